@@ -1,0 +1,1 @@
+"""Ways to reach a device, and ways to offer one."""

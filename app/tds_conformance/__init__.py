@@ -1,0 +1,1 @@
+"""The command line, the pytest plug-in, and the wiring of the other packages."""

@@ -1,0 +1,3 @@
+from tds_conformance.cli import main
+
+main()

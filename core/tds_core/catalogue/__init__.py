@@ -1,0 +1,1 @@
+"""What the documents require, which diagrams they draw, and our rulings where they are unclear."""

@@ -1,0 +1,165 @@
+"""The run record: all that a run saw. Every report is a view of it."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Literal
+
+RECORD_FORMAT = 1
+
+Phase = Literal["prepare", "set-up", "test", "clean-up"]
+Party = Literal["EIL", "TDS", "track", "maintainer", "bench"]
+
+
+class Verdict(StrEnum):
+    PASS = "pass"  # the stated behaviour was observed, and nothing else
+    FAIL = "fail"  # the device broke the specification
+    INCONCLUSIVE = "inconclusive"  # the case applies but could not be judged
+    NOT_APPLICABLE = "not-applicable"  # the profile does not claim what the case needs
+    ERROR = "error"  # the suite, the bench or a link broke
+    NOT_RUN = "not-run"  # selected, but the run ended first
+
+
+@dataclass(slots=True)
+class Line:
+    """One thing that happened, between `early` and `late` ms after its attempt began."""
+
+    early: float
+    late: float
+    phase: Phase
+    kind: Literal["stimulus", "telegram", "event", "timer", "note"]  # a timer line is a due expiry
+    source: Party
+    target: Party
+    text: str
+    element: str | None = None
+    hex: str | None = None  # the bytes of a telegram
+    step: int | None = None  # index into the case's steps
+    timer_ms: float | None = None  # how long the timer of a timer line ran
+    deviation: bool = False  # the first thing that went wrong
+
+
+@dataclass(slots=True)
+class Timing:
+    """A response time under test: somewhere from `least_ms` to `most_ms`."""
+
+    requirement: str | None  # None where the limit is the profile's grace
+    what: str
+    least_ms: float
+    most_ms: float
+    limit_ms: float
+
+
+@dataclass(slots=True)
+class Reading:
+    """Which of the behaviours that a ruling accepts the device showed."""
+
+    ruling: str
+    seen: str
+
+
+@dataclass(slots=True)
+class Attempt:
+    verdict: Verdict
+    reason: str
+    started: float  # seconds since the epoch
+    seconds: float  # real time taken
+    device_ms: float = 0  # time taken on the device's clock
+    exchange: list[Line] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Case:
+    """One scenario row on one element, as planned before the run."""
+
+    id: str
+    row: str
+    device: str  # the `sci.tds` of its profile
+    element: str | None
+    sd: str | None
+    feature: str  # path below the features' root, with forward slashes; its first part is the chapter
+    feature_name: str
+    scenario: str
+    values: dict[str, str]
+    steps: list[str]  # each with its keyword
+    requirements: list[str]  # all that its checks bear on, as keys of the catalogue
+    rulings: list[str]
+    applies: bool = True
+    selected: bool = True
+
+
+@dataclass(slots=True)
+class Outcome:
+    """How a case ended. A later outcome of the same case, after `--resume`, replaces an earlier one."""
+
+    case: str
+    verdict: Verdict
+    reason: str = ""
+    element: str | None = None  # where it ran
+    expected: str | None = None
+    actual: str | None = None
+    step: int | None = None  # the step at which it went wrong
+    failed: list[str] = field(
+        default_factory=list
+    )  # requirements with a failed check; may go beyond the case's
+    unproven: list[str] = field(
+        default_factory=list
+    )  # the case's requirements that this outcome says nothing of
+    rests_on: list[str] = field(default_factory=list)  # rulings that decided a failure
+    readings: list[Reading] = field(default_factory=list)
+    timings: list[Timing] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    attempts: list[Attempt] = field(default_factory=list)  # the last one gave the verdict
+
+
+@dataclass(slots=True)
+class DeviceClaim:
+    """A device as its profile describes it."""
+
+    name: str  # `sci.tds`
+    profile: dict[str, Any]  # `Profile.public()`: no keys, no initial values
+    profile_digest: str
+    packages: list[str]
+    elements: list[str]
+    bundled: bool = False  # the reference, in-process
+
+
+@dataclass(slots=True)
+class DeviceSeen:
+    """What a device and its bench said of themselves; written when it changes."""
+
+    name: str
+    clock: Literal["real", "virtual"]
+    implementation: str | None
+    ops: list[str]
+    events: list[str]
+    by_hand: list[str]
+    checksum: str | None  # hex, from the version check
+
+
+@dataclass(slots=True)
+class RunStart:
+    suite_version: str
+    features_digest: str
+    features: dict[str, str]  # path to text, of every feature that was planned
+    started: float  # seconds since the epoch
+    station: str
+    operator: str | None
+    selection: list[str]  # empty for a whole run
+    devices: list[DeviceClaim]
+    cases: list[Case]  # all of them, selected or not
+    options: dict[str, Any] = field(default_factory=dict)  # such as "at_once", "benches", "elements", "seed"
+    specification: str = "Eu.Doc.43 v4.2"
+    format: int = RECORD_FORMAT
+
+
+@dataclass(slots=True)
+class RunEnd:
+    ended: float
+    cut_short: str | None = None  # why cases were left
+
+
+@dataclass(slots=True)
+class Run:
+    start: RunStart
+    outcomes: dict[str, Outcome] = field(default_factory=dict)  # a selected case that is missing is `not-run`
+    seen: dict[str, DeviceSeen] = field(default_factory=dict)
+    end: RunEnd | None = None  # None after a kill

@@ -1,0 +1,1 @@
+"""The reference TDS: state machines as data, and their engine. No I/O."""

@@ -1,0 +1,1 @@
+"""Everything drawn from a run record."""

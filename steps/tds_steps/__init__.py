@@ -1,0 +1,1 @@
+"""What the Gherkin means: phrases, scripts, the executor and the judge."""
