@@ -76,7 +76,7 @@ class Device(Protocol):
         """
 
     def open_sci(self) -> bool:
-        """One attempt to bring up the safe connection, replacing one that is up. False: the device is down."""
+        """Try once to bring up the safe connection, replacing one that is up. False: the device is down."""
 
     def close_sci(self) -> None:
         """Drop the safe connection, with no arrival for it. Does nothing on a serial line."""
