@@ -1,0 +1,1 @@
+"""The suite's end of each kind of bench link."""

@@ -1,0 +1,127 @@
+"""The suite's reading of bench protocol messages. Whatever breaks the protocol is a `LinkError`."""
+
+from typing import Any, Literal
+
+from tds_core.errors import LinkError
+from tds_core.ports import Arrival, Interval, Message, Offer, Reply
+from tds_core.text import printable
+
+PROTOCOL = 1
+TUNNEL_OPS = frozenset({"sci_open", "sci_close", "sci_send"})
+TUNNEL_EVENTS = frozenset({"sci", "sci_closed"})
+MAX_WAITING = 10_000
+"""More events than this, before a reply or waiting to be collected, are a flood."""
+
+Heard = Message | str
+"""What comes from a bench: a message, or a line that is none."""
+
+_MAINTAINER_FIELDS = {
+    "element": str,
+    "message": str,
+    "reason": str,
+    "occupancy": str,
+    "able": bool,
+    "passing": str,
+    "direction": str,
+}
+
+
+def excerpt(value: object, most: int = 80) -> str:
+    """Something that a bench sent, short and safe enough for a message."""
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = str(value)
+    return printable(text[:most]) + ("..." if len(text) > most else "")
+
+
+def is_event(message: Message) -> bool:
+    return "event" in message and "ok" not in message
+
+
+def answers(heard: Heard, request: Message) -> bool:
+    """False for a late reply to an older request, and for a request that a serial line echoes."""
+    if isinstance(heard, str) or is_event(heard) or ("op" in heard and "ok" not in heard):
+        return False
+    number = heard.get("id")
+    return bool(number == request["id"]) and not isinstance(number, bool)
+
+
+def read_reply(op: str, reply: Message, at: Interval) -> Reply:
+    ok = reply.get("ok")
+    if ok is True:
+        return Reply(at, None, reply)
+    if ok is not False:
+        raise LinkError(f"the bench's reply to `{op}` has no `ok` that is true or false")
+    if not isinstance(reply.get("error"), str) or not reply["error"]:
+        raise LinkError(f"the bench refused `{op}` and named no `error`")
+    return Reply(at, excerpt(reply["error"]), reply)
+
+
+def read_arrival(heard: Heard, at: Interval) -> Arrival | None:
+    """None for what the suite does not know, which it ignores."""
+    if isinstance(heard, str):
+        return Arrival("note", at, body={"text": excerpt(heard, 500)})
+    match heard.get("event"):
+        case "sci":
+            return Arrival("sci", at, _telegram(heard.get("hex")))
+        case "sci_closed":
+            return Arrival("sci_closed", at)
+        case "maintainer":
+            return Arrival("maintainer", at, body=_maintainer_event(heard))
+    return None
+
+
+def read_offer(hello: Reply, clock: Literal["real", "virtual"], *, tunnel: bool) -> Offer:
+    """The reply to `hello`, held against what the profile says of the bench."""
+    if hello.error:
+        raise LinkError(f"the bench refused `hello` for protocol {PROTOCOL}: {hello.error}")
+    protocol, its_clock = hello.body.get("protocol"), hello.body.get("clock")
+    if protocol != PROTOCOL or isinstance(protocol, bool):
+        raise LinkError(f"the bench speaks protocol {excerpt(protocol)}, and the suite speaks {PROTOCOL}")
+    if its_clock != clock:
+        raise LinkError(f'the bench\'s clock is "{excerpt(its_clock)}", but bench.clock is "{clock}"')
+    ops, events = _names(hello.body.get("ops"), "ops"), _names(hello.body.get("events", []), "events")
+    if clock == "virtual" and "advance" not in ops:
+        raise LinkError("the bench has a virtual clock, but does not offer `advance`")
+    if tunnel and (missing := sorted({"sci_open", "sci_send"} - ops)):
+        raise LinkError(f'sci.link is "bench", but the bench does not offer {" and ".join(missing)}')
+    implementation = hello.body.get("implementation")
+    return Offer(clock, ops, events, None if implementation is None else excerpt(implementation, 200))
+
+
+def tunnel_opened(reply: Reply) -> bool:
+    if reply.error == "unavailable":
+        return False
+    require_ok("sci_open", reply)
+    return True
+
+
+def require_ok(op: str, reply: Reply) -> None:
+    if reply.error:
+        detail = f" ({excerpt(reply.body['detail'], 200)})" if reply.body.get("detail") else ""
+        raise LinkError(f"the bench refused `{op}`: {reply.error}{detail}")
+
+
+def _telegram(digits: Any) -> bytes:
+    try:
+        return bytes.fromhex(digits)
+    except (TypeError, ValueError):
+        raise LinkError(f"the bench sent an `sci` event whose `hex` is not hex: {excerpt(digits)}") from None
+
+
+def _maintainer_event(event: Message) -> Message:
+    known: Message = {"event": "maintainer"}
+    for key, kind in _MAINTAINER_FIELDS.items():
+        value = event.get(key)
+        if value is None and key not in ("element", "message"):
+            continue
+        if not isinstance(value, kind) or len(str(value)) > 200:
+            raise LinkError(f"the bench sent a `maintainer` event whose `{key}` is {excerpt(value)}")
+        known[key] = value
+    return known
+
+
+def _names(listed: Any, key: str) -> frozenset[str]:
+    if not isinstance(listed, list | tuple) or not all(isinstance(name, str) for name in listed):
+        raise LinkError(f"the bench's reply to `hello` has no list of names under `{key}`")
+    return frozenset(listed)
