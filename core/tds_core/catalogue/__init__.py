@@ -1,1 +1,6 @@
-"""What the documents require, which diagrams they draw, and our rulings where they are unclear."""
+"""What the specifications require, and how we read them where they are unclear."""
+
+from tds_core.catalogue.entries import Diagram, Requirement, Ruling
+from tds_core.catalogue.lookup import diagrams, requirements, rulings, transitions
+
+__all__ = ["Diagram", "Requirement", "Ruling", "diagrams", "requirements", "rulings", "transitions"]
