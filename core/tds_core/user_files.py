@@ -44,6 +44,14 @@ _EXPECTED = {
 }
 
 
+class BadKey(ValueError):
+    """Raised by a table's validator to blame one of the keys below that table."""
+
+    def __init__(self, cause: str, *location: int | str) -> None:
+        super().__init__(cause)
+        self.location = location
+
+
 def read_text(path: Path, limit_bytes: int) -> str:
     """The file's text without a byte order mark and with "\\n" line ends, or a UsageError."""
     name = printable(str(path))
@@ -77,8 +85,13 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         raise UsageError(f"{printable(name)}: not valid TOML: a value is too long or too deep") from None
 
 
-def usage_error(name: str | Path, error: ValidationError, model: type[BaseModel]) -> UsageError:
-    """One line a problem: the file, the key and the cause. `model` is what was being validated."""
+def usage_error(
+    name: str | Path, error: ValidationError, model: type[BaseModel], data: object = None
+) -> UsageError:
+    """One line a problem: the file, the key and the cause.
+
+    `model` is what was being validated. Given the `data` too, an entry of a list is also named by its `id`.
+    """
     details = error.errors(include_url=False)
     meant = {
         (*detail["loc"][:-1], nearest(str(detail["loc"][-1]), _keys(model, detail["loc"][:-1])))
@@ -88,7 +101,7 @@ def usage_error(name: str | Path, error: ValidationError, model: type[BaseModel]
     # A misspelt key is one mistake, although it is both unknown and missing.
     details = [detail for detail in details if not (detail["type"] == "missing" and detail["loc"] in meant)]
     lines = [
-        ": ".join(filter(None, (str(name), _key_path(detail["loc"]), _cause(detail, model))))
+        ": ".join(filter(None, (str(name), _key_path(detail, data), _cause(detail, model))))
         for detail in details[:MOST_PROBLEMS_SHOWN]
     ]
     if len(details) > MOST_PROBLEMS_SHOWN:
@@ -101,6 +114,12 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     by_lower_case = {candidate.lower(): candidate for candidate in known}
     matches = difflib.get_close_matches(word[:100].lower(), by_lower_case, n=1, cutoff=0.6)
     return by_lower_case[matches[0]] if matches else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word; empty if nothing comes near it."""
+    match = nearest(word, known)
+    return f"; did you mean {quoted(match)}?" if match else ""
 
 
 def quoted(value: object) -> str:
@@ -166,10 +185,15 @@ def _toml_hint(line: str, cause: str) -> str:
     return ""
 
 
-def _key_path(location: tuple[int | str, ...]) -> str:
+def _key_path(detail: ErrorDetails, data: Any) -> str:
     """Entries of a list are counted from 1, as people count them."""
+    location = (*detail["loc"], *getattr(detail.get("ctx", {}).get("error"), "location", ()))
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in location)
-    return "".join(parts).removeprefix(".")
+    path = "".join(parts).removeprefix(".")
+    try:
+        return path if location[2] == "id" else f"{path} (in {quoted(data[location[0]][location[1]]['id'])})"
+    except (LookupError, TypeError):
+        return path
 
 
 def _cause(detail: ErrorDetails, model: type[BaseModel]) -> str:
@@ -178,9 +202,8 @@ def _cause(detail: ErrorDetails, model: type[BaseModel]) -> str:
         return "missing"
     if kind == "extra_forbidden":
         known = _keys(model, location[:-1])
-        if match := nearest(str(location[-1]), known):
-            return f'unknown key; did you mean "{match}"?'
-        return f"unknown key; the keys here are {', '.join(known)}" if known else "unknown key"
+        listed = f"; the keys here are {', '.join(known)}" if known else ""
+        return f"unknown key{did_you_mean(str(location[-1]), known) or listed}"
     if kind in ("value_error", "assertion_error"):
         return str(detail["ctx"]["error"])
     if kind == "string_type" and isinstance(given, int | float):

@@ -1,23 +1,28 @@
 """Reading a profile from a file."""
 
-import tomllib
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from tds_core.errors import UsageError
 from tds_core.profile.model import Profile
+from tds_core.text import printable
+from tds_core.user_files import parse_toml, read_text, usage_error
+
+MOST_BYTES = 2 * 1024 * 1024
 
 
 def load_profile(path: Path) -> Profile:
-    try:
-        return parse_profile(path.read_text(encoding="utf-8"), str(path))
-    except OSError as error:
-        raise UsageError(f"{path}: {error.strerror}") from None
+    return parse_profile(read_text(path, MOST_BYTES), str(path), path.absolute().parent)
 
 
-def parse_profile(text: str, name: str = "profile") -> Profile:
+def parse_profile(text: str, name: str = "profile", folder: Path = Path()) -> Profile:
+    data = parse_toml(text, name)
+    if not data:
+        raise UsageError(
+            f"{printable(name)}: the profile is empty; `tds-conformance init` writes one to edit"
+        )
     try:
-        return Profile.model_validate(tomllib.loads(text))
-    except (tomllib.TOMLDecodeError, ValidationError) as error:
-        raise UsageError(f"{name}: {error}") from None
+        return Profile.model_validate(data, context={"folder": folder})
+    except ValidationError as error:
+        raise usage_error(name, error, Profile, data) from None
