@@ -1,0 +1,38 @@
+"""What sections and train detection points have in common."""
+
+NOT_APPLICABLE = 0xFF
+
+
+class Element:
+    def __init__(self, board, pdi, settings):
+        self.board = board
+        self.bug, self.quirk = board.bug, board.quirk
+        self.pdi = pdi
+        self.settings = settings
+        self.name = settings.id
+        self.failed = False
+        self.shown = None
+
+    def connection_lost(self):
+        """Only a faulty element cares."""
+
+    def command(self, source, command):
+        self.refuse_unconfigured(source)
+
+    def refuse_unconfigured(self, source):
+        if self.quirk("rejects_unconfigured"):
+            self.reject(source, technical=False)
+        elif self.quirk("rejects_unconfigured_as_technical"):
+            self.reject(source, technical=True)
+
+    def reject(self, source, technical):
+        if source == "interlocking":
+            self.pdi.publish(0x06, self.name, [2 if technical else 1])
+        elif source == "maintainer":
+            self.board.to_maintainer(
+                self.name, "rejected", reason="technical" if technical else "operational"
+            )
+
+    def copy_to_maintainer(self, message, **fields):
+        if self.pdi.listens_to(self.name) or self.quirk("copies_without_pdi"):
+            self.board.to_maintainer(self.name, message, **fields)

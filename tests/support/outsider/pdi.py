@@ -1,0 +1,212 @@
+"""The TDS side of the PDI connection, and the bytes of its telegrams."""
+
+from support.outsider.board import Timer
+
+ACTIVE = ("version agreed", "version differs", "reporting", "established")
+PROTOCOL_ERROR, FORMAL_ERROR, CONTENT_ERROR = 1, 2, 3
+LENGTHS = {0x24: 44, 0x21: 43, 0x27: 44, 0x28: 43, 0x01: 44, 0x02: 43, 0x03: 43, 0x08: 43}
+FC_MODES = {1: "FC-U", 2: "FC-C", 3: "FC-P-A", 4: "FC-P", 5: "ACK"}
+PLAIN_COMMANDS = {0x02: "UFL", 0x03: "DRFC", 0x08: "Cancel"}
+STRANGER = "SPARE 9"
+
+
+def padded(name):
+    return name.encode("latin-1").ljust(20, b"_")
+
+
+class Pdi:
+    def __init__(self, board, settings, deliver):
+        self.board = board
+        self.bug, self.quirk = board.bug, board.quirk
+        self.settings = settings
+        self.deliver = deliver
+        self.elements = []
+        self.connected = False
+        self.ready = False
+        self.state = "idle"
+        self.reported = set()
+        self.held = []
+        self.missed = []
+        self.maintenance = Timer(board, self.become_ready)
+        self.next_report = Timer(board, self._report_next)
+        self.chatter = Timer(board, self._chat)
+
+    def send(self, kind, sender, payload=b""):
+        if self.connected:
+            header = bytes([0x20, kind, 0]) + padded(sender) + padded(self.settings.interlocking)
+            self.board.to_interlocking(header + bytes(payload))
+
+    def say(self, kind, payload=b""):
+        self.send(kind, self.settings.tds, payload)
+
+    def listens_to(self, name):
+        return name in self.reported
+
+    def publish(self, kind, sender, payload):
+        """An element's telegram, which goes out only once its initial status has."""
+        if sender not in self.reported:
+            if self.bug("replays_missed_telegrams"):
+                self.missed.append((kind, sender, payload))
+        elif self.state == "reporting" and self.bug("change_during_report_lost"):
+            pass
+        elif self.state == "reporting" and self.quirk("holds_changes_until_established"):
+            self.held.append((kind, sender, payload))
+        else:
+            self.send(kind, sender, payload)
+
+    def open(self):
+        self.close()
+        self.connected = True
+
+    def close(self):
+        self.connected = False
+        self.board.queues["sci"].clear()
+        self._leave("idle")
+
+    def become_ready(self):
+        self.ready = True
+        if self.state == "suspended":
+            self.state = "idle"
+            if not self.bug("never_available_again"):
+                self.say(0x29)
+
+    def _leave(self, state):
+        was_established = self.state == "established"
+        self.state = state
+        self.reported = set()
+        self.held = []
+        self.next_report.stop()
+        if was_established:
+            for element in self.elements:
+                element.connection_lost()
+
+    def receive(self, data):
+        self.board.has_limit = False
+        kind = int.from_bytes(data[1:3], "little")
+        length = LENGTHS.get(kind, 0)
+        sound = len(data) == length or (self.bug("overlong_telegram_obeyed") and len(data) > length > 0)
+        if not length or not sound or (data[0] != 0x20 and not self.bug("protocol_type_unchecked")):
+            self._error(FORMAL_ERROR)
+        elif data[3:23] != padded(self.settings.interlocking) and not self.bug("sender_unchecked"):
+            self._error(CONTENT_ERROR)
+        elif kind < 0x20:
+            self._command(kind, data)
+        elif data[23:43] != padded(self.settings.tds):
+            self._error(CONTENT_ERROR)
+        elif kind == 0x24:
+            self._check_version(data[43])
+        elif kind == 0x21:
+            self._initialise()
+        elif kind == 0x27:
+            self._close_pdi(data[43])
+        elif self.state in ACTIVE:
+            self._release()
+
+    def _error(self, reason):
+        if self.state not in ACTIVE:
+            return
+        self.say(0x2B, [FORMAL_ERROR if self.quirk("one_reset_reason") else reason])
+        if not self.bug("stays_established_after_reset_pdi"):
+            self._leave("idle")
+
+    def _command(self, kind, data):
+        target = next((e for e in self.elements if padded(e.name) == data[23:43]), None)
+        command = FC_MODES.get(data[43]) if kind == 0x01 else PLAIN_COMMANDS[kind]
+        if command is None and self.bug("unknown_mode_clears"):
+            command = "FC-U"
+        early = self.bug("command_before_initialisation") and self.state == "version agreed"
+        closed = self.bug("command_after_close") and self.state == "idle"
+        if self.state != "established" and not early and not closed:
+            self._error(PROTOCOL_ERROR)
+        elif target is None or command is None:
+            self._error(CONTENT_ERROR)
+        else:
+            self.deliver(target, command)
+
+    def _check_version(self, offered):
+        if self.state in ACTIVE:
+            self._error(PROTOCOL_ERROR)
+        elif self.state == "idle" and not self.ready:
+            self.say(0x2A)
+            self.state = "suspended"
+        elif self.state == "idle":
+            own = self.settings.pdi_version
+            match = offered == own or (offered > own and self.bug("newer_version_matches"))
+            checksum = self._checksum() if match or self.bug("checksum_on_mismatch") else b""
+            shown = offered if self.bug("mismatch_echoes_version") else own
+            self.say(0x25, bytes([2 if match else 1, shown, len(checksum)]) + checksum)
+            self.state = "version agreed" if match else "version differs"
+
+    def _checksum(self):
+        if self.settings.checksum is not None:
+            return bytes.fromhex(self.settings.checksum)
+        if self.quirk("empty_checksum"):
+            return b""
+        return bytes(range(255 if self.quirk("longest_checksum") else 16))
+
+    def _initialise(self):
+        lenient = self.state == "version differs" and self.bug("initialises_after_mismatch")
+        if self.state != "version agreed" and not lenient:
+            self._error(PROTOCOL_ERROR)
+            return
+        self.state = "reporting"
+        self.say(0x22)
+        if self.quirk("undeclared_elements"):
+            self.send(0x07, STRANGER, [1, 1, 0xFF, 0xFF, 0xFF, 0xFF, 5])
+        self._report_next()
+
+    def _report_next(self):
+        waiting = [element for element in self.elements if element.name not in self.reported]
+        if self.quirk("reports_in_reverse"):
+            waiting.reverse()
+        if not waiting:
+            self._establish()
+            return
+        if len(waiting) == 1 and self.bug("completed_before_last_status"):
+            self.say(0x23)
+        self.reported.add(waiting[0].name)
+        if not (waiting[0].failed and self.bug("failed_element_not_reported")):
+            self.send(*waiting[0].initial_report())
+        if self.quirk("slow_report") or self.bug("change_during_report_lost"):
+            self.next_report.start(200)
+        else:
+            self._report_next()
+
+    def _establish(self):
+        if not self.bug("completed_before_last_status"):
+            self.say(0x23)
+        self.state = "established"
+        for telegram in self.held + self.missed:
+            self.send(*telegram)
+        self.held, self.missed = [], []
+        if self.quirk("undeclared_elements"):
+            self.chatter.start(3700)
+
+    def _chat(self):
+        if self.state == "established":
+            self.send(0x0B, STRANGER + "P", [1 + self.board.now // 3700 % 2, 3])
+            self.chatter.start(3700)
+
+    def _close_pdi(self, reason):
+        if not 1 <= reason <= 7:
+            self._error(CONTENT_ERROR)
+        elif reason == 6 and self.bug("close_for_timeout_ignored"):
+            pass
+        elif self.state in ACTIVE and reason != 7:
+            reported = self.reported
+            self._leave("idle")
+            if self.bug("reports_after_close"):
+                self.reported = reported
+                self.board.after(10_000, reported.clear)
+
+    def _release(self):
+        self._leave("suspended")
+        self.ready = False
+        wait = self.settings.no_maintenance_ms
+        if wait is None:
+            wait = 10_000
+            if self.quirk("shortest_maintenance_wait"):
+                wait = 1000
+            if self.quirk("longest_maintenance_wait"):
+                wait = 30_000
+        self.maintenance.start(200 if self.bug("maintenance_wait_skipped") else wait)
