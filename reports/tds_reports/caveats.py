@@ -1,0 +1,110 @@
+"""What a verdict does not cover. Every report opens with these, so a small run cannot pass for more."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from tds_core.record import DeviceClaim, Run, Verdict
+from tds_reports.requirements import diagnostics_versions
+from tds_reports.wording import counted
+
+PACKAGES = ("AC", "TC", "TDP", "FC-P", "UFL")
+
+
+@dataclass(frozen=True, slots=True)
+class Caveat:
+    topic: str
+    text: str
+
+
+def caveats(run: Run, not_run: int) -> list[Caveat]:
+    found = (*_on_the_device(run), *_on_the_cases(run, not_run), *_on_the_method(run))
+    return [Caveat(topic, text) for topic, text in found]
+
+
+def clock_of(run: Run, device: DeviceClaim) -> str:
+    seen = run.seen.get(device.name)
+    return seen.clock if seen else str(device.profile.get("bench", {}).get("clock", "real"))
+
+
+def is_reference(run: Run, device: DeviceClaim) -> bool:
+    seen = run.seen.get(device.name)
+    return device.bundled or (seen is not None and seen.implementation == "reference")
+
+
+def kind_of(run: Run, device: DeviceClaim) -> str | None:
+    """Whether the device is hardware or software; None if nothing tells."""
+    if clock_of(run, device) == "virtual" or is_reference(run, device):
+        return "software"
+    kind: str | None = device.profile.get("product", {}).get("kind")
+    return kind
+
+
+def never_stimulated(run: Run) -> list[str]:
+    """The declared elements that no case ran on."""
+    device_of = {case.id: case.device for case in run.start.cases}
+    stimulated: set[tuple[str, str | None]] = set()
+    for outcome in run.outcomes.values():
+        if outcome.verdict in (Verdict.PASS, Verdict.FAIL) and outcome.attempts:
+            stimulated.add((device_of[outcome.case], outcome.element))
+        stimulated.update(
+            (device_of[outcome.case], line.element)
+            for attempt in outcome.attempts
+            for line in attempt.exchange
+            if line.kind == "stimulus"
+        )
+    several = len(run.start.devices) > 1
+    return [
+        f"{element} of {device.name}" if several else element
+        for device in run.start.devices
+        for element in device.elements
+        if (device.name, element) not in stimulated
+    ]
+
+
+def _on_the_device(run: Run) -> Iterator[tuple[str, str]]:
+    devices = run.start.devices
+    if any(is_reference(run, device) for device in devices):
+        yield "Reference", "The device was the suite's bundled reference, not a product."
+    elif any(kind_of(run, device) == "software" for device in devices):
+        yield "Software", "The device was a software build, not the hardware."
+    if any(clock_of(run, device) == "virtual" for device in devices):
+        yield "Virtual clock", "Times are simulated: on the virtual clock they are the device's own claim."
+    claimed = {package for device in devices for package in device.packages}
+    if unclaimed := [package for package in PACKAGES if package not in claimed]:
+        yield "Not claimed", f"The profile does not claim these packages: {', '.join(unclaimed)}."
+    if idle := never_stimulated(run):
+        more = f" and {len(idle) - 30:,} more" if len(idle) > 30 else ""
+        yield "Elements", f"These elements were never stimulated: {', '.join(idle[:30])}{more}."
+
+
+def _on_the_cases(run: Run, not_run: int) -> Iterator[tuple[str, str]]:
+    cases = run.start.cases
+    selected = sum(case.selected for case in cases)
+    if run.start.selection or selected < len(cases):
+        patterns = f" ({', '.join(run.start.selection)})" if run.start.selection else ""
+        yield "Selection", f"This is a selection{patterns}: {selected:,} of {counted(len(cases), 'case')}."
+    if not_run:
+        cause = (
+            run.end.cut_short if run.end else "it was killed, or is still going"
+        ) or "no cause is recorded"
+        yield "Cut short", f"The run left {counted(not_run, 'case')} not run: {cause.rstrip('.')}."
+    if not diagnostics_versions(run):
+        yield (
+            "Diagnostics",
+            "Diagnostics (Eu.Doc.81) were not tested: the profile has no [diagnostics] table.",
+        )
+
+
+def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
+    if by_hand := sorted({op for seen in run.seen.values() for op in seen.by_hand}):
+        yield "By hand", f"A person did these operations, which prove no timing: {', '.join(by_hand)}."
+    if any("maintainer" not in seen.events for seen in run.seen.values()):
+        yield (
+            "Maintainer",
+            "The bench does not report the maintainer's output (TDS6), so that was not observed.",
+        )
+    at_once = run.start.options.get("at_once")
+    if at_once is True or (isinstance(at_once, int) and at_once > 1):
+        yield "At once", "Cases on different elements ran at the same time."
+    if merged := run.start.options.get("merged"):
+        yield "Merged", f"This report merges {counted(len(merged), 'run')}; a failure in any of them stands."

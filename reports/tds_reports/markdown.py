@@ -1,0 +1,74 @@
+"""A short summary for a CI job's page, and the rulings, in Markdown."""
+
+import re
+
+from tds_core import catalogue
+from tds_core.record import Verdict
+from tds_core.text import printable
+from tds_reports.requirements import Standing
+from tds_reports.summary import Summary
+from tds_reports.wording import tally
+
+MOST_LISTED = 20
+
+
+def summary_markdown(summary: Summary) -> str:
+    rows = [f"## TDS conformance: {summary.verdict.upper()}", "", f"Product: {_code(summary.product)}", ""]
+    rows += [f"Cases: {tally(summary.counts)}.", ""]
+    rows += [f"| Requirements | {' | '.join(Standing)} |", f"|---|{'--:|' * len(Standing)}"]
+    rows += [
+        f"| {document.name} | {' | '.join(map(str, document.counts.values()))} |"
+        for document in summary.documents
+    ]
+    rows += _section("Limits of this run", [_text(caveat.text) for caveat in summary.caveats])
+    rows += _section("Known deviations that no longer hold", list(map(_code, summary.review.stale)))
+    for title, verdict in (
+        ("Failed", Verdict.FAIL),
+        ("Broken", Verdict.ERROR),
+        ("Inconclusive", Verdict.INCONCLUSIVE),
+    ):
+        excused = summary.review.excused
+        found = sorted(
+            (case.id in excused, case.id, outcome.reason)
+            for case, outcome in summary.cases
+            if outcome.verdict == verdict
+        )
+        rows += _section(
+            f"{title} cases",
+            [
+                f"{_code(case)}{' (known deviation)' if known else ''}: {_code(reason)}"
+                for known, case, reason in found
+            ],
+        )
+    return "\n".join(rows) + "\n"
+
+
+def rulings_markdown() -> str:
+    rows = [
+        "# Rulings",
+        "",
+        "Where Eu.Doc.43 v4.2 is silent or contradicts itself, the suite follows these rulings. They are",
+        "model-made, and neither EU-Rail nor EULYNX has reviewed them. REQUIRE: anything else fails.",
+        "REQUIRE!: the same, against the letter of a state machine. ACCEPT: each reading passes.",
+    ]
+    for ruling in catalogue.rulings().values():
+        rows += ["", f"## {ruling.key} ({ruling.kind}): {ruling.title}", "", ruling.text]
+        rows += ["", f"Sources: {', '.join(ruling.sources)}"] if ruling.sources else []
+    return "\n".join(rows) + "\n"
+
+
+def _section(title: str, items: list[str]) -> list[str]:
+    rest = [f"and {len(items) - MOST_LISTED:,} more, in report.html"] if len(items) > MOST_LISTED else []
+    return ["", f"### {title}", "", *(f"- {item}" for item in items[:MOST_LISTED] + rest)] if items else []
+
+
+def _code(text: str) -> str:
+    """In a code span nothing becomes a link, a mention or markup."""
+    text = printable(text if len(text) <= 500 else f"{text[:500]}...")
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {text} {fence}"
+
+
+def _text(text: str) -> str:
+    plain = re.fullmatch(r"[\w ,.:;()'-]*", text.replace("[diagnostics]", "")) and "www." not in text
+    return text.replace("_", r"\_") if plain else _code(text)

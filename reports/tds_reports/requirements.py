@@ -1,0 +1,170 @@
+"""The one place where case verdicts become requirement verdicts."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+
+from tds_core import catalogue
+from tds_core.catalogue import Requirement
+from tds_core.record import Case, Outcome, Run, Verdict
+
+DIAGNOSTICS_DOCUMENT = "Eu.Doc.81"
+
+
+class Standing(StrEnum):
+    """A requirement's verdict."""
+
+    PASS = "pass"
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+    PARTIAL = "partial"
+    NOT_TESTED = "not-tested"
+    INSPECTION = "inspection"
+    NOT_APPLICABLE = "not-applicable"
+
+
+MEANINGS = {
+    Standing.PASS: "every case of it that applies ran and passed",
+    Standing.FAIL: "a check of it failed",
+    Standing.INCONCLUSIVE: "a case of it could not be judged, or broke",
+    Standing.PARTIAL: "some cases passed, and others that apply were not run",
+    Standing.NOT_TESTED: "no case of it ran",
+    Standing.INSPECTION: "it cannot be observed from outside",
+    Standing.NOT_APPLICABLE: "the profile claims nothing that it binds",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class RequirementResult:
+    requirement: Requirement
+    verdict: Standing
+    cases: dict[str, Standing]  # what each selected case says of this requirement alone
+    rests_on: list[str]  # the rulings that decided a failure
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    name: str  # with its version
+    results: list[RequirementResult]
+    counts: dict[Standing, int]
+    caveat: str | None
+
+
+def judge_requirements(run: Run) -> list[RequirementResult]:
+    listed: dict[str, dict[str, Standing]] = defaultdict(dict)
+    shown: dict[str, set[Standing]] = defaultdict(set)
+    rests_on: dict[str, set[str]] = defaultdict(set)
+    for case in run.start.cases:
+        outcome = run.outcomes.get(case.id)
+        for key in dict.fromkeys(case.requirements + (outcome.failed if outcome else [])):
+            standing = _shown_by(case, outcome, key)
+            if standing:
+                shown[key].add(standing)
+            if case.selected:
+                listed[key][case.id] = standing or Standing.NOT_TESTED
+            if outcome and standing == Standing.FAIL:
+                rests_on[key].update(outcome.rests_on)
+    known = catalogue.requirements()
+    # A key that the catalogue has since dropped still shows, so that an old failure is not lost.
+    retired = [_retired(key) for key in listed if key not in known]
+    packages = {package for device in run.start.devices for package in device.packages}
+    versions = diagnostics_versions(run)
+    return [
+        RequirementResult(
+            requirement,
+            _verdict(requirement, shown[requirement.key], listed[requirement.key], packages, versions),
+            listed[requirement.key],
+            sorted(rests_on[requirement.key]),
+        )
+        for requirement in (*known.values(), *retired)
+    ]
+
+
+def diagnostics_versions(run: Run) -> set[str]:
+    tables = (device.profile.get("diagnostics") for device in run.start.devices)
+    return {str(table.get("version")) for table in tables if table}
+
+
+def by_document(results: list[RequirementResult]) -> list[Document]:
+    groups: dict[str, list[RequirementResult]] = defaultdict(list)
+    for result in results:
+        groups[document_name(result.requirement)].append(result)
+    return [Document(name, group, count_standings(group), _caveat(name)) for name, group in groups.items()]
+
+
+def count_standings(results: list[RequirementResult]) -> dict[Standing, int]:
+    counts = Counter(result.verdict for result in results)
+    return {standing: counts[standing] for standing in Standing}
+
+
+def document_name(requirement: Requirement) -> str:
+    version = requirement.version
+    return (
+        f"{requirement.document} {'v' if version[:1].isdigit() and '.' in version else ''}{version}".strip()
+    )
+
+
+@cache
+def documents_by_key() -> dict[str, str]:
+    return {key: document_name(requirement) for key, requirement in catalogue.requirements().items()}
+
+
+def _shown_by(case: Case, outcome: Outcome | None, key: str) -> Standing | None:
+    """None where the case passed without putting this requirement to the test."""
+    if outcome is None:
+        return Standing.NOT_TESTED if case.applies else Standing.NOT_APPLICABLE
+    if key in outcome.failed:
+        return Standing.FAIL
+    match outcome.verdict:
+        case Verdict.PASS:
+            return None if key in outcome.unproven else Standing.PASS
+        case Verdict.FAIL:
+            return Standing.INCONCLUSIVE if key in outcome.unproven else Standing.PASS
+        case Verdict.INCONCLUSIVE | Verdict.ERROR:
+            return Standing.INCONCLUSIVE
+        case Verdict.NOT_RUN:
+            return Standing.NOT_TESTED
+        case Verdict.NOT_APPLICABLE:
+            return Standing.NOT_APPLICABLE
+
+
+def _verdict(
+    requirement: Requirement,
+    shown: set[Standing],
+    listed: dict[str, Standing],
+    packages: set[str],
+    versions: set[str],
+) -> Standing:
+    if Standing.FAIL in shown:
+        return Standing.FAIL
+    if requirement.inspection:
+        return Standing.INSPECTION
+    if requirement.document == DIAGNOSTICS_DOCUMENT and requirement.version not in versions:
+        # Diagnostics bind every product, so leaving them out of the profile is a gap, not a smaller claim.
+        return Standing.NOT_APPLICABLE if versions else Standing.NOT_TESTED
+    unclaimed = requirement.packages and packages.isdisjoint(requirement.packages)
+    if unclaimed or shown | set(listed.values()) == {Standing.NOT_APPLICABLE}:
+        return Standing.NOT_APPLICABLE
+    if Standing.INCONCLUSIVE in shown:
+        return Standing.INCONCLUSIVE
+    if Standing.PASS not in shown:
+        return Standing.NOT_TESTED
+    return Standing.PARTIAL if Standing.NOT_TESTED in shown else Standing.PASS
+
+
+def _caveat(document: str) -> str | None:
+    if "rasta" in document.lower() or "0831-200" in document:
+        return (
+            "These cases follow a summary of the RaSTA standard, not its text. "
+            "They show that the link serves the TDS, and are no conformance test of RaSTA."
+        )
+    if document.startswith(("Eu.Doc.119 ", "Eu.Doc.93 ")):
+        return (
+            "The identifiers are ours. The behaviour comes from open implementations, not from this document."
+        )
+    return None
+
+
+def _retired(key: str) -> Requirement:
+    return Requirement(key, key, "Not in this release's catalogue", "", "", None, (), key, "unknown")

@@ -1,0 +1,85 @@
+"""All that is worked out from a run, once, for every view."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from tds_core.record import Case, DeviceClaim, Outcome, Run, Verdict
+from tds_reports.attestations import Attestations
+from tds_reports.caveats import Caveat, caveats, clock_of
+from tds_reports.deviations import Deviations, Review
+from tds_reports.requirements import Document, RequirementResult, by_document, judge_requirements
+
+EXIT_CODES = {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INCONCLUSIVE: 3, Verdict.ERROR: 4}
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    run: Run
+    verdict: Verdict
+    exit_code: int
+    counts: dict[Verdict, int]  # of cases, with every verdict present
+    cases: list[tuple[Case, Outcome]]  # the selected ones, in the order of the plan
+    requirements: list[RequirementResult]
+    documents: list[Document]
+    caveats: list[Caveat]
+    review: Review
+    deviations: Deviations | None
+    attestations: Attestations | None
+
+    @property
+    def complete(self) -> bool:
+        whole = not self.run.start.selection and len(self.cases) == len(self.run.start.cases)
+        return whole and not self.counts[Verdict.NOT_RUN]
+
+    @property
+    def clock(self) -> str:
+        clocks = {clock_of(self.run, device) for device in self.run.start.devices}
+        return "virtual" if "virtual" in clocks else "real"
+
+    @property
+    def product(self) -> str:
+        return "; ".join(dict.fromkeys(map(product_name, self.run.start.devices)))
+
+
+def summarise(
+    run: Run, deviations: Deviations | None = None, attestations: Attestations | None = None
+) -> Summary:
+    cases = [(case, run.outcomes.get(case.id) or _left(case)) for case in run.start.cases if case.selected]
+    counts = Counter(outcome.verdict for _, outcome in cases)
+    review = deviations.review(run.start.cases, run.outcomes) if deviations else Review()
+    for_the_job = {Verdict.PASS if case.id in review.excused else outcome.verdict for case, outcome in cases}
+    requirements = judge_requirements(run)
+    return Summary(
+        run=run,
+        verdict=_overall(set(counts)),
+        exit_code=EXIT_CODES[Verdict.FAIL if review.stale else _overall(for_the_job)],
+        counts={verdict: counts[verdict] for verdict in Verdict},
+        cases=cases,
+        requirements=requirements,
+        documents=by_document(requirements),
+        caveats=caveats(run, counts[Verdict.NOT_RUN]),
+        review=review,
+        deviations=deviations,
+        attestations=attestations,
+    )
+
+
+def product_name(device: DeviceClaim) -> str:
+    product = device.profile.get("product", {})
+    return " ".join(str(product.get(key, "")) for key in ("vendor", "name", "version")).strip()
+
+
+def _overall(verdicts: set[Verdict]) -> Verdict:
+    if Verdict.FAIL in verdicts:
+        return Verdict.FAIL
+    if verdicts & {Verdict.ERROR, Verdict.NOT_RUN}:
+        return Verdict.ERROR
+    if Verdict.INCONCLUSIVE in verdicts or Verdict.PASS not in verdicts:
+        return Verdict.INCONCLUSIVE
+    return Verdict.PASS
+
+
+def _left(case: Case) -> Outcome:
+    if not case.applies:
+        return Outcome(case.id, Verdict.NOT_APPLICABLE, "the profile does not claim what it needs")
+    return Outcome(case.id, Verdict.NOT_RUN, "the run ended before this case")

@@ -1,0 +1,50 @@
+"""Words and figures that every view spells the same way."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from tds_core.record import Line
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def tally(counts: Mapping[Any, int]) -> str:
+    return ", ".join(f"{number:,} {verdict}" for verdict, number in counts.items() if number) or "none"
+
+
+def moment(seconds_since_epoch: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M:%S UTC", time.gmtime(seconds_since_epoch))
+
+
+def milliseconds(least: float, most: float) -> str:
+    low, high = (f"{value:.1f}".removesuffix(".0") for value in (least, most))
+    return f"{low} ms" if low == high else f"{low} to {high} ms"
+
+
+def route(line: Line) -> str:
+    return line.kind if line.kind in ("timer", "note") else f"{line.source} -> {line.target}"
+
+
+def chapter_title(feature_path: str) -> str:
+    """The first folder of a feature's path, as words."""
+    return feature_path.split("/")[0].removesuffix(".feature").replace("_", " ")
+
+
+def flattened(value: Any) -> str:
+    """A value of a profile or of the run's options, on one line."""
+    if isinstance(value, Mapping):
+        return ", ".join(
+            f"{key} ({flattened(inner)})"
+            if isinstance(inner, Mapping | list)
+            else f"{key} {flattened(inner)}"
+            for key, inner in value.items()
+            if inner != []
+        )
+    if isinstance(value, list | tuple):
+        return ("; " if any(isinstance(item, Mapping) for item in value) else ", ").join(
+            map(flattened, value)
+        )
+    return str(value).lower() if isinstance(value, bool) else str(value)
