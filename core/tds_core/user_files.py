@@ -29,6 +29,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}")
+# The parser's time and memory grow with the square of the parts of a dotted key.
+_ENDLESS_KEY = re.compile(r"^[ \t\[]*+(?:[\w \t\"'-]++\.){100}", re.MULTILINE)
 _EXPECTED = {
     "int_type": "a whole number",
     "int_parsing": "a whole number",
@@ -77,6 +79,9 @@ def read_toml(path: Path, limit_bytes: int) -> dict[str, Any]:
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
+    if deep := _ENDLESS_KEY.search(text):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise UsageError(f"{printable(name)}: line {line}: a key of more than 100 parts is too deep")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

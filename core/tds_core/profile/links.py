@@ -81,4 +81,4 @@ def _serial(text: str, rest: str) -> Link:
     if others and "://" not in port:
         raise ValueError(f"{quoted(others[0])} is no option of a serial port; baud is the only one")
     name = f"{port}?{'&'.join(others)}" if others else port
-    return Link("serial", f"serial:{name}?baud={int(speeds[0])}", name=name, baud=int(speeds[0]))
+    return Link("serial", text, name=name, baud=int(speeds[0]))
