@@ -1,0 +1,257 @@
+"""Runs the machines of one element. A step is a pure function of a state and a stimulus.
+
+Eu.Doc.43 does not say in which order its machines run. These rules make its sequence diagrams come out:
+
+1. A step takes one stimulus or one expiry. Timers are the caller's: a step only starts and stops them.
+2. The first machine of the design that has anything to do goes next, until none has. So the reporting
+   machine, which comes last, sees only settled values.
+3. A signal reaches every machine. A machine handles its signals, then the changes since it last looked.
+4. An outer state is asked before an inner one. An internal transition leaves the event to the inner states
+   too, so a wheel is counted and also moves the substate.
+"""
+
+from collections import deque
+from collections.abc import Hashable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from tds_reference.tables import ROOT, Design, Machine, Transition, parent
+from tds_reference.terms import (
+    ARGUMENT,
+    Action,
+    Add,
+    After,
+    Moment,
+    OnlyIf,
+    Send,
+    Set,
+    Values,
+    When,
+    evaluate,
+)
+
+_MOST_ROUNDS = 200  # sound tables settle in a few dozen; faulty ones may never
+_MOST_REMEMBERED = 20_000
+
+
+class State(NamedTuple):
+    active: tuple[tuple[str, ...], ...]  # for each machine its active states, outer ones first
+    values: tuple[Hashable, ...]
+
+
+class Signal(NamedTuple):
+    name: str
+    argument: Hashable = None
+
+
+class Change(NamedTuple):
+    """Inputs that take new values in the same instant."""
+
+    values: tuple[tuple[str, Hashable], ...]
+
+
+class Expiry(NamedTuple):
+    timer: str  # the id of its transition
+
+
+Stimulus = Signal | Change | Expiry
+
+
+class Output(NamedTuple):
+    kind: type | str
+    fields: tuple[Any, ...]
+
+
+class Step(NamedTuple):
+    state: State
+    outputs: tuple[Output, ...]
+    timers: tuple[tuple[str, int | None], ...]  # started afresh with this many ms, or stopped
+    signals: tuple[Signal, ...]  # what the machines sent each other
+    tried: frozenset[str]  # the rows that were looked at: no other row had a say in this step
+    taken: frozenset[str]
+
+
+class Engine:
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self._places = {name: place for place, name in enumerate(design.variables)}
+        self._remembered: dict[tuple[State, Stimulus | None], Step] = {}
+
+    def start(self, settings: Mapping[str, Hashable]) -> Step:
+        values = tuple({**self.design.variables, **settings}.values())
+        return self.step(State(((ROOT,),) * len(self.design.machines), values), None)
+
+    def step(self, state: State, stimulus: Stimulus | None) -> Step:
+        step = self._remembered.get((state, stimulus))
+        if step is None:
+            if len(self._remembered) >= _MOST_REMEMBERED:
+                self._remembered.clear()
+            step = self._remembered[state, stimulus] = _Settling(self.design, state).run(stimulus)
+        return step
+
+    def value(self, state: State, variable: str) -> Any:
+        return state.values[self._places[variable]]
+
+
+@lru_cache(maxsize=16)
+def engine_for(design: Design) -> Engine:
+    """Devices with the same tables share the steps that have been worked out."""
+    return Engine(design)
+
+
+class _Running:
+    """One machine during a step."""
+
+    def __init__(self, machine: Machine, active: tuple[str, ...], seen: Values) -> None:
+        self.machine = machine
+        self.active = list(active)
+        self.seen = seen
+        self.inbox: deque[Signal] = deque()
+        self.left: set[str] = set()  # states exited by the event in hand
+
+
+class _Settling:
+    def __init__(self, design: Design, state: State) -> None:
+        self.design = design
+        before = {**dict(zip(design.variables, state.values, strict=True)), **design.transient}
+        self.values: dict[str, Any] = {**before, ARGUMENT: None}
+        self.machines = [_Running(*pair, before) for pair in zip(design.machines, state.active, strict=True)]
+        self.outputs: list[Output] = []
+        self.timers: dict[str, int | None] = {}
+        self.signals: list[Signal] = []
+        self.tried: set[str] = set()
+        self.taken: set[str] = set()
+
+    def run(self, stimulus: Stimulus | None) -> Step:
+        self._apply(stimulus)
+        for _ in range(_MOST_ROUNDS):
+            if not any(self._work(running) for running in self.machines):
+                break
+        state = State(
+            tuple(tuple(sorted(running.active)) for running in self.machines),
+            tuple(self.values[name] for name in self.design.variables),
+        )
+        return Step(
+            state,
+            tuple(self.outputs),
+            tuple(self.timers.items()),
+            tuple(self.signals),
+            frozenset(self.tried),
+            frozenset(self.taken),
+        )
+
+    def _apply(self, stimulus: Stimulus | None) -> None:
+        if isinstance(stimulus, Signal):
+            self._post(stimulus)
+        elif isinstance(stimulus, Change):
+            self.values.update(stimulus.values)
+        else:
+            for running in self.machines:
+                if stimulus is None:
+                    self._descend(running, ROOT)
+                elif transition := running.machine.timers.get(stimulus.timer):
+                    self.timers[transition.id] = None
+                    self._fire_first(running, [transition])
+
+    def _post(self, signal: Signal) -> None:
+        for running in self.machines:
+            if signal.name in running.machine.signals:
+                running.inbox.append(signal)
+
+    def _work(self, running: _Running) -> bool:
+        values, seen = self.values, running.seen
+        if running.inbox:
+            name, values[ARGUMENT] = running.inbox.popleft()
+            self._dispatch(running, name, seen)
+            return True
+        if any(values[name] != seen[name] for name in running.machine.watched):
+            running.seen = dict(values)
+            self._dispatch(running, When, seen)
+            return True
+        return False
+
+    def _dispatch(self, running: _Running, event: Hashable, seen: Values) -> None:
+        running.left.clear()
+        for state in sorted(running.active):
+            rows = running.machine.index.get((state, event))
+            if rows and state not in running.left:
+                self._fire_first(running, rows, seen)
+
+    def _fire_first(self, running: _Running, rows: list[Transition], seen: Values | None = None) -> None:
+        for transition in rows:
+            self.tried.add(transition.id)
+            trigger, guard = transition.trigger, transition.guard
+            if isinstance(trigger, When):
+                assert seen is not None
+                if trigger.condition.holds(seen) or not trigger.condition.holds(running.seen):
+                    continue
+            if guard is None or guard.holds(self.values):
+                self._fire(running, transition)
+                return
+
+    def _fire(self, running: _Running, transition: Transition) -> None:
+        self.tried.add(transition.id)
+        self.taken.add(transition.id)
+        scope, target = transition.source, transition.target
+        if target is not None and transition.trigger is not Moment.INITIAL:
+            scope = parent(scope)
+            while not _within(target, scope):
+                scope = parent(scope)
+            for state in sorted((state for state in running.active if _within(state, scope)), reverse=True):
+                self._exit(running, state)
+        for action in transition.actions:
+            self._act(action)
+        if target is not None:
+            self._enter(running, target, scope)
+            self._descend(running, target)
+
+    def _exit(self, running: _Running, state: str) -> None:
+        index = running.machine.index
+        running.active.remove(state)
+        running.left.add(state)
+        for transition in index.get((state, After), ()):
+            self.tried.add(transition.id)
+            self.timers[transition.id] = None
+        for transition in index.get((state, Moment.EXIT), ()):
+            self._fire(running, transition)
+
+    def _enter(self, running: _Running, state: str, scope: str) -> None:
+        if parent(state) != scope:
+            self._enter(running, parent(state), scope)
+        index = running.machine.index
+        running.active.append(state)
+        for transition in index.get((state, Moment.ENTRY), ()):
+            self._fire(running, transition)
+        for transition in index.get((state, After), ()):
+            assert isinstance(transition.trigger, After)
+            self.tried.add(transition.id)
+            duration = self.values[transition.trigger.variable] + transition.trigger.error_ms
+            self.timers[transition.id] = max(0, duration)
+
+    def _descend(self, running: _Running, state: str) -> None:
+        index = running.machine.index
+        for transition in index.get((state, Moment.INITIAL), ()):
+            self._fire(running, transition)
+        self._fire_first(running, index.get((state, Moment.AT_ONCE), []))
+
+    def _act(self, action: Action) -> None:
+        values = self.values
+        if isinstance(action, OnlyIf):
+            if action.condition.holds(values):
+                self._act(action.action)
+        elif isinstance(action, Set):
+            values[action.variable] = evaluate(action.value, values)
+        elif isinstance(action, Add):
+            values[action.variable] += action.amount
+        elif isinstance(action, Send):
+            signal = Signal(action.signal, evaluate(action.argument, values))
+            self.signals.append(signal)
+            self._post(signal)
+        else:
+            self.outputs.append(
+                Output(action.kind, tuple(evaluate(field, values) for field in action.fields))
+            )
+
+
+def _within(state: str, scope: str) -> bool:
+    return state.startswith(scope + ".") if scope else state != ROOT
