@@ -9,6 +9,7 @@ from tds_core.text import printable
 PROTOCOL = 1
 TUNNEL_OPS = frozenset({"sci_open", "sci_close", "sci_send"})
 TUNNEL_EVENTS = frozenset({"sci", "sci_closed"})
+STATES = ("NO_OPERATING_VOLTAGE", "BOOTING", "INITIALISING", "OPERATIONAL", "FALLBACK_MODE")
 MAX_WAITING = 10_000
 """More events than this, before a reply or waiting to be collected, are a flood."""
 
@@ -49,6 +50,13 @@ def answers(heard: Heard, request: Message) -> bool:
 def read_reply(op: str, reply: Message, at: Interval) -> Reply:
     ok = reply.get("ok")
     if ok is True:
+        if op == "state" and reply.get("state") not in STATES:
+            raise LinkError(
+                f"the bench's reply to `state` names no known state: {excerpt(reply.get('state'))}"
+            )
+        affected = reply.get("affected")
+        if affected is not None:
+            _names(affected, "affected", op)
         return Reply(at, None, reply)
     if ok is not False:
         raise LinkError(f"the bench's reply to `{op}` has no `ok` that is true or false")
@@ -96,6 +104,12 @@ def tunnel_opened(reply: Reply) -> bool:
     return True
 
 
+def tunnel_sent(reply: Reply) -> Interval:
+    if reply.error != "unavailable":  # Then the connection is down, and the telegram merely lost.
+        require_ok("sci_send", reply)
+    return reply.at
+
+
 def require_ok(op: str, reply: Reply) -> None:
     if reply.error:
         detail = f" ({excerpt(reply.body['detail'], 200)})" if reply.body.get("detail") else ""
@@ -121,7 +135,7 @@ def _maintainer_event(event: Message) -> Message:
     return known
 
 
-def _names(listed: Any, key: str) -> frozenset[str]:
+def _names(listed: Any, key: str, op: str = "hello") -> frozenset[str]:
     if not isinstance(listed, list | tuple) or not all(isinstance(name, str) for name in listed):
-        raise LinkError(f"the bench's reply to `hello` has no list of names under `{key}`")
+        raise LinkError(f"the bench's reply to `{op}` has no list of names under `{key}`")
     return frozenset(listed)

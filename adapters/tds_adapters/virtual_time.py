@@ -28,9 +28,9 @@ class Bench(Protocol):
 class VirtualTimeDevice:
     """A `Device` with the SCI tunnel, which holds the bench to the rules of the virtual clock."""
 
-    def __init__(self, bench: Bench, first_id: int = 1) -> None:
+    def __init__(self, bench: Bench) -> None:
         self._bench = bench
-        self._next_id = first_id
+        self._next_id = 1
         self._now: int | None = None
         self._waiting: list[Arrival] = []
         self._waiting_bytes = 0
@@ -38,8 +38,15 @@ class VirtualTimeDevice:
 
     def attach(self) -> Offer:
         self.detach()
-        self._bench.open()
-        *earlier, hello = self._exchange({"op": "hello", "protocol": messages.PROTOCOL})
+        try:
+            self._bench.open()
+            return self._greet()
+        except BaseException:
+            self.detach()
+            raise
+
+    def _greet(self) -> Offer:
+        *earlier, hello = self._exchange("hello", {"protocol": messages.PROTOCOL})
         assert not isinstance(hello, str)
         offer = messages.read_offer(
             messages.read_reply("hello", hello, Interval(0, 0)), "virtual", tunnel=True
@@ -59,7 +66,7 @@ class VirtualTimeDevice:
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply:
         if self._now is None:
             raise LinkError("the bench is not connected")
-        *earlier, answer = self._exchange({**arguments, "op": op})
+        *earlier, answer = self._exchange(op, arguments)
         assert not isinstance(answer, str)
         # A refusal without a time does no harm: nothing happened.
         refused = answer.get("ok") is False and "now_ms" not in answer
@@ -92,17 +99,14 @@ class VirtualTimeDevice:
         messages.require_ok("sci_close", self.request("sci_close", {}))
 
     def send_sci(self, telegram: bytes) -> Interval:
-        reply = self.request("sci_send", {"hex": telegram.hex()})
-        if reply.error != "unavailable":
-            messages.require_ok("sci_send", reply)
-        return reply.at
+        return messages.tunnel_sent(self.request("sci_send", {"hex": telegram.hex()}))
 
-    def _exchange(self, request: Message) -> Sequence[Heard]:
-        request["id"] = self._next_id
+    def _exchange(self, op: str, arguments: Mapping[str, Any]) -> Sequence[Heard]:
+        request = {"id": self._next_id, "op": op, **arguments}
         self._next_id += 1
         heard = self._bench.exchange(request)
         if not heard or not messages.answers(heard[-1], request):
-            raise LinkError(f"the bench gave no reply to `{request['op']}`")
+            raise LinkError(f"the bench gave no reply to `{op}`")
         return heard
 
     def _check_advance(self, moved: int, asked: int, earlier: list[Heard]) -> None:

@@ -1,0 +1,91 @@
+"""The bench's end of the protocol as lines: on TCP, a serial line or the standard streams."""
+
+import threading
+from collections.abc import Callable
+from contextlib import closing, suppress
+
+from tds_adapters import json_lines
+from tds_adapters.serving.hub import Hub
+from tds_adapters.serving.loop import TICK_S, Loop, SerialLoop, accept
+from tds_adapters.streams import Stream
+from tds_adapters.streams.pipes import StandardStreams
+from tds_adapters.streams.tcp import listen
+from tds_core.errors import LinkError
+from tds_core.ports import Message
+
+
+def _converse(hub: Hub, stream: Stream, stopping: threading.Event) -> None:
+    """Answer requests until stopped. `OSError` tells that the client has gone or does not read."""
+    reader = json_lines.LineReader()
+    failures: list[OSError] = []
+
+    def write(output: list[Message]) -> None:
+        try:
+            if not failures:
+                stream.write(b"".join(map(json_lines.encode, output)))
+        except OSError as error:
+            failures.append(error)
+
+    hub.connect_bench(write)
+    try:
+        while not stopping.is_set():
+            with suppress(LinkError):  # A line too long or too deep is skipped like other rubbish.
+                for request in reader.feed(stream.read(TICK_S)):
+                    if isinstance(request, dict) and is_request(request):
+                        hub.bench_request(request)
+            if failures:
+                raise failures[0]
+    finally:
+        hub.connect_bench(None)
+
+
+def is_request(message: Message) -> bool:
+    """Not a reply or event that a line echoes, and with an `id` that is safe to send back."""
+    return "ok" not in message and "event" not in message and not isinstance(message.get("id"), dict | list)
+
+
+class TcpBench(Loop):
+    """Takes one connection at a time; the next client waits for its turn."""
+
+    def __init__(self, hub: Hub, host: str, port: int) -> None:
+        super().__init__()
+        self._hub, self._host, self._port = hub, host, port
+
+    def _open(self) -> None:
+        self._server = listen(self._host, self._port)
+
+    def _turn(self) -> None:
+        if client := accept(self._server, TICK_S):
+            with closing(client), suppress(OSError):
+                _converse(self._hub, client, self._stopping)
+
+    def _close(self) -> None:
+        self._server.close()
+
+
+class SerialBench(SerialLoop):
+    def __init__(self, hub: Hub, name: str, connect: Callable[[], Stream]) -> None:
+        super().__init__(name, connect)
+        self._hub = hub
+
+    def _serve(self, stream: Stream) -> None:
+        _converse(self._hub, stream, self._stopping)
+
+
+class StdioBench(Loop):
+    """Sets `ended` when its input ends, because no other client can come."""
+
+    def __init__(self, hub: Hub, ended: threading.Event) -> None:
+        super().__init__()
+        self._hub, self._ended = hub, ended
+
+    def _open(self) -> None:
+        self._stream = StandardStreams()
+
+    def _turn(self) -> None:
+        with suppress(OSError):
+            _converse(self._hub, self._stream, self._stopping)
+        self._stopping.set()
+
+    def _close(self) -> None:
+        self._ended.set()
