@@ -1,0 +1,89 @@
+"""Each link in turn. One that fails does not keep the others from being tried."""
+
+from tds_adapters.connect import open_device
+from tds_conformance.probing.comparing import compare_elements, compare_offer
+from tds_conformance.probing.findings import Findings
+from tds_conformance.probing.handshake import Handshake, NoConnection
+from tds_core.errors import LinkError
+from tds_core.ports import Device
+from tds_core.profile import Profile
+from tds_core.profile.connections import Bench
+from tds_core.profile.diagnostics import Diagnostics
+
+
+def probe(profile: Profile, wait_ms: int) -> int:
+    """Returns the exit code."""
+    findings = Findings()
+    device = open_device(profile)
+    try:
+        has_bench = _probe_bench(device, profile, findings)
+        findings.link("SCI", "through the bench" if profile.sci.link == "bench" else profile.sci.link)
+        if has_bench:
+            _probe_sci(device, profile, wait_ms, findings)
+        elif profile.sci.link == "bench":
+            findings.note("not tried, as the bench carries it")
+        else:
+            device.detach()
+            device = open_device(_without_rig(profile))
+            _probe_sci(device, profile, wait_ms, findings, attach=True)
+    finally:
+        device.detach()
+    if profile.diagnostics:
+        _probe_diagnostics(profile.diagnostics, findings)
+    return findings.conclude()
+
+
+def _without_rig(profile: Profile) -> Profile:
+    """A person is the one bench that needs no connection, and a probe asks them nothing."""
+    return profile.model_copy(update={"bench": Bench(link="operator")})
+
+
+def _probe_bench(device: Device, profile: Profile, findings: Findings) -> bool:
+    findings.link("Bench", profile.bench.link)
+    try:
+        offer = device.attach()
+        compare_offer(offer, profile, findings)
+        if "state" in offer.ops - offer.by_hand and not (reply := device.request("state", {})).error:
+            findings.seen(f"the device is in the state {reply.body['state']}")
+    except LinkError as error:
+        findings.failure(str(error))
+        return False
+    return True
+
+
+def _probe_sci(
+    device: Device, profile: Profile, wait_ms: int, findings: Findings, *, attach: bool = False
+) -> None:
+    handshake = Handshake(device, profile, findings)
+    # Simulated time costs nothing, so such a device gets all the time that it may need.
+    patience_ms = profile.product.boot_ms + 30_000 if profile.bench.clock == "virtual" else wait_ms
+    try:
+        if attach:
+            device.attach()
+        handshake.check_version(patience_ms)
+        compare_elements(handshake.read_statuses(), handshake.unreadable, profile, findings)
+    except LinkError as error:
+        findings.failure(str(error))
+        if isinstance(error, NoConnection) and profile.sci.link == "rasta":
+            from tds_adapters.rasta.diagnose import explain_silence
+
+            device.detach()  # the diagnosis needs the same ports
+            for cause in explain_silence(profile):
+                findings.note(cause)
+
+
+def _probe_diagnostics(settings: Diagnostics, findings: Findings) -> None:
+    from tds_adapters.diagnostics.client import OpcUaLink
+
+    findings.link("Diagnostics", settings.link)
+    link = OpcUaLink(settings)
+    try:
+        survey = link.connect()
+    except LinkError as error:
+        findings.failure(str(error))
+    else:
+        findings.seen(f"{len(survey.instances)} objects and {len(survey.types)} object types of its own")
+        if survey.no_events:
+            findings.note(survey.no_events)
+    finally:
+        link.close()
