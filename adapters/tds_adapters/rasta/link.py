@@ -1,0 +1,142 @@
+"""The suite's end of a RaSTA link: the interlocking."""
+
+from typing import Literal
+
+from tds_adapters.clock import now_ms
+from tds_adapters.inbox import Feed, Inbox
+from tds_adapters.rasta.events import Connected, Disconnected, Event, Received, Remark
+from tds_adapters.rasta.pdu import Reason
+from tds_adapters.rasta.station import Station
+from tds_adapters.rasta.streams import SET_UP_LIMIT_MS
+from tds_adapters.rasta.transport import Tap, settings_of
+from tds_core.errors import LinkError
+from tds_core.ports import Arrival, Interval
+from tds_core.profile import Profile
+
+_NAME = "the RaSTA link"
+
+
+class RastaLink:
+    """An `SciLink`. It takes its sockets at the first `open`."""
+
+    def __init__(self, profile: Profile, inbox: Inbox, tap: Tap | None = None) -> None:
+        self._settings = settings_of(profile)
+        self._inbox = inbox
+        self._tap = tap
+        self._station: Station | None = None
+        self._feed: Feed | None = None
+        self._came_up = False
+        self._attempt_began = 0.0
+        self._failure: Disconnected | None = None  # of the latest attempt
+        # Until then the peer may still hold an earlier connection, also one of an earlier run.
+        self._stale_until = now_ms() + self._settings.tmax_ms
+
+    def open(self) -> bool:
+        """False only after an attempt that no earlier connection can have stood in the way of."""
+        if self._station is None:
+            self._station = Station(self._settings, "interlocking", self, self._tap)
+            self._station.start()
+        self._inbox.check()
+        station = self._station
+        with station.lock:
+            self.close()
+            self._feed = self._inbox.feed(_NAME)
+            self._came_up, self._failure = False, None
+            for channel in station.transport.channels:
+                channel.problem, channel.refused = None, False
+            station.wanted = True
+            station.post(lambda: None)
+            give_up_at = now_ms() + self._patience_ms(station)
+            while not (self._came_up or self._is_hopeless(station)) and now_ms() < give_up_at:
+                station.lock.wait(0.02)
+            if not self._came_up:
+                self.close()
+                self._raise_if_refused(station)
+            return self._came_up
+
+    def close(self) -> None:
+        if self._station:
+            with self._station.lock:
+                self._end_feed()
+                self._station.wanted = False
+                self._station.disconnect()
+
+    def send(self, telegram: bytes) -> None:
+        if self._station:
+            self._station.send(telegram)
+
+    def release(self) -> None:
+        self.close()
+        if self._station:
+            self._station.stop()
+            self._station = None
+
+    def admit(self) -> bool:
+        self._attempt_began, self._failure = now_ms(), None
+        return True
+
+    def handle(self, event: Event) -> None:
+        assert self._station
+        match event:
+            case Connected():
+                self._came_up = True
+                self._station.lock.notify_all()
+            case Received(message, missed_since) if self._feed:
+                at = self._feed.stamp()
+                early = at.early if missed_since is None else min(at.early, missed_since)
+                self._feed.add(Arrival("sci", Interval(early, at.late), message))
+            case Remark(text):
+                self._add("note", text)
+            case Disconnected(was_up=True):
+                self._station.wanted = False
+                self._stale_until = now_ms() + self._settings.tmax_ms
+                self._add("note", str(event))
+                self._add("sci_closed" if event.on_purpose else "sci_lost", str(event))
+                self._end_feed()
+            case Disconnected():
+                self._failure = event
+                self._station.wanted = self._station.wanted and not self._is_hopeless(self._station)
+                self._station.lock.notify_all()
+
+    def seen_empty(self, at: float) -> None:
+        if self._feed:
+            self._feed.seen_empty(at)
+
+    def broke(self, error: Exception) -> None:
+        (self._feed or self._inbox.feed(_NAME)).fail(f"{_NAME} broke: {error!r}")
+
+    def _add(self, kind: Literal["note", "sci_closed", "sci_lost"], text: str) -> None:
+        if self._feed:
+            self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"RaSTA: {text}"}))
+
+    def _end_feed(self) -> None:
+        if self._feed:
+            self._feed.close()
+            self._feed = None
+
+    def _patience_ms(self, station: Station) -> float:
+        settings = self._settings
+        if station.is_client:
+            return 3 * (settings.tmax_ms + settings.reconnect_ms) + SET_UP_LIMIT_MS
+        # The device's attempt may just have gone unheard; it then times out, and pauses for 1.2 Tmax.
+        return 2.5 * settings.tmax_ms + settings.reconnect_ms
+
+    def _is_hopeless(self, station: Station) -> bool:
+        channels = station.transport.channels
+        if all(channel.refused for channel in channels):
+            return True
+        if self._failure and self._failure.reason == Reason.VERSION_NOT_ACCEPTED:
+            return True
+        if not station.is_client:
+            return False
+        if self._failure:
+            return self._attempt_began >= self._stale_until
+        unreachable = all(channel.problem and not channel.is_open for channel in channels)
+        return unreachable and now_ms() >= self._stale_until
+
+    def _raise_if_refused(self, station: Station) -> None:
+        self._inbox.check()
+        if any(channel.refused for channel in station.transport.channels):
+            raise LinkError(f"no RaSTA connection: {'; '.join(station.transport.problems())}")
+        if self._failure and self._failure.reason == Reason.VERSION_NOT_ACCEPTED:
+            raise LinkError(f"no RaSTA connection: {self._failure}; see sci.rasta.version")

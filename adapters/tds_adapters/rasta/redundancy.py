@@ -1,0 +1,61 @@
+"""The redundancy layer: one ordered stream out of the copies that the channels bring."""
+
+from typing import Generic, TypeVar
+
+from tds_adapters.rasta.pdu import MODULUS, ahead
+
+Item = TypeVar("Item")
+
+
+class Redundancy(Generic[Item]):
+    """Lives as long as one connection. It never resends: a gap is the safety layer's to mend."""
+
+    def __init__(self, queue_size: int, tseq_ms: int) -> None:
+        self._queue_size = queue_size
+        self._tseq_ms = tseq_ms
+        self._begun = False
+        self.next_to_send = 0
+        self.expected = 0
+        self.deferred: dict[int, tuple[float, Item]] = {}  # in order of arrival
+
+    def take_number(self) -> int:
+        number = self.next_to_send
+        self.next_to_send = (number + 1) % MODULUS
+        return number
+
+    def wants(self, number: int) -> bool:
+        """False for the other channel's copy, a leftover of an earlier connection, or with no room."""
+        if number == self.expected:
+            return True
+        return (
+            self._begun
+            and ahead(number, self.expected) <= 10 * self._queue_size
+            and number not in self.deferred
+            and len(self.deferred) < self._queue_size
+        )
+
+    def receive(self, number: int, item: Item, now: float) -> list[Item]:
+        """What can now be delivered."""
+        if not self.wants(number):
+            return []
+        self._begun = True
+        self.deferred[number] = (now, item)
+        return self._in_order()
+
+    def deadline(self) -> float | None:
+        return next((arrived + self._tseq_ms for arrived, _ in self.deferred.values()), None)
+
+    def expire(self, now: float) -> list[Item]:
+        """Give up waiting for what should have come before a PDU that has been held for Tseq."""
+        items = []
+        while (deadline := self.deadline()) is not None and deadline <= now:
+            self.expected = min(self.deferred, key=lambda number: ahead(number, self.expected))
+            items += self._in_order()
+        return items
+
+    def _in_order(self) -> list[Item]:
+        items = []
+        while self.expected in self.deferred:
+            items.append(self.deferred.pop(self.expected)[1])
+            self.expected = (self.expected + 1) % MODULUS
+        return items
