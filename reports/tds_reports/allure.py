@@ -65,12 +65,15 @@ def describe(result: TestResult, case: Case, outcome: Outcome) -> dict[str, str]
     return {source: exchange} if exchange else {}
 
 
-def write_categories(folder: Path) -> None:
-    categories = [
+def categories() -> list[dict[str, Any]]:
+    return [
         {"name": name, "matchedStatuses": [STATUSES[verdict]], "messageRegex": f"{verdict}: .*"}
         for verdict, name in CATEGORIES.items()
     ]
-    write_text(folder / "categories.json", json.dumps(categories, indent=2))
+
+
+def write_categories(folder: Path) -> None:
+    write_text(folder / "categories.json", json.dumps(categories(), indent=2))
 
 
 def write_allure_results(summary: Summary, folder: Path) -> None:

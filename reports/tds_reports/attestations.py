@@ -37,10 +37,11 @@ class Attestation(Table):
 
     @field_validator("date", mode="before")
     @classmethod
-    def _is_no_number(cls, value: object) -> object:
-        if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
-            raise ValueError("must be a date, as in 2026-03-31")  # it would be read as seconds since 1970
-        return value.date() if isinstance(value, datetime.datetime) else value
+    def _with_or_without_quotes(cls, value: object) -> datetime.date:
+        try:
+            return datetime.date.fromisoformat(str(value).strip()[:10])
+        except ValueError:
+            raise ValueError(f"must be a date as in 2026-03-31, not {quoted(value)}") from None
 
 
 class _File(Table):

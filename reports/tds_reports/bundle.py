@@ -10,7 +10,7 @@ from tds_reports.attestations import Attestations
 from tds_reports.deviations import Deviations
 from tds_reports.html import report_html
 from tds_reports.junit import junit_xml
-from tds_reports.manifest import write_manifest
+from tds_reports.manifest import digest_of, write_manifest
 from tds_reports.markdown import rulings_markdown, summary_markdown
 from tds_reports.results import results_json
 from tds_reports.summary import Summary, summarise
@@ -23,7 +23,7 @@ def write_bundle(
     run: Run, out: Path, deviations: Deviations | None = None, attestations: Attestations | None = None
 ) -> Summary:
     """Write the outputs beside the record, once its recorder has ended, and seal the folder."""
-    summary = summarise(run, deviations, attestations)
+    summary = summarise(run, deviations, attestations, digest_of(out / folder.RECORD))
     with folder.locked(out), folder.writing_to(out):
         write_standard_files(summary, out)
         write_manifest(out)

@@ -108,3 +108,8 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
         yield "At once", "Cases on different elements ran at the same time."
     if merged := run.start.options.get("merged"):
         yield "Merged", f"This report merges {counted(len(merged), 'run')}; a failure in any of them stands."
+        if lesser := [source["folder"] for source in merged if source["counted"] != "in full"]:
+            yield (
+                "Failures only",
+                f"Passes do not count from runs that were not declared as hardware: {', '.join(lesser)}.",
+            )

@@ -77,6 +77,7 @@ class Results(_Object):
     verdict: Literal["pass", "fail", "inconclusive", "error"]
     complete: bool
     clock: Literal["real", "virtual"]
+    product: str
     exit_code: int
     counts: dict[Verdict, int]
     requirement_counts: dict[Standing, int]
@@ -133,6 +134,7 @@ def _results(summary: Summary) -> dict[str, Any]:
         "verdict": summary.verdict,
         "complete": summary.complete,
         "clock": summary.clock,
+        "product": summary.product,
         "exit_code": summary.exit_code,
         "counts": summary.counts,
         "requirement_counts": count_standings(summary.requirements),

@@ -57,7 +57,7 @@ class Recorder:
         _record_in(out)
         with ExitStack() as held:
             held.enter_context(locked(out))
-            run, whole_bytes = _load(out)
+            run, whole_bytes = load_record(out)
             run.end = None
             with writing_to(out), (out / RECORD).open("r+b") as file:
                 file.truncate(whole_bytes)
@@ -110,7 +110,7 @@ def save_run(run: Run, path: Path) -> None:
 
 
 def load_run(folder: Path) -> Run:
-    return _load(folder)[0]
+    return load_record(folder)[0]
 
 
 def _line(entry: _Entry) -> bytes:
@@ -130,7 +130,7 @@ def _record_in(folder: Path) -> Path:
     return folder / RECORD
 
 
-def _load(folder: Path) -> tuple[Run, int]:
+def load_record(folder: Path) -> tuple[Run, int]:
     """The run, and how many bytes of the record are whole lines."""
     path = _record_in(folder)
     try:

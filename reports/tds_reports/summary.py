@@ -25,6 +25,7 @@ class Summary:
     review: Review
     deviations: Deviations | None
     attestations: Attestations | None
+    record_digest: str | None
 
     @property
     def complete(self) -> bool:
@@ -42,7 +43,10 @@ class Summary:
 
 
 def summarise(
-    run: Run, deviations: Deviations | None = None, attestations: Attestations | None = None
+    run: Run,
+    deviations: Deviations | None = None,
+    attestations: Attestations | None = None,
+    record_digest: str | None = None,
 ) -> Summary:
     cases = [(case, run.outcomes.get(case.id) or _left(case)) for case in run.start.cases if case.selected]
     counts = Counter(outcome.verdict for _, outcome in cases)
@@ -61,6 +65,7 @@ def summarise(
         review=review,
         deviations=deviations,
         attestations=attestations,
+        record_digest=record_digest,
     )
 
 

@@ -1,9 +1,11 @@
 """Words and figures that every view spells the same way."""
 
 import time
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from tds_core.catalogue import Requirement
 from tds_core.record import Line
 
 
@@ -13,6 +15,16 @@ def counted(number: int, noun: str) -> str:
 
 def tally(counts: Mapping[Any, int]) -> str:
     return ", ".join(f"{number:,} {verdict}" for verdict, number in counts.items() if number) or "none"
+
+
+def case_tally(standings: Mapping[str, str]) -> str:
+    """What a requirement's cases say of it, leaving out those that do not apply."""
+    counts = Counter(standing for standing in standings.values() if standing != "not-applicable")
+    return tally(dict(sorted(counts.items()))) if counts else ""
+
+
+def place(requirement: Requirement) -> str:
+    return requirement.section + (f", p. {requirement.page}" if requirement.page else "")
 
 
 def moment(seconds_since_epoch: float) -> str:

@@ -1,0 +1,44 @@
+"""`tds-conformance report`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    HTML = "html"
+    PDF = "pdf"
+    CSV = "csv"
+    ALLURE = "allure"
+
+
+def command(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Folders of runs of one product version.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. Default: the run's own folder.")
+    ] = None,
+    formats: Annotated[
+        list[Format] | None,
+        typer.Option("--format", case_sensitive=False, help="May be repeated. Default: html, pdf and csv."),
+    ] = None,
+    attestations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Statements on the requirements that need inspection.")
+    ] = None,
+) -> None:
+    """Draw the reports of a run again, or merge several runs. Needs no device."""
+    from tds_core.text import printable
+    from tds_reports.attestations import load_attestations
+    from tds_reports.console import summary_text
+    from tds_reports.redraw import FORMATS, redraw
+
+    out = out or folders[0]
+    chosen = dict.fromkeys(formats or (Format.HTML, Format.PDF, Format.CSV))
+    print(
+        summary_text(redraw(folders, out, chosen, load_attestations(attestations) if attestations else None))
+    )
+    for name in (name for each in chosen for name in FORMATS[each]):
+        print(printable(f"wrote {out / name}"))

@@ -1,0 +1,181 @@
+"""What the HTML and the PDF both say about the run, the device and the method."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from tds_core import catalogue
+from tds_core.record import DeviceClaim, Run, Verdict
+from tds_reports.caveats import clock_of, is_reference, kind_of
+from tds_reports.requirements import Standing
+from tds_reports.summary import Summary, product_name
+from tds_reports.wording import counted, flattened, moment
+
+Facts = list[tuple[str, str]]
+
+ELEMENT_KINDS = {"axle_counter": "Axle counter", "track_circuit": "Track circuit", "tdp": "TDP"}
+CASE_MEANINGS = {
+    Verdict.PASS: "the stated behaviour was observed, and nothing else",
+    Verdict.FAIL: "the device broke the specification",
+    Verdict.INCONCLUSIVE: "the case applies but could not be judged",
+    Verdict.NOT_APPLICABLE: "the profile does not claim what the case needs",
+    Verdict.ERROR: "the suite, the bench or a link broke",
+    Verdict.NOT_RUN: "selected, but the run ended first",
+}
+NO_CERTIFICATE = "This report is test evidence. It is not a certificate of EULYNX or EU-Rail."
+
+
+@dataclass(frozen=True, slots=True)
+class ReadingSeen:
+    ruling: str
+    title: str
+    seen: str
+    count: int
+    first_case: str
+
+
+def headline(summary: Summary) -> str:
+    counts = summary.counts
+    applied = counted(len(summary.cases) - counts[Verdict.NOT_APPLICABLE], "applicable case")
+    failed = sum(result.verdict == Standing.FAIL for result in summary.requirements)
+    match summary.verdict:
+        case Verdict.PASS:
+            scope = "" if summary.complete else ", in a selection"
+            return f"{counts[Verdict.PASS]:,} of {applied} passed{scope}."
+        case Verdict.FAIL:
+            return f"{counts[Verdict.FAIL]:,} of {applied} failed, against {counted(failed, 'requirement')}."
+        case Verdict.ERROR:
+            lost = counts[Verdict.ERROR] + counts[Verdict.NOT_RUN]
+            return f"No verdict on the device: {lost:,} of {applied} broke or did not run."
+    if not counts[Verdict.INCONCLUSIVE]:
+        return "No selected case applies to this profile, so nothing was tested."
+    return f"None failed, but {counts[Verdict.INCONCLUSIVE]:,} of {applied} could not be judged."
+
+
+def run_facts(summary: Summary) -> Facts:
+    start, end = summary.run.start, summary.run.end
+    release = version("tds-conformance")
+    drawn_by = "" if release == start.suite_version else f"; this report was drawn by {release}"
+    options = {key: value for key, value in start.options.items() if key not in ("mutation_score", "merged")}
+    facts = {
+        "Specification": start.specification,
+        "Started": moment(start.started),
+        "Ended": moment(end.ended) if end else "no end is recorded",
+        "Station": start.station,
+        "Operator": start.operator or "not recorded",
+        "Suite": f"tds-conformance {start.suite_version}{drawn_by}",
+        "Options": flattened({key: value for key, value in options.items() if value not in (None, False)}),
+        **{f"Run {n}": flattened(source) for n, source in enumerate(start.options.get("merged", ()), 1)},
+        "Features digest": start.features_digest,
+        "Record SHA-256": summary.record_digest,
+    }
+    return _filled(facts)
+
+
+def device_facts(run: Run, device: DeviceClaim) -> Facts:
+    profile, seen = device.profile, run.seen.get(device.name)
+    facts = {
+        "Product": product_name(device),
+        "Kind": "the bundled reference"
+        if is_reference(run, device)
+        else kind_of(run, device) or "not stated",
+        "Packages claimed": ", ".join(device.packages),
+        "Checksum it gave": (seen.checksum if seen else None) or "none",
+        "Clock": clock_of(run, device),
+        "Lab": flattened(profile.get("lab", {})),
+        "SCI": flattened(profile.get("sci", {})),
+        "Bench": flattened(profile.get("bench", {})),
+        "Bench implementation": seen.implementation if seen else None,
+        "Bench operations": ", ".join(seen.ops) if seen else "the bench never answered",
+        "Diagnostics": flattened(profile.get("diagnostics", "none")),
+        **{
+            f"{kind} {element.get('id')}": flattened({k: v for k, v in element.items() if k != "id"})
+            for table, kind in ELEMENT_KINDS.items()
+            for element in profile.get(table, ())
+        },
+        "Profile digest": device.profile_digest,
+    }
+    return _filled(facts)
+
+
+def method_facts(summary: Summary) -> Facts:
+    score = summary.run.start.options.get("mutation_score")
+    return [
+        (
+            "Black box",
+            "The suite acts as the interlocking, and drives the track through a bench. It reaches each "
+            "starting state by stimuli, confirms it by telegrams, and fails a case on any telegram that it "
+            "does not expect.",
+        ),
+        (
+            "Judging times",
+            "A measured time is an interval that includes the profile's latencies. An upper limit passes "
+            "only if the whole interval is within it, and fails only if none of it is; otherwise the case "
+            "is tried again and then called inconclusive. A lower limit fails only if the whole interval is "
+            "early.",
+        ),
+        ("Resolution", _resolution(summary)),
+        (
+            "Telegram layout",
+            "The layout of the TDS telegrams comes from open implementations, not from Eu.Doc.44.",
+        ),
+        (
+            "Rulings",
+            "Where Eu.Doc.43 is silent or contradicts itself, the suite follows rulings of its own (OP-01 "
+            "and so on). They are model-made, and neither EU-Rail nor EULYNX has reviewed them. A failure "
+            "that one of them decided is marked.",
+        ),
+        (
+            "Mutation score",
+            f"Faults planted in the reference, and how many this release's cases caught: {flattened(score)}."
+            if score
+            else "None is recorded for this release.",
+        ),
+        (
+            "Integrity",
+            "SHA256SUMS lists a digest of each file; check it with tds-conformance verify or sha256sum -c. "
+            "Unless it is signed, it shows only accidents.",
+        ),
+    ]
+
+
+def readings_seen(summary: Summary) -> list[ReadingSeen]:
+    counts: Counter[tuple[str, str]] = Counter()
+    first_case: dict[tuple[str, str], str] = {}
+    for case, outcome in summary.cases:
+        for pair in {(reading.ruling, reading.seen) for reading in outcome.readings}:
+            counts[pair] += 1
+            first_case.setdefault(pair, case.id)
+    rulings = catalogue.rulings()
+    return [
+        ReadingSeen(key, rulings[key].title if key in rulings else "", seen, count, first_case[key, seen])
+        for (key, seen), count in sorted(counts.items())
+    ]
+
+
+def attested(summary: Summary) -> Iterator[tuple[str, str, list[str]]]:
+    """Each requirement that needs inspection: its key, its title, and what people declared of it."""
+    entries = summary.attestations.entries if summary.attestations else ()
+    for result in summary.requirements:
+        if result.verdict == Standing.INSPECTION:
+            statements = [
+                f"{'Met' if entry.met else 'NOT MET'}, says {entry.by} on {entry.date}. "
+                f"Document: {entry.document.rstrip('.')}. {entry.note}".strip()
+                for entry in entries
+                if entry.requirement == result.requirement.key
+            ]
+            yield result.requirement.key, result.requirement.title, statements
+
+
+def _resolution(summary: Summary) -> str:
+    widths = [timing.most_ms - timing.least_ms for _, outcome in summary.cases for timing in outcome.timings]
+    if not widths:
+        return "No response time was measured."
+    if summary.clock == "virtual" and not max(widths):
+        return "Times are whole milliseconds of a simulated clock."
+    return f"The widest interval of a response time in this run was {max(widths):.1f} ms."
+
+
+def _filled(facts: dict[str, str | None]) -> Facts:
+    return [(name, value) for name, value in facts.items() if value]

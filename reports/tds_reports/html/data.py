@@ -1,0 +1,105 @@
+"""The cases as the page's script reads them. What repeats is stored once, which keeps the page small."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from tds_core.record import Attempt, Case, Outcome
+from tds_core.text import printable
+from tds_reports.requirements import MEANINGS, RequirementResult, document_name
+from tds_reports.summary import Summary
+from tds_reports.wording import milliseconds, moment, place
+
+
+class _Pool(dict[Hashable, int]):
+    """Numbers each value as it is first seen."""
+
+    def __missing__(self, value: Hashable) -> int:
+        self[value] = len(self)
+        return self[value]
+
+
+def page_data(summary: Summary) -> dict[str, Any]:
+    texts, shapes = _Pool(), _Pool()
+    numbers = {case.id: number for number, (case, _) in enumerate(summary.cases)}
+    cases = [
+        _case(case, outcome, summary.review.excused.get(case.id), texts, shapes)
+        for case, outcome in summary.cases
+    ]
+    return {
+        "cases": cases,
+        "requirements": [_requirement(result, numbers) for result in summary.requirements],
+        "meanings": MEANINGS,
+        "texts": list(map(_shown, texts)),
+        "shapes": list(map(_shown, shapes)),
+    }
+
+
+def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str, Any]:
+    requirement = result.requirement
+    cases: dict[str, list[int]] = {}
+    for case_id, standing in result.cases.items():
+        cases.setdefault(standing, []).append(numbers[case_id])
+    return {
+        "key": printable(requirement.key),
+        "id": printable(requirement.id),
+        "title": printable(requirement.title),
+        "source": ", ".join(filter(None, (document_name(requirement), place(requirement)))),
+        "kind": requirement.kind,
+        "packages": requirement.packages,
+        "inspection": requirement.inspection,
+        "verdict": result.verdict,
+        "restsOn": _shown(result.rests_on),
+        "cases": cases,
+    }
+
+
+def _case(case: Case, outcome: Outcome, known: str | None, texts: _Pool, shapes: _Pool) -> dict[str, Any]:
+    pooled = {
+        "scenario": case.scenario,
+        "feature": case.feature,
+        "device": case.device,
+        "element": outcome.element or case.element,
+        "sd": case.sd,
+        "reason": outcome.reason,
+        "expected": outcome.expected,
+        "actual": outcome.actual,
+        "known": known,
+        "steps": tuple(case.steps),
+        "requirements": tuple(dict.fromkeys(outcome.failed + case.requirements)),
+        "failed": tuple(outcome.failed),
+        "rulings": tuple(case.rulings),
+        "restsOn": tuple(outcome.rests_on),
+        "remarks": tuple(outcome.remarks),
+        "readings": tuple((reading.ruling, reading.seen) for reading in outcome.readings),
+        "timings": tuple(
+            f"{timing.what}: {milliseconds(timing.least_ms, timing.most_ms)}, limit {timing.limit_ms:.0f} ms"
+            + (f" ({timing.requirement})" if timing.requirement else "")
+            for timing in outcome.timings
+        ),
+    }
+    return {
+        "id": printable(case.id),
+        "verdict": outcome.verdict,
+        "step": outcome.step,
+        "pooled": {name: texts[value] for name, value in pooled.items() if value},
+        "attempts": [_attempt(attempt, texts, shapes) for attempt in outcome.attempts],
+    }
+
+
+def _attempt(attempt: Attempt, texts: _Pool, shapes: _Pool) -> list[Any]:
+    """Each line is three numbers in a row: its shape, and the two ends of its time in tenths of a ms."""
+    numbers = []
+    for line in attempt.exchange:
+        shape = (line.phase, line.kind, line.source, line.target, line.text, line.hex)
+        numbers += [
+            shapes[*shape, line.step, line.timer_ms, line.deviation],
+            round(line.early * 10),
+            round(line.late * 10),
+        ]
+    return [attempt.verdict, texts[attempt.reason], texts[moment(attempt.started)], numbers]
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return [_shown(item) for item in value]
+    return printable(value) if isinstance(value, str) else value

@@ -1,0 +1,187 @@
+"""Several runs of one product version as one run."""
+
+import json
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from tds_core.errors import UsageError
+from tds_core.record import Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
+from tds_reports.caveats import clock_of, is_reference, kind_of
+from tds_reports.facts import ELEMENT_KINDS
+from tds_reports.summary import product_name
+from tds_reports.wording import moment
+
+# Of the outcomes of one case, the first of these stands.
+PRECEDENCE = (
+    Verdict.FAIL,
+    Verdict.PASS,
+    Verdict.INCONCLUSIVE,
+    Verdict.ERROR,
+    Verdict.NOT_APPLICABLE,
+    Verdict.NOT_RUN,
+)
+# Passes count only from the runs that were closest to the real product.
+CLOSENESS = {"hardware": 2, None: 1, "software": 0}
+
+
+@dataclass(slots=True)
+class _Entry:
+    """One case on one configuration, and what each run made of it."""
+
+    case: Case
+    run_number: int
+    selected: bool = False
+    outcomes: list[tuple[int, str, Outcome]] = field(default_factory=list)  # run number, device, outcome
+
+
+def merge_runs(runs: list[Run], names: list[str]) -> Run:
+    _check_product(runs, names)
+    closest = max(map(_closeness, runs))
+    devices = _Devices()
+    entries: dict[Hashable, _Entry] = {}
+    for number, run in enumerate(runs, 1):
+        counts_in_full = _closeness(run) == closest
+        claims = {device.name: device for device in run.start.devices}
+        names_here = {
+            name: devices.name(run, claim, number) for name, claim in claims.items() if counts_in_full
+        }
+        for case in run.start.cases:
+            outcome, claim = run.outcomes.get(case.id), claims[case.device]
+            if not counts_in_full:
+                if not outcome or outcome.verdict != Verdict.FAIL:
+                    continue
+                case = replace(case, requirements=outcome.failed)  # its other checks prove nothing here
+            device = names_here.get(case.device) or devices.name(run, claim, number)
+            key = (case.id, counts_in_full, _configuration(claim, case.element) if case.applies else None)
+            entry = entries.setdefault(key, _Entry(replace(case, device=device), number))
+            entry.selected |= case.selected
+            if outcome:
+                entry.outcomes.append((number, device, outcome))
+    cases, outcomes = _settle(list(entries.values()))
+    ends = [run.end or RunEnd(run.start.started, "a run was killed") for run in runs]
+    cut_short = "; ".join(dict.fromkeys(end.cut_short for end in ends if end.cut_short))
+    start = _start(runs, names, closest, list(devices.claims.values()), cases)
+    return Run(start, outcomes, devices.seen, RunEnd(max(end.ended for end in ends), cut_short or None))
+
+
+class _Devices:
+    """Runs on the same set-up share a device; another set-up under the same name gets a suffix."""
+
+    def __init__(self) -> None:
+        self.claims: dict[Hashable, DeviceClaim] = {}
+        self.seen: dict[str, DeviceSeen] = {}
+
+    def name(self, run: Run, claim: DeviceClaim, number: int) -> str:
+        key = (
+            claim.name,
+            claim.profile_digest,
+            _configuration(claim, None),
+            kind_of(run, claim),
+            clock_of(run, claim),
+        )
+        if key not in self.claims:
+            taken = any(known.name == claim.name for known in self.claims.values())
+            self.claims[key] = replace(claim, name=f"{claim.name} (run {number})" if taken else claim.name)
+        name = self.claims[key].name
+        if claim.name in run.seen:
+            self.seen.setdefault(name, replace(run.seen[claim.name], name=name))
+        return name
+
+
+def _settle(entries: list[_Entry]) -> tuple[list[Case], dict[str, Outcome]]:
+    applied = {entry.case.row for entry in entries if entry.case.applies}
+    cases: dict[str, Case] = {}
+    outcomes: dict[str, Outcome] = {}
+    for entry in entries:
+        if not entry.case.applies and entry.case.row in applied:
+            continue
+        case = replace(entry.case, selected=entry.selected)
+        while case.id in cases:
+            case.id += f"~{entry.run_number}"
+        cases[case.id] = case
+        if entry.outcomes:
+            case.device, outcomes[case.id] = _standing_outcome(case.id, entry.outcomes)
+    return list(cases.values()), outcomes
+
+
+def _standing_outcome(case_id: str, found: list[tuple[int, str, Outcome]]) -> tuple[str, Outcome]:
+    _, device, first = min(found, key=lambda each: PRECEDENCE.index(each[2].verdict))
+    history = ", ".join(f"{outcome.verdict} in run {number}" for number, _, outcome in found)
+    return device, replace(
+        first,
+        case=case_id,
+        failed=list(dict.fromkeys(key for *_, outcome in found for key in outcome.failed)),
+        rests_on=list(dict.fromkeys(key for *_, outcome in found for key in outcome.rests_on)),
+        remarks=[*first.remarks, f"Merged from: {history}."],
+    )
+
+
+def _start(
+    runs: list[Run], names: list[str], closest: int, devices: list[DeviceClaim], cases: list[Case]
+) -> RunStart:
+    starts = [run.start for run in runs]
+    features: dict[str, str] = {}
+    for start, name in zip(starts, names, strict=True):
+        for path, text in start.features.items():
+            if features.setdefault(path, text) != text:
+                raise UsageError(
+                    f"{name}: it ran another version of {path}; merge only runs of the same features"
+                )
+
+    def joined(attribute: str) -> str:
+        return ", ".join(dict.fromkeys(filter(None, (getattr(start, attribute) for start in starts))))
+
+    options: dict[str, Any] = {
+        key: value for start in starts for key, value in start.options.items() if value
+    }
+    options["merged"] = [
+        {
+            "folder": name,
+            "started": moment(run.start.started),
+            "counted": "in full" if _closeness(run) == closest else "failures only",
+        }
+        for run, name in zip(runs, names, strict=True)
+    ]
+    whole = all(case.selected for case in cases)
+    return RunStart(
+        suite_version=joined("suite_version"),
+        features_digest=joined("features_digest"),
+        features=features,
+        started=min(start.started for start in starts),
+        station=joined("station"),
+        operator=joined("operator") or None,
+        selection=[] if whole else list(dict.fromkeys(word for start in starts for word in start.selection)),
+        devices=devices,
+        cases=cases,
+        options=options,
+        specification=joined("specification"),
+    )
+
+
+def _check_product(runs: list[Run], names: list[str]) -> None:
+    def products(run: Run) -> str:
+        found = (
+            product_name(device) + (" (played by the reference)" if is_reference(run, device) else "")
+            for device in run.start.devices
+        )
+        return "; ".join(sorted(set(found)))
+
+    for run, name in zip(runs, names, strict=True):
+        if products(run) != products(runs[0]):
+            raise UsageError(
+                f"only runs of one product version can be merged: {names[0]} tested {products(runs[0])}, "
+                f"and {name} tested {products(run)}"
+            )
+
+
+def _closeness(run: Run) -> int:
+    return max(CLOSENESS.get(kind_of(run, device), 0) for device in run.start.devices)
+
+
+def _configuration(claim: DeviceClaim, element_id: str | None) -> str:
+    """The settings of one element, or of all of them for a case about the whole device."""
+    elements = [element for table in ELEMENT_KINDS for element in claim.profile.get(table, ())]
+    return json.dumps(
+        [element for element in elements if element_id in (None, element.get("id"))], sort_keys=True
+    )
