@@ -11,7 +11,9 @@ class Redundancy(Generic[Item]):
     """Lives as long as one connection. It never resends: a gap is the safety layer's to mend."""
 
     def __init__(self, queue_size: int, tseq_ms: int) -> None:
-        self._queue_size = queue_size
+        # The standard holds only `queue_size` of the PDUs within reach. In a burst that turns one loss
+        # into round after round of retransmission, up to a timeout, so we hold them all.
+        self._reach = 10 * queue_size
         self._tseq_ms = tseq_ms
         self._begun = False
         self.next_to_send = 0
@@ -24,15 +26,10 @@ class Redundancy(Generic[Item]):
         return number
 
     def wants(self, number: int) -> bool:
-        """False for the other channel's copy, a leftover of an earlier connection, or with no room."""
+        """False for the other channel's copy, a leftover of an earlier connection, or one far ahead."""
         if number == self.expected:
             return True
-        return (
-            self._begun
-            and ahead(number, self.expected) <= 10 * self._queue_size
-            and number not in self.deferred
-            and len(self.deferred) < self._queue_size
-        )
+        return self._begun and ahead(number, self.expected) <= self._reach and number not in self.deferred
 
     def receive(self, number: int, item: Item, now: float) -> list[Item]:
         """What can now be delivered."""

@@ -83,7 +83,7 @@ class Transport:
         return wait
 
     def receive(self, now: float) -> list[bytes]:
-        """One frame of each channel in turn, so that a copy can fill a gap before the defer queue is full."""
+        """One frame of each channel in turn, which is close to the order in which they were sent."""
         batches = []
         for index, channel in enumerate(self.channels):
             frames = channel.receive(now)
