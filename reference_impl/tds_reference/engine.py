@@ -63,6 +63,7 @@ class Output(NamedTuple):
 
 
 class Step(NamedTuple):
+    cause: tuple[State, Stimulus | None]
     state: State
     outputs: tuple[Output, ...]
     timers: tuple[tuple[str, int | None], ...]  # started afresh with this many ms, or stopped
@@ -77,20 +78,25 @@ class Engine:
         self._places = {name: place for place, name in enumerate(design.variables)}
         self._remembered: dict[tuple[State, Stimulus | None], Step] = {}
 
-    def start(self, settings: Mapping[str, Hashable]) -> Step:
-        values = tuple({**self.design.variables, **settings}.values())
-        return self.step(State(((ROOT,),) * len(self.design.machines), values), None)
-
     def step(self, state: State, stimulus: Stimulus | None) -> Step:
         step = self._remembered.get((state, stimulus))
         if step is None:
             if len(self._remembered) >= _MOST_REMEMBERED:
                 self._remembered.clear()
-            step = self._remembered[state, stimulus] = _Settling(self.design, state).run(stimulus)
+            step = self._remembered[state, stimulus] = work_out(self.design, state, stimulus)
         return step
 
     def value(self, state: State, variable: str) -> Any:
         return state.values[self._places[variable]]
+
+
+def work_out(design: Design, state: State, stimulus: Stimulus | None) -> Step:
+    """Without a stimulus, the step takes the machines' initial transitions."""
+    return _Settling(design, state).run(stimulus)
+
+
+def first_state(design: Design, settings: Mapping[str, Hashable]) -> State:
+    return State(((ROOT,),) * len(design.machines), tuple({**design.variables, **settings}.values()))
 
 
 @lru_cache(maxsize=16)
@@ -102,20 +108,22 @@ def engine_for(design: Design) -> Engine:
 class _Running:
     """One machine during a step."""
 
-    def __init__(self, machine: Machine, active: tuple[str, ...], seen: Values) -> None:
+    def __init__(self, machine: Machine, active: tuple[str, ...]) -> None:
         self.machine = machine
         self.active = list(active)
-        self.seen = seen
+        self.unseen: dict[
+            str, Any
+        ] = {}  # the watched variables that changed, with the value that it last saw
         self.inbox: deque[Signal] = deque()
         self.left: set[str] = set()  # states exited by the event in hand
 
 
 class _Settling:
     def __init__(self, design: Design, state: State) -> None:
-        self.design = design
-        before = {**dict(zip(design.variables, state.values, strict=True)), **design.transient}
-        self.values: dict[str, Any] = {**before, ARGUMENT: None}
-        self.machines = [_Running(*pair, before) for pair in zip(design.machines, state.active, strict=True)]
+        self.design, self.before = design, state
+        self.values: dict[str, Any] = dict(zip(design.variables, state.values, strict=True))
+        self.values.update(design.transient, **{ARGUMENT: None})
+        self.machines = list(map(_Running, design.machines, state.active))
         self.outputs: list[Output] = []
         self.timers: dict[str, int | None] = {}
         self.signals: list[Signal] = []
@@ -125,13 +133,15 @@ class _Settling:
     def run(self, stimulus: Stimulus | None) -> Step:
         self._apply(stimulus)
         for _ in range(_MOST_ROUNDS):
-            if not any(self._work(running) for running in self.machines):
+            if (running := self._next_with_work()) is None:
                 break
+            self._work(running)
         state = State(
             tuple(tuple(sorted(running.active)) for running in self.machines),
             tuple(self.values[name] for name in self.design.variables),
         )
         return Step(
+            (self.before, stimulus),
             state,
             tuple(self.outputs),
             tuple(self.timers.items()),
@@ -144,7 +154,8 @@ class _Settling:
         if isinstance(stimulus, Signal):
             self._post(stimulus)
         elif isinstance(stimulus, Change):
-            self.values.update(stimulus.values)
+            for variable, value in stimulus.values:
+                self._assign(variable, value)
         else:
             for running in self.machines:
                 if stimulus is None:
@@ -158,36 +169,53 @@ class _Settling:
             if signal.name in running.machine.signals:
                 running.inbox.append(signal)
 
-    def _work(self, running: _Running) -> bool:
-        values, seen = self.values, running.seen
-        if running.inbox:
-            name, values[ARGUMENT] = running.inbox.popleft()
-            self._dispatch(running, name, seen)
-            return True
-        if any(values[name] != seen[name] for name in running.machine.watched):
-            running.seen = dict(values)
-            self._dispatch(running, When, seen)
-            return True
-        return False
+    def _next_with_work(self) -> _Running | None:
+        for running in self.machines:
+            if running.inbox or running.unseen:
+                return running
+        return None
 
-    def _dispatch(self, running: _Running, event: Hashable, seen: Values) -> None:
+    def _work(self, running: _Running) -> None:
+        index = running.machine.index
         running.left.clear()
-        for state in sorted(running.active):
-            rows = running.machine.index.get((state, event))
+        if running.inbox:
+            signal, self.values[ARGUMENT] = running.inbox.popleft()
+            offers = [(state, index.get((state, signal), [])) for state in sorted(running.active)]
+        else:
+            before, running.unseen = running.unseen, {}
+            offers = [
+                (state, self._risen(index.get((state, When), []), before)) for state in sorted(running.active)
+            ]
+        for state, rows in offers:
             if rows and state not in running.left:
-                self._fire_first(running, rows, seen)
+                self._fire_first(running, rows)
 
-    def _fire_first(self, running: _Running, rows: list[Transition], seen: Values | None = None) -> None:
+    def _risen(self, rows: list[Transition], before: Values) -> list[Transition]:
+        risen = []
+        for transition in rows:
+            trigger = transition.trigger
+            if isinstance(trigger, When) and not trigger.variables.isdisjoint(before):
+                self.tried.add(transition.id)
+                if trigger.condition.holds(self.values) and not trigger.condition.holds(
+                    {**self.values, **before}
+                ):
+                    risen.append(transition)
+        return risen
+
+    def _fire_first(self, running: _Running, rows: list[Transition]) -> None:
         for transition in rows:
             self.tried.add(transition.id)
-            trigger, guard = transition.trigger, transition.guard
-            if isinstance(trigger, When):
-                assert seen is not None
-                if trigger.condition.holds(seen) or not trigger.condition.holds(running.seen):
-                    continue
-            if guard is None or guard.holds(self.values):
+            if transition.guard is None or transition.guard.holds(self.values):
                 self._fire(running, transition)
                 return
+
+    def _assign(self, variable: str, value: Hashable) -> None:
+        old = self.values[variable]
+        if value != old:
+            self.values[variable] = value
+            for running in self.machines:
+                if variable in running.machine.watched:
+                    running.unseen.setdefault(variable, old)
 
     def _fire(self, running: _Running, transition: Transition) -> None:
         self.tried.add(transition.id)
@@ -240,9 +268,9 @@ class _Settling:
             if action.condition.holds(values):
                 self._act(action.action)
         elif isinstance(action, Set):
-            values[action.variable] = evaluate(action.value, values)
+            self._assign(action.variable, evaluate(action.value, values))
         elif isinstance(action, Add):
-            values[action.variable] += action.amount
+            self._assign(action.variable, values[action.variable] + action.amount)
         elif isinstance(action, Send):
             signal = Signal(action.signal, evaluate(action.argument, values))
             self.signals.append(signal)

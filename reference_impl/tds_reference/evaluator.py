@@ -122,7 +122,7 @@ class Evaluator:
         if not self.connected:
             return
         try:
-            telegram = codec.decode(data)
+            telegram = self.profile.respell(codec.decode(data))
         except codec.MalformedTelegram as error:
             self.signal("Formal_Error" if error.formal else "Content_Error")
         else:

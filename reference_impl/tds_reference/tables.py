@@ -64,6 +64,12 @@ def parent(state: str) -> str:
     return state.rpartition(".")[0]
 
 
+def _keys(trigger: Event) -> tuple[object, ...]:
+    if isinstance(trigger, On):
+        return trigger.signals
+    return (trigger if isinstance(trigger, Moment) else type(trigger),)
+
+
 @dataclass(frozen=True, eq=False)
 class Machine:
     name: str
@@ -79,17 +85,11 @@ class Machine:
         return self.requirement
 
     @cached_property
-    def index(self) -> dict[tuple[str, Hashable], list[Transition]]:
+    def index(self) -> dict[tuple[str, object], list[Transition]]:
         """Rows by source and by signal, `Moment`, or the class `When` or `After`; unguarded rows last."""
-        index: dict[tuple[str, Hashable], list[Transition]] = {}
+        index: dict[tuple[str, object], list[Transition]] = {}
         for transition in sorted(self.rows, key=lambda transition: transition.guard is None):
-            trigger = transition.trigger
-            keys: tuple[Hashable, ...] = (
-                trigger.signals
-                if isinstance(trigger, On)
-                else (trigger if isinstance(trigger, Moment) else type(trigger),)
-            )
-            for key in keys:
+            for key in _keys(transition.trigger):
                 index.setdefault((transition.source, key), []).append(transition)
         return index
 
@@ -98,10 +98,10 @@ class Machine:
         return frozenset(key for _, key in self.index if isinstance(key, str))
 
     @cached_property
-    def watched(self) -> tuple[str, ...]:
+    def watched(self) -> frozenset[str]:
         """The variables whose change can trigger a row."""
         triggers = [transition.trigger for transition in self.rows]
-        return tuple({name for t in triggers if isinstance(t, When) for name in t.condition.variables()})
+        return frozenset(name for t in triggers if isinstance(t, When) for name in t.variables)
 
     @cached_property
     def timers(self) -> dict[str, Transition]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import Any
 
 Values = Mapping[str, Any]
@@ -208,6 +209,10 @@ class When:
     """The condition holds, and did not when the machine last looked."""
 
     condition: Term
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        return frozenset(self.condition.variables())
 
     def __str__(self) -> str:
         return f"when {self.condition}"

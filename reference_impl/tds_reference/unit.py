@@ -6,14 +6,14 @@ from typing import Any, NamedTuple, Self
 
 from tds_core.profile import AxleCounter
 from tds_core.telegrams import Telegram
-from tds_reference.engine import Signal, Step, engine_for
+from tds_reference.engine import Signal, Step, engine_for, first_state
 from tds_reference.tables import Design
 
 
 class Unit:
     def __init__(self, design: Design, settings: Mapping[str, Hashable]) -> None:
         self.engine = engine_for(design)
-        self.first_step: Step = self.engine.start(settings)
+        self.first_step: Step = self.engine.step(first_state(design, settings), None)
         self.state = self.first_step.state
         self.tickets: dict[str, int] = {}  # of its running timers
         self.last_status: Telegram | None = None  # sent to the interlocking on this connection

@@ -90,8 +90,8 @@ def pdi_signal(telegram: t.Telegram, profile: Profile) -> Signal:
     if is_command:
         addressed = isinstance(profile.elements.get(telegram.receiver), AxleCounter | TrackCircuit)
     else:
-        addressed = telegram.receiver == profile.sci.tds.rstrip("_")
-    if not addressed or telegram.sender != profile.sci.interlocking.rstrip("_"):
+        addressed = telegram.receiver == profile.sci.tds
+    if not addressed or telegram.sender != profile.sci.interlocking:
         return Signal("Content_Error")
     match telegram:
         case t.VersionCheck(version=version):
