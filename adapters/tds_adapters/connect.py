@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from tds_adapters.bearer_token import token_variable
 from tds_adapters.benches.calls import CalledBench
@@ -19,18 +20,21 @@ from tds_adapters.virtual_time import VirtualTimeDevice
 from tds_core.ports import Device
 from tds_core.profile import Profile, parse_link
 
+if TYPE_CHECKING:
+    from tds_adapters.rasta.transport import Tap
+
 _OPERATOR_PATIENCE_MS = 600_000
 
 
-def open_device(profile: Profile) -> Device:
-    """Nothing is connected, started or loaded before `attach`."""
+def open_device(profile: Profile, tap: "Tap | None" = None) -> Device:
+    """Nothing is connected, started or loaded before `attach`. `tap` sees the packets of a RaSTA link."""
     bench = profile.bench
     device: Device
     if bench.clock == "virtual":
         route = _route_to_bench(profile)
         device = VirtualTimeDevice(LineBench(route) if isinstance(route, Line) else route)
     else:
-        device = RealTimeDevice(_live_bench(profile), _sci_link(profile), bench.reply_timeout_ms)
+        device = RealTimeDevice(_live_bench(profile), _sci_link(profile, tap), bench.reply_timeout_ms)
     by_hand = frozenset(bench.operator_ops) | (STIMULI if bench.link == "operator" else frozenset())
     if not by_hand:
         return device
@@ -77,7 +81,7 @@ def _route_to_bench(profile: Profile) -> Line | CalledBench:
     return CalledBench(f"at {public_url(link.text)}", connect, timeout_s)
 
 
-def _sci_link(profile: Profile) -> Callable[[Inbox], SciLink] | None:
+def _sci_link(profile: Profile, tap: "Tap | None") -> Callable[[Inbox], SciLink] | None:
     link = parse_link(profile.sci.link)
     match link.kind:
         case "tcp":
@@ -88,5 +92,5 @@ def _sci_link(profile: Profile) -> Callable[[Inbox], SciLink] | None:
         case "rasta":
             from tds_adapters.rasta.link import RastaLink
 
-            return partial(RastaLink, profile)
+            return partial(RastaLink, profile, tap=tap)
     return None

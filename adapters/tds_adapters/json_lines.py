@@ -1,6 +1,7 @@
 """The bench protocol's framing: one JSON object a line."""
 
 import json
+from collections.abc import Iterator
 
 from tds_adapters.messages import Heard
 from tds_core.errors import LinkError
@@ -32,15 +33,23 @@ def decode(line: bytes) -> Heard:
     return message
 
 
+def decode_line(line: bytes) -> Heard:
+    if len(line.removesuffix(b"\r")) > MAX_LINE_BYTES:
+        raise LinkError(f"the bench sent a line of more than {MAX_LINE_BYTES // 1024} KiB")
+    return decode(line)
+
+
 class LineReader:
     def __init__(self) -> None:
         self._unfinished = b""
 
-    def feed(self, data: bytes) -> list[Heard]:
-        *lines, self._unfinished = (received := self._unfinished + data).split(b"\n")
-        if len(received) > MAX_LINE_BYTES and any(
-            len(line.removesuffix(b"\r")) > MAX_LINE_BYTES for line in (*lines, self._unfinished)
-        ):
+    def feed(self, data: bytes) -> Iterator[Heard]:
+        return (heard for line in self.split(data) if (heard := decode_line(line)) != "")
+
+    def split(self, data: bytes) -> list[bytes]:
+        """The finished lines. One that has grown too long is not kept until it ends."""
+        *lines, self._unfinished = (self._unfinished + data).split(b"\n")
+        if len(self._unfinished) > MAX_LINE_BYTES + 1:
+            lines.append(self._unfinished)
             self._unfinished = b""
-            raise LinkError(f"the bench sent a line of more than {MAX_LINE_BYTES // 1024} KiB")
-        return [heard for line in lines if (heard := decode(line)) != ""]
+        return lines

@@ -1,5 +1,6 @@
 """A person at the terminal, as the whole bench or for single operations beside a rig."""
 
+import os
 import sys
 import time
 from collections.abc import Mapping
@@ -81,7 +82,7 @@ class Terminal:
     def ask(self, sentence: str, how: str, accepted: tuple[str, ...]) -> str:
         deadline = time.monotonic() + self._patience_s
         try:
-            if sys.stdin and sys.stdin.isatty():
+            if os.isatty(0):
                 # A key pressed twice must not confirm a step that nobody has read.
                 self._typed = b""
                 while self._input.read(0) and time.monotonic() < deadline:

@@ -29,19 +29,24 @@ def _converse(hub: Hub, stream: Stream, stopping: threading.Event) -> None:
     hub.connect_bench(write)
     try:
         while not stopping.is_set():
-            with suppress(LinkError):  # A line too long or too deep is skipped like other rubbish.
-                for request in reader.feed(stream.read(TICK_S)):
-                    if isinstance(request, dict) and is_request(request):
-                        hub.bench_request(request)
+            for line in reader.split(stream.read(TICK_S)):
+                if (request := read_request(line)) is not None:
+                    hub.bench_request(request)
             if failures:
                 raise failures[0]
     finally:
         hub.connect_bench(None)
 
 
-def is_request(message: Message) -> bool:
-    """Not a reply or event that a line echoes, and with an `id` that is safe to send back."""
-    return "ok" not in message and "event" not in message and not isinstance(message.get("id"), dict | list)
+def read_request(line: bytes) -> Message | None:
+    """None for rubbish, for our own output that a line echoes, and for an `id` not fit to send back."""
+    try:
+        message = json_lines.decode_line(line)
+    except LinkError:
+        return None
+    if isinstance(message, str) or ("op" not in message and ("ok" in message or "event" in message)):
+        return None
+    return None if isinstance(message.get("id"), dict | list) else message
 
 
 class TcpBench(Loop):

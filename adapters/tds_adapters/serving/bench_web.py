@@ -12,11 +12,10 @@ from typing import Any
 
 from tds_adapters import json_lines
 from tds_adapters.messages import MAX_WAITING
-from tds_adapters.serving.bench_lines import is_request
+from tds_adapters.serving.bench_lines import read_request
 from tds_adapters.serving.hub import Hub
 from tds_adapters.serving.loop import TICK_S, Loop
 from tds_adapters.streams.tcp import listen
-from tds_core.errors import LinkError
 from tds_core.ports import Message
 
 _IDLE_TIMEOUT_S = 900
@@ -98,11 +97,7 @@ class _Handler(BaseHTTPRequestHandler):
         content = self.rfile.read(int(length))
         if not self._bench.admits(self.headers.get("Authorization", "")):
             return self.send_error(HTTPStatus.UNAUTHORIZED)
-        try:
-            request = json_lines.decode(content)
-        except LinkError:
-            request = ""
-        if isinstance(request, str) or not is_request(request):
+        if (request := read_request(content)) is None:
             return self.send_error(HTTPStatus.BAD_REQUEST, "Not a request of the bench protocol")
         body = json_lines.encode(self._bench.answer(request))
         self.send_response(HTTPStatus.OK)
