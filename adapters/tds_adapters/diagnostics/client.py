@@ -151,7 +151,7 @@ class OpcUaLink:
             raise LinkError(f"the server offers {', '.join(sorted(dict(offers)))}, but not {wanted}")
         if not any(chain.startswith(self._trusted) for chain in chains):
             raise LinkError(
-                "the server's certificate is not trusted: it is not the one in diagnostics.server_certificate "
+                "the server's certificate is not trusted: it differs from diagnostics.server_certificate "
                 f"(SHA-256 {self._trusted_fingerprint})"
             )
 

@@ -1,0 +1,29 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from tds_core import catalogue
+from tds_core.catalogue import sdi
+
+SHARED = Path(__file__).parents[3] / "shared" / "sdi"
+
+
+def test_both_versions_are_in_the_catalogue_under_their_own_keys():
+    found = [each for each in catalogue.requirements().values() if each.document == "Eu.Doc.81"]
+    assert [sum(each.version == version for each in found) for version in ("4.2", "4.0")] == [169, 92]
+    assert {each.version for each in found if each.id == "Eu.SDI-TDS.585"} == {"4.2", "4.0"}
+    assert {each.id for each in found if each.inspection} == {"Eu.SDI-TDS.534"}
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the extraction of Eu.Doc.81 is not here")
+@pytest.mark.parametrize("version", sdi.VERSIONS)
+def test_every_row_is_as_extracted(version):
+    for source in json.loads((SHARED / f"sdi-tds-{version}.json").read_text())["requirements"][1:]:
+        row = sdi.model(version).rows[int(source["id"].rpartition(".")[2])]
+        assert (type(row).__name__.lower(), list(row.packages)) == (source["model_type"], source["packages"])
+        for key in ("name", "owner", "supertype", "data_type", "sampling_ms", "value"):
+            assert getattr(row, key, None) == source.get(key), (source["id"], key)
+        if isinstance(row, sdi.Attribute):
+            assert row.optional == (source["optionality"] == "optional")
+            assert row.length == ((source["array_length"] or 0) if source["is_array"] else None)
