@@ -94,11 +94,12 @@ def _labels(case: Case, outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield "parentSuite", chapter_title(case.feature)
     yield "suite", case.feature_name
     yield "subSuite", f"SD {case.sd}" if case.sd else case.scenario
-    keys = list(dict.fromkeys(case.requirements + outcome.failed))
+    # In the tree by requirement, a failure shows only under the requirements that it broke.
+    keys = outcome.failed or case.requirements
     documents = documents_by_key()
     yield from (("epic", name) for name in sorted({documents[key] for key in keys if key in documents}))
     yield from (("feature", key) for key in keys)
-    yield from (("tag", tag) for tag in (outcome.verdict.value, *case.rulings))
+    yield from (("tag", tag) for tag in (outcome.verdict.value, *case.requirements, *case.rulings))
     yield "framework", "tds-conformance"
 
 
@@ -113,9 +114,7 @@ def _environment(summary: Summary) -> str:
         "Verdict": summary.verdict,
         "Product": summary.product,
         "Cases": tally(summary.counts),
-        "Specification": summary.run.start.specification,
-        "Suite": summary.run.start.suite_version,
-        **{f"Limit_{number}": caveat.text for number, caveat in enumerate(summary.caveats, 1)},
+        **{caveat.topic.replace(" ", "_"): caveat.text for caveat in summary.caveats},
     }
     # JSON's escapes are those of a Java properties file.
     return "".join(f"{name}={json.dumps(printable(value))[1:-1]}\n" for name, value in facts.items())

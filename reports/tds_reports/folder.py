@@ -11,6 +11,7 @@ from pathlib import Path
 from tds_core.errors import UsageError
 
 RECORD = "record.jsonl"
+CAPTURE = "capture.pcapng"
 RESULTS = "results.json"
 JUNIT = "junit.xml"
 HTML = "report.html"
@@ -27,6 +28,7 @@ EARLIER = "earlier"
 
 SEALED = (
     RECORD,
+    CAPTURE,
     RESULTS,
     JUNIT,
     HTML,

@@ -25,13 +25,13 @@ FORMATS = {
     "allure": (folder.ALLURE_SITE,),
 }
 MERGED_RUNS = f"{folder.BASIS}/runs"
-_INPUTS = (folder.RECORD, folder.MANIFEST, DEVIATIONS, ATTESTATIONS, MERGED_RUNS)
+_INPUTS = (folder.RECORD, folder.CAPTURE, folder.MANIFEST, DEVIATIONS, ATTESTATIONS, MERGED_RUNS)
 
 
 @dataclass(frozen=True, slots=True)
 class _Source:
     run: Run
-    record: bytes
+    originals: dict[str, bytes]  # by file name: what only the run itself could write
     deviations: Deviations | None
     attestations: Attestations | None
 
@@ -81,9 +81,12 @@ def _source(path: Path, in_place: bool) -> _Source:
     run, length = load_record(path)
     if (path / folder.MANIFEST).exists():
         _refuse_if_altered(path, in_place)
+    originals = {folder.RECORD: (path / folder.RECORD).read_bytes()[:length]}
+    if (path / folder.CAPTURE).is_file():
+        originals[folder.CAPTURE] = (path / folder.CAPTURE).read_bytes()
     return _Source(
         run,
-        (path / folder.RECORD).read_bytes()[:length],
+        originals,
         load_deviations(path / DEVIATIONS) if (path / DEVIATIONS).exists() else None,
         load_attestations(path / ATTESTATIONS) if (path / ATTESTATIONS).exists() else None,
     )
@@ -111,11 +114,11 @@ def _common_attestations(sources: list[_Source]) -> Attestations | None:
 
 
 def _write_records(sources: list[_Source], run: Run, out: Path) -> None:
-    if len(sources) == 1:
-        (out / folder.RECORD).write_bytes(sources[0].record)
-        return
-    save_run(run, out / folder.RECORD)
+    merged = len(sources) > 1
+    if merged:
+        save_run(run, out / folder.RECORD)
     for number, source in enumerate(sources, 1):
-        place = out / MERGED_RUNS / str(number)
-        place.mkdir(parents=True)
-        (place / folder.RECORD).write_bytes(source.record)
+        place = out / MERGED_RUNS / str(number) if merged else out
+        place.mkdir(parents=True, exist_ok=True)
+        for name, content in source.originals.items():
+            (place / name).write_bytes(content)

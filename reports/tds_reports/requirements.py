@@ -154,9 +154,9 @@ def _verdict(
 
 
 def _caveat(document: str) -> str | None:
-    if "rasta" in document.lower() or "0831-200" in document:
+    if document.startswith("RaSTA"):
         return (
-            "These cases follow a summary of the RaSTA standard, not its text. "
+            "These cases follow a summary of DIN VDE V 0831-200, not its text. "
             "They show that the link serves the TDS, and are no conformance test of RaSTA."
         )
     if document.startswith(("Eu.Doc.119 ", "Eu.Doc.93 ")):

@@ -119,9 +119,10 @@ def _value(value: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Reading | Timing):
-        return {name: getattr(value, name) for name in value.__slots__}
-    return str(value)
+    if isinstance(value, Timing):
+        times = {name: round(float(getattr(value, name)), 3) for name in ("least_ms", "most_ms", "limit_ms")}
+        return {"requirement": value.requirement, "what": value.what, **times}
+    return {"ruling": value.ruling, "seen": value.seen} if isinstance(value, Reading) else str(value)
 
 
 def _results(summary: Summary) -> dict[str, Any]:

@@ -17,9 +17,10 @@ from tds_reports.folder import MANIFEST, RECORD, locked, set_aside, writing_to
 from tds_reports.manifest import write_manifest
 
 LINE_LIMIT_BYTES = 200_000_000
+_YEAR_3000 = 32_503_680_000
 
 
-@with_config(ConfigDict(ser_json_inf_nan="constants"))
+@with_config(ConfigDict(allow_inf_nan=False))
 @dataclass(slots=True)
 class _Entry:
     format: int | None = None
@@ -177,9 +178,20 @@ def _start(line: bytes, path: Path) -> RunStart:
             "upgrade tds-conformance"
         )
     start = _parse(line, 1, path).start if version == RECORD_FORMAT else None
-    if start is None or not start.devices:
-        raise UsageError(f"{path}: line 1: the record is damaged: it does not begin with the start of a run")
+    flaw = _flaw(start) if start else "it does not begin with the start of a run"
+    if start is None or flaw:
+        raise UsageError(f"{path}: line 1: the record is damaged: {flaw}")
     return start
+
+
+def _flaw(start: RunStart) -> str | None:
+    """What the types allow and no run can have written."""
+    if not start.devices or {case.device for case in start.cases} - {device.name for device in start.devices}:
+        return "it speaks of an unknown device"
+    tables = (device.profile.get(name) for device in start.devices for name in ("product", "bench"))
+    if not all(isinstance(table, dict) for table in tables):
+        return "a profile lacks its product or its bench"
+    return None if 0 <= start.started < _YEAR_3000 else "its start is no time"
 
 
 def _parse(line: bytes, number: int, path: Path) -> _Entry:

@@ -21,6 +21,10 @@ STARTED = 1_780_000_000.0
 BEHAVIOUR, RESPONSE_TIME = "Eu.TDS.7210", "Eu.TDS.7130"
 EXPECTED, ACTUAL = "T1 occupied, within 500 ms", "T1 disturbed, after 40 ms"
 STATUS_HEX = "200700" + "54315f" * 13 + "0301"
+HOSTILE = (
+    '=1+1;@SUM(1) </script><img src=x onerror=alert(1)>]]> {{ 7*7 }} #panic("run") `` `\n'
+    "\x1b[2J\x00\u202e \u8ecc\U00013000"
+)
 
 
 def device(name="TDS01", *, version="2.3.1", kind="hardware", clock="real", variant="A", **tables):
@@ -121,3 +125,16 @@ def recorded(run, out, **declared):
     recorder.end(run.end)
     write_bundle(recorder.run, out, **declared)
     return out
+
+
+def hostile_run():
+    """A failing run in which every text from the profile or the device tries to be more than text."""
+    run = run_of({"a": "fail", "b": "error"}, device(lab={HOSTILE: HOSTILE}))
+    run.start.devices[0].profile["product"]["vendor"] = run.start.station = HOSTILE
+    run.start.devices[0].elements.append(HOSTILE)
+    run.seen["TDS01"].implementation = HOSTILE
+    for ended in run.outcomes.values():
+        ended.reason = ended.actual = ended.element = ended.readings[0].seen = HOSTILE
+        for line in ended.attempts[0].exchange:
+            line.text = HOSTILE
+    return run

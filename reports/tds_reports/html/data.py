@@ -92,7 +92,7 @@ def _attempt(attempt: Attempt, texts: _Pool, shapes: _Pool) -> list[Any]:
     for line in attempt.exchange:
         shape = (line.phase, line.kind, line.source, line.target, line.text, line.hex)
         numbers += [
-            shapes[*shape, line.step, line.timer_ms, line.deviation],
+            shapes[*shape, line.step, round(line.timer_ms or 0), line.deviation],
             round(line.early * 10),
             round(line.late * 10),
         ]
