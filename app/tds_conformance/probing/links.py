@@ -2,7 +2,7 @@
 
 from tds_adapters.connect import open_device
 from tds_conformance.probing.comparing import compare_elements, compare_offer
-from tds_conformance.probing.findings import Findings
+from tds_conformance.probing.findings import Findings, listed
 from tds_conformance.probing.handshake import Handshake, NoConnection
 from tds_core.errors import LinkError
 from tds_core.ports import Device
@@ -29,7 +29,7 @@ def probe(profile: Profile, wait_ms: int) -> int:
     finally:
         device.detach()
     if profile.diagnostics:
-        _probe_diagnostics(profile.diagnostics, findings)
+        _probe_diagnostics(profile, profile.diagnostics, findings)
     return findings.conclude()
 
 
@@ -72,18 +72,27 @@ def _probe_sci(
                 findings.note(cause)
 
 
-def _probe_diagnostics(settings: Diagnostics, findings: Findings) -> None:
+def _probe_diagnostics(profile: Profile, settings: Diagnostics, findings: Findings) -> None:
     from tds_adapters.diagnostics.client import OpcUaLink
+    from tds_steps.diagnostics.layout import Layout
 
     findings.link("Diagnostics", settings.link)
-    link = OpcUaLink(settings)
+    link = OpcUaLink(settings, profile.folder)
     try:
-        survey = link.connect()
+        layout = Layout(profile, link.connect())
     except LinkError as error:
         findings.failure(str(error))
-    else:
-        findings.seen(f"{len(survey.instances)} objects and {len(survey.types)} object types of its own")
-        if survey.no_events:
-            findings.note(survey.no_events)
+        return
     finally:
         link.close()
+    missing = [name for name, element in profile.elements.items() if not layout.node_of(element)]
+    findings.seen(f"{len(profile.elements) - len(missing)} of the {len(profile.elements)} declared elements")
+    if layout.survey.no_events:
+        findings.note(layout.survey.no_events)
+    if layout.other_version:
+        findings.mismatch(
+            f"the server's names are those of version {layout.other_version},"
+            f" but diagnostics.version is {settings.version}"
+        )
+    if missing:
+        findings.mismatch(f"declared, but not there exactly once on the server: {listed(missing)}")
