@@ -1,0 +1,32 @@
+"""The options that `run` and `plan` share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Profiles = Annotated[
+    list[Path] | None,
+    Option("--profile", metavar="FILE", help="The device's profile. Give it once for each identical bench."),
+]
+Select = Annotated[
+    list[str] | None,
+    Option(
+        "--select",
+        metavar="PATTERN",
+        help="A diagram or a prefix (SD-2.1.3), a requirement, a ruling, a feature folder or a case id.",
+    ),
+]
+Features = Annotated[
+    list[Path] | None,
+    Option(
+        "--features", metavar="PATH", help="Your own feature file or folder, in place of the bundled ones."
+    ),
+]
+Elements = Annotated[list[str] | None, Option("--element", metavar="ID", help="Test this element only.")]
+AllElements = Annotated[
+    bool, Option("--all-elements", help="Test every element, not one of each configuration.")
+]
+AtOnce = Annotated[
+    bool, Option("--at-once", help="Spread the cases over independent elements and overlap them.")
+]

@@ -1,0 +1,110 @@
+"""What the user asked a run to be, and the record's first entry that says so."""
+
+import getpass
+import json
+import platform
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from tds_conformance.suite import Suite, plan_suite, read_own_features
+from tds_core.errors import UsageError
+from tds_core.profile import Profile, load_profile
+from tds_core.record import DeviceClaim, RunStart
+from tds_steps.rows import digest
+
+_MUTATION_SCORE = Path(__file__).parent / "proof" / "score.json"
+
+
+@dataclass(frozen=True)
+class Request:
+    profile_paths: list[Path]
+    profiles: list[Profile]
+    patterns: list[str]
+    feature_paths: list[Path]
+    elements: list[str]
+    all_elements: bool = False
+    at_once: bool = False
+
+    def suite(self) -> Suite:
+        if self.all_elements and (self.elements or not self.profiles):
+            raise UsageError("--all-elements needs --profile, and cannot be combined with --element")
+        elements = list(self.profiles[0].elements) if self.all_elements else self.elements or None
+        features = read_own_features(self.feature_paths) if self.feature_paths else None
+        return plan_suite(self.profiles, self.patterns, features=features, elements=elements)
+
+    def continuing(self, recorded: RunStart) -> "Request":
+        """The recorded run's request, but for what has been given again."""
+        earlier = recorded.options
+        paths = self.profile_paths or [Path(path) for path in earlier.get("profiles", ())]
+        return Request(
+            paths,
+            self.profiles or [load_profile(path) for path in paths],
+            self.patterns or earlier.get("select", []),
+            self.feature_paths or [Path(path) for path in earlier.get("features", ())],
+            self.elements or earlier.get("elements", []),
+            self.all_elements or earlier.get("all_elements", False),
+            earlier.get("at_once", False),  # the record has to stay true
+        )
+
+    def start(self, suite: Suite) -> RunStart:
+        options: dict[str, Any] = {
+            "profiles": [str(path.resolve()) for path in self.profile_paths],
+            "select": self.patterns,
+            "features": [str(path.resolve()) for path in self.feature_paths],
+            "elements": self.elements,
+            "all_elements": self.all_elements,
+            "at_once": self.at_once,
+            "benches": max(1, len(self.profiles)),
+        }
+        selection = [
+            *self.patterns,
+            *(f"--features {path.name}" for path in self.feature_paths),
+            *(f"--element {name}" for name in self.elements),
+        ]
+        return run_start(suite, selection, options)
+
+
+def run_start(suite: Suite, selection: list[str], options: dict[str, Any]) -> RunStart:
+    if _MUTATION_SCORE.is_file():
+        options = options | {"mutation_score": json.loads(_MUTATION_SCORE.read_text(encoding="utf-8"))}
+    devices = [
+        DeviceClaim(p.sci.tds, p.public(), p.digest(), p.packages, list(p.elements), target.bundled)
+        for target in suite.targets
+        for p in [target.profile]
+    ]
+    return RunStart(
+        suite_version=version("tds-conformance"),
+        features_digest=digest(suite.features),
+        features=suite.features,
+        started=time.time(),
+        station=platform.node(),
+        operator=_operator(suite.targets[0].profile),
+        selection=selection,
+        devices=devices,
+        cases=[item.case for item in suite.cases],
+        options=options,
+    )
+
+
+def _operator(profile: Profile) -> str | None:
+    if "operator" in profile.lab:
+        return str(profile.lab["operator"])
+    with suppress(OSError, KeyError):
+        return getpass.getuser()
+    return None
+
+
+def check_resumable(recorded: RunStart, now: RunStart) -> None:
+    if (recorded.suite_version, recorded.features_digest) != (now.suite_version, now.features_digest):
+        raise UsageError(
+            f"--resume: that run was made with another suite (version {recorded.suite_version}, features "
+            f"{recorded.features_digest[:12]}) than this one ({now.suite_version}, {now.features_digest[:12]})"
+        )
+    if [d.profile_digest for d in recorded.devices] != [d.profile_digest for d in now.devices]:
+        raise UsageError("--resume: that run was made with another profile; start a new run for this one")
+    if [(c.id, c.selected) for c in recorded.cases] != [(c.id, c.selected) for c in now.cases]:
+        raise UsageError("--resume: that run has another selection of cases; leave the selection out")

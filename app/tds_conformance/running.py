@@ -1,0 +1,121 @@
+"""Runs a suite into a record, on every bench of every target."""
+
+import gc
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from tds_adapters.capture import FrameLog
+from tds_conformance.progress import progress
+from tds_conformance.suite import Suite, Target
+from tds_conformance.wiring import open_runner, reference
+from tds_core.errors import LinkError, UsageError
+from tds_core.profile import Profile
+from tds_core.record import DeviceSeen, Outcome, Verdict
+from tds_reports.console import failure_text
+from tds_reports.store import Recorder
+from tds_steps.execution.queue import CaseQueue
+from tds_steps.planner import Planned
+
+_FAILURES_IN_FULL = 10
+_UNFINISHED = (Verdict.ERROR, Verdict.NOT_RUN)
+
+
+@dataclass
+class Execution:
+    suite: Suite
+    recorder: Recorder
+    frames: FrameLog | None = None
+    at_once: bool = False
+    stops_run: Callable[[Outcome], bool] = lambda _: False
+    cut_short: str | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self._cases = {item.case.id: item.case for item in self.suite.cases}
+        self._lock = threading.Lock()
+        self._queue = CaseQueue(())
+        self._advance: Callable[[], None] = lambda: None
+        self._failures = 0
+
+    def run(self) -> str | None:
+        """Returns why the run was cut short, if it was."""
+        left = [(target, self._left(target)) for target in self.suite.targets]
+        by_hand = any(p.bench.link == "operator" or p.bench.operator_ops for t, _ in left for p in t.benches)
+        # A collection over the whole plan would stall the suite for longer than a response time's margin.
+        gc.freeze()
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            with progress(sum(len(cases) for _, cases in left), live=not by_hand) as self._advance:
+                for target, cases in left:
+                    if cases and not self.cut_short:
+                        self._run_target(target, cases)
+        except KeyboardInterrupt:
+            self._stop("the run was interrupted")
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+        return self.cut_short
+
+    def _left(self, target: Target) -> list[Planned]:
+        """What still needs the device. The verdicts that do not are recorded here and now."""
+        left = []
+        for item in self.suite.selected(target):
+            earlier = self.recorder.run.outcomes.get(item.case.id)
+            if earlier and earlier.verdict not in _UNFINISHED:
+                continue
+            if outcome := item.foregone():
+                self.recorder.add(outcome)
+            else:
+                left.append(item)
+        return left
+
+    def _run_target(self, target: Target, cases: list[Planned]) -> None:
+        self._queue = CaseQueue(cases)
+        first, *others = target.benches
+        reasons: list[str] = []
+        threads = [
+            threading.Thread(target=self._run_bench, args=(target, profile, reasons), daemon=True)
+            for profile in others
+        ]
+        for thread in threads:
+            thread.start()
+        self._run_bench(target, first, reasons)
+        for thread in threads:
+            thread.join()
+        if reasons and any(item.case.id not in self.recorder.run.outcomes for item in cases):
+            self._stop(reasons[0])
+
+    def _run_bench(self, target: Target, profile: Profile, reasons: list[str]) -> None:
+        simulation = reference(profile) if target.bundled else None
+        on_seen = self._saw if profile is target.profile else lambda _: None
+        try:
+            with open_runner(profile, simulation, on_seen=on_seen, frames=self.frames) as runner:
+                runner.run(self._queue, self._finished, at_once=self.at_once)
+                reasons += [runner.gave_up] if runner.gave_up else []
+        except (LinkError, UsageError, OSError) as error:
+            reasons.append(str(error))
+        except Exception as error:  # the finished cases are worth more than a traceback
+            where = traceback.extract_tb(error.__traceback__)[-1]
+            reasons.append(f"the suite itself broke in {where.name}, line {where.lineno}: {error!r}")
+
+    def _saw(self, seen: DeviceSeen) -> None:
+        with self._lock:
+            self.recorder.saw(seen)
+
+    def _finished(self, outcome: Outcome) -> None:
+        with self._lock:
+            if self.recorder.run.end:
+                return  # another bench's case outlasted an interruption
+            self.recorder.add(outcome)
+            gc.freeze()
+            self._advance()
+            if outcome.verdict is Verdict.FAIL:
+                self._failures += 1
+                text = failure_text(self._cases[outcome.case], outcome)
+                print(text if self._failures <= _FAILURES_IN_FULL else text.splitlines()[0], flush=True)
+                if self.stops_run(outcome):
+                    self._stop("--fail-fast stopped the run at the first failure")
+
+    def _stop(self, why: str) -> None:
+        self.cut_short = self._queue.stopped = self.cut_short or why

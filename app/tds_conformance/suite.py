@@ -1,0 +1,118 @@
+"""The suite for one run: features, devices and the cases that they make."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from tds_conformance.selection import select
+from tds_conformance.wiring import BUNDLED
+from tds_core.errors import UsageError
+from tds_core.profile import Profile, load_profile
+from tds_core.user_files import did_you_mean
+from tds_steps.planner import Planned, plan, without_idle_rows
+from tds_steps.rows import Row, parse_features, read_features
+
+_PACKAGE = Path(__file__).parent
+OWN_FEATURES = "lab/"
+
+
+@dataclass(frozen=True)
+class Target:
+    """One product, on one bench or on several identical ones."""
+
+    benches: tuple[Profile, ...]
+    bundled: bool = False
+
+    @property
+    def profile(self) -> Profile:
+        return self.benches[0]
+
+
+@dataclass(frozen=True)
+class Suite:
+    features: dict[str, str]
+    targets: list[Target]
+    cases: list[Planned]  # selected or not
+
+    def selected(self, target: Target | None = None) -> list[Planned]:
+        device = target.profile.sci.tds if target else None
+        return [item for item in self.cases if item.case.selected and device in (None, item.case.device)]
+
+
+def features_root() -> Path:
+    """Inside the package when installed from a wheel, beside the source roots in a checkout."""
+    installed = _PACKAGE / "features"
+    return installed if installed.is_dir() else _PACKAGE.parents[1] / "features"
+
+
+@cache
+def bundled_features() -> tuple[dict[str, str], list[Row]]:
+    features = read_features(features_root())
+    return features, parse_features(features)
+
+
+@cache
+def bundled_profile(name: str = "reference.toml") -> Profile:
+    return load_profile(_PACKAGE / "profiles" / name)
+
+
+def plan_suite(
+    profiles: Sequence[Profile] = (),
+    patterns: Sequence[str] = (),
+    *,
+    features: dict[str, str] | None = None,
+    elements: Sequence[str] | None = None,
+) -> Suite:
+    """Without profiles it is the bundled reference; without `features`, the bundled ones."""
+    features, rows = bundled_features() if features is None else (features, parse_features(features))
+    if profiles:
+        _check_identical(profiles)
+        targets = [(Target(tuple(profiles)), rows)]
+    else:
+        targets = [
+            (Target((bundled_profile(name),), bundled=True), [r for r in rows if r.feature.startswith(paths)])
+            for name, paths in BUNDLED.items()
+        ]
+    known = [name for target, _ in targets for name in target.profile.elements]
+    for name in elements or ():
+        if name not in known:
+            raise UsageError(
+                f"--element {name}: the profile declares no such element{did_you_mean(name, known)}"
+            )
+    chosen = None if elements is None else set(elements)
+    planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
+    cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)
+    if patterns:
+        select(cases, patterns, lambda: plan(rows, bundled_profile()))
+    return Suite(features, [target for target, _ in targets], cases)
+
+
+def read_own_features(paths: Sequence[Path]) -> dict[str, str]:
+    features: dict[str, str] = {}
+    for path in paths:
+        for name, text in read_features(path, OWN_FEATURES).items():
+            if features.setdefault(name, text) != text:
+                raise UsageError(
+                    f"--features {path}: another of the paths also has a file {name[len(OWN_FEATURES) :]}"
+                )
+    return features
+
+
+def _check_identical(profiles: Sequence[Profile]) -> None:
+    first, *others = profiles
+    for number, other in enumerate(others, start=2):
+        for what in ("product", "axle_counter", "track_circuit", "tdp"):
+            if getattr(other, what) != getattr(first, what):
+                raise UsageError(
+                    f"profile {number} differs from the first in '{what}'; the benches must be identical"
+                )
+        if (other.bench.clock, other.bench.points) != (first.bench.clock, first.bench.points):
+            raise UsageError(f"profile {number} differs from the first in bench.clock or bench.points")
+    links = [
+        profile.bench.link
+        for profile in profiles
+        if profile.bench.link.split(":")[0] not in ("stdio", "plugin")
+    ]
+    if len(set(links)) < len(links):
+        raise UsageError("two profiles have the same bench.link; each bench needs its own")

@@ -1,0 +1,147 @@
+Feature: 2.4 Irregularities
+  Fallback, a lost connection, a reset, a revoked failure and a lost supply. No telegram carries the
+  essential state, so one scenario asks the bench for it and others show what the interlocking sees.
+
+  @SD-2.4.1
+  Scenario: The TDS enters fallback mode
+    When the TDS is driven into fallback mode
+    Then the TDS is in fallback mode
+
+  @SD-2.4.1
+  Scenario: In fallback mode the TDS reports nothing and accepts no connection
+    Given the section is vacant
+    When the TDS is driven into fallback mode
+    And a wheel enters
+    Then nothing is reported
+    And the TDS accepts no PDI connection
+
+  @SD-2.4.2
+  Scenario Outline: Without a PDI connection the TDS is initialising
+    Given the TDS is operational
+    When <interruption>
+    Then the TDS is initialising
+    When the interlocking connects
+    Then the TDS is operational
+
+    Examples:
+      | interruption                               |
+      | the interlocking closes the PDI connection |
+      | the safe connection is dropped             |
+
+  @SD-2.4.2 @OP-27
+  Scenario Outline: A section goes on counting without a PDI connection
+    Given the section is vacant
+    When <interruption>
+    And 3 wheels enter
+    And a wheel leaves
+    And the inhibition time runs out
+    And the interlocking connects
+    Then the section reports occupied and able, caused by a wheel
+    When a wheel leaves
+    Then the section reports occupied and unable, caused by a wheel
+    When a wheel leaves
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+    Examples:
+      | interruption                               |
+      | the interlocking closes the PDI connection |
+      | the safe connection is dropped             |
+
+  @SD-2.4.2 @OP-20 @OP-27 @Eu.TDS.s3.2.1-TDS6
+  Scenario: The maintainer can clear a section without a PDI connection
+    Given the section is occupied and able
+    When the interlocking closes the PDI connection
+    And the maintainer commands FC-C
+    And the interlocking connects
+    Then the section reports vacant, caused by the maintainer
+
+  @SD-2.4.2 @OP-27 @Eu.TDS.s3.2.1-TDS6
+  Scenario: The maintainer is answered without a PDI connection
+    Given the section is vacant
+    When the interlocking closes the PDI connection
+    And the maintainer commands FC-U
+    Then the command is rejected: operational
+
+  @SD-2.4.2 @OP-27
+  Scenario: A sweep times out without a PDI connection, and is not replayed
+    Given the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When the interlocking closes the PDI connection
+    And a wheel enters
+    And the inhibition time runs out
+    And the maximum sweeping time runs out
+    And the interlocking connects
+    Then the section reports occupied and unable, caused by an internal trigger
+
+  @SD-2.4.2 @OP-27
+  Scenario: A track circuit is observed without a PDI connection
+    Given the track circuit is vacant
+    When the interlocking closes the PDI connection
+    And a wheel enters the track circuit
+    And the interlocking connects
+    Then the track circuit reports occupied
+
+  @SD-2.4.2 @OP-27
+  Scenario: A TDP is observed without a PDI connection
+    Given the TDP is not passed
+    When the interlocking closes the PDI connection
+    And the TDP detects an undefined pattern
+    And the undefined pattern delay runs out
+    And the interlocking connects
+    Then the TDP reports disturbed
+
+  @SD-2.4.3
+  Scenario Outline: A reset makes the TDS boot
+    Given <situation>
+    When the TDS is reset
+    Then the TDS is booting
+    When the interlocking connects
+    Then the TDS is operational
+
+    Examples:
+      | situation                                  |
+      | the TDS is operational                     |
+      | the interlocking closes the PDI connection |
+      | the TDS is driven into fallback mode       |
+
+  @SD-2.4.3
+  Scenario Outline: After a reset a section starts afresh
+    Given the section is vacant
+    And <situation>
+    When the TDS is reset
+    And the interlocking connects
+    Then the section reports its initial state
+
+    Examples:
+      | situation                                  |
+      | the interlocking closes the PDI connection |
+      | the TDS is driven into fallback mode       |
+
+  @SD-2.4.4 @OP-20 @Eu.TDS.4881
+  Scenario: A critical failure is revoked in variant A
+    Given the section is of variant A
+    And the section is technically disturbed
+    When the critical failure is revoked
+    Then the section reports disturbed and able, caused by the initial state
+
+  @SD-2.4.5 @OP-20 @Eu.TDS.4881
+  Scenario: A critical failure is revoked in variant B
+    Given the section is of variant B
+    And the section is technically disturbed
+    When the critical failure is revoked
+    Then the section reports disturbed and unable, caused by the initial state
+
+  @SD-2.4.6 @Eu.TDS.s3.2.1-TDS5
+  Scenario: The supply voltage leaves its range
+    When the supply voltage leaves its range
+    Then the TDS is without operating voltage
+
+  @SD-2.4.6 @Eu.TDS.s3.2.1-TDS5
+  Scenario: Without its supply the TDS is gone, and comes back disturbed
+    Given the section is vacant
+    When the supply voltage leaves its range
+    Then the TDS accepts no PDI connection
+    When the supply voltage returns
+    And the interlocking connects
+    Then the section reports its initial state

@@ -1,0 +1,30 @@
+"""The requirements that checks bear on. A functional entity is its block and its state machine."""
+
+
+def _ids(*numbers: int) -> frozenset[str]:
+    return frozenset(f"Eu.TDS.{number}" for number in numbers)
+
+
+NOTHING = _ids()
+OCCUPANCY = _ids(5312, 6209)
+TIME_VALUES = _ids(6048, 6058)
+ABILITY = _ids(6158, 6169)
+COMMANDS = _ids(6087, 6103)
+SWEEPING = _ids(6444, 6458)
+TRACK_CIRCUIT = _ids(6358, 6371)
+TDP_WITH_DIRECTION = _ids(6259, 6271, 6316)
+TDP_WITHOUT_DIRECTION = _ids(6259, 6271, 6343)
+STATUS_REPORT = _ids(6125, 6127)
+REPORT_SECTION = _ids(6645, 6655)
+REPORT_TRACK_CIRCUIT = _ids(6584, 6590)
+REPORT_TDP = _ids(6543, 6548)
+COMMAND_SOURCE = {
+    "interlocking": _ids(6534, 6536),
+    "maintainer": _ids(6509, 6513),
+    "internal": _ids(6116, 6118),
+}
+CONFIGURED_TIMES = _ids(4858)
+SCI = frozenset({"Eu.TDS.s3.2.1-SCI"})
+TELEGRAM_FORMAT = SCI | {"SCI-format"}
+MAINTAINER_INTERFACE = frozenset({"Eu.TDS.s3.2.1-TDS6"})
+PDI_ESTABLISHMENT = frozenset({"PDI-establish"})

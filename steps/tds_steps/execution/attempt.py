@@ -1,0 +1,243 @@
+"""One attempt at a case: prepare, play, prove the device alive, clean up, judge."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from math import inf
+
+from tds_core.errors import LinkError
+from tds_core.record import Verdict
+from tds_core.telegrams import Occupancy, OccupancyStatus, Trigger
+from tds_steps import bearing
+from tds_steps.execution import handshake, homing, lifecycle
+from tds_steps.execution.player import Player
+from tds_steps.execution.session import SciLost, Unsupported
+from tds_steps.execution.stage import Stage
+from tds_steps.execution.watch import longest_timer
+from tds_steps.judging.findings import Finding
+from tds_steps.judging.judge import Judgement, first_fault, judge
+from tds_steps.schedule import NOTICE_MS
+from tds_steps.script import Script, Wait
+
+Watcher = Callable[[Stage, Script], Wait[None]]
+"""Looks at the device when a script has been played to its end and has settled."""
+
+
+class NeedsDevice(Exception):
+    """The attempt cannot go on while other cases run."""
+
+
+class Attempt:
+    def __init__(self, stage: Stage, script: Script, watchers: Sequence[Watcher], *, alone: bool) -> None:
+        self.stage, self.script, self.player = stage, script, Player(stage, script)
+        self.broken: LinkError | None = None
+        self._watchers, self._alone = watchers, alone
+        self._session = stage.session
+        self._played = False
+
+    def run(self, untidy: set[str]) -> Wait[Judgement]:
+        """`untidy` holds the elements that earlier cases left with something still to come."""
+        stop: Judgement | None = None
+        try:
+            stop = yield from self._prepare_and_play(untidy)
+        except Unsupported as error:
+            optional = error.op in self.script.optional_ops
+            stop = Judgement(Verdict.NOT_APPLICABLE if optional else Verdict.INCONCLUSIVE, str(error))
+        except LinkError as error:
+            self.broken = error
+        judgement = judge(self.player.play) if self._played else None
+        if not self.broken:
+            try:
+                stop = (yield from self._clean_up(judgement)) or stop
+            except LinkError as error:
+                self.broken = error
+        if isinstance(self.broken, SciLost) and self._alone:
+            yield from self._look_for_restart()
+        if self.broken:
+            stop = Judgement(Verdict.ERROR, str(self.broken))
+        verdict = self._conclude(judgement, stop)
+        self._leave(verdict, untidy)
+        return verdict
+
+    def _conclude(self, judgement: Judgement | None, stop: Judgement | None) -> Judgement:
+        result = judgement or stop
+        assert result
+        fault = first_fault(self.stage.entries)
+        if fault and not (result.verdict is Verdict.FAIL and result.finding and result.finding.at < fault.at):
+            result.verdict, result.reason, result.finding = Verdict.FAIL, fault.sentence, fault
+            result.failed |= self.script.subject if fault.step is not None and self._in_test(fault) else set()
+        elif stop and result.verdict is not Verdict.FAIL:
+            return stop
+        result.failed |= fault.bears if fault else set()
+        return result
+
+    def _in_test(self, fault: Finding) -> bool:
+        return any(logged.entry is fault.entry and logged.phase == "test" for logged in self.stage.entries)
+
+    def _prepare_and_play(self, untidy: set[str]) -> Wait[Judgement | None]:
+        stage = self.stage
+        if not self.script.connected:
+            yield from self._wake()
+            yield from lifecycle.drop_connection(stage)
+        elif not self._session.established:
+            yield from self._connect()
+        for name in sorted(untidy - stage.elements) if self._alone and self.script.connected else ():
+            untidy.discard(name)
+            if not (yield from homing.bring_home(stage, stage.profile.elements[name])):
+                self._session.watch[name].noisy_until = stage.now()
+        obstacle = yield from self._home()
+        for remedy in (self._connect, self._restart):
+            if obstacle and not stage.faulty:
+                with suppress(Unsupported):
+                    yield from remedy()
+                    obstacle = yield from self._home()
+        if obstacle or stage.faulty:
+            return Judgement(Verdict.INCONCLUSIVE, obstacle or "")
+        self._played = True
+        yield from self.player.run()
+        for watcher in self._watchers if self.player.play.complete else ():
+            yield from watcher(stage, self.script)
+        return None
+
+    def _home(self) -> Wait[str | None]:
+        """Twice for two sections, since a wheel for the second may move the first."""
+        elements = self.script.elements
+        for element in [*elements, *elements[:-1]]:
+            if obstacle := (yield from homing.bring_home(self.stage, element)):
+                return obstacle
+        if all(homing.is_home(self._session.watch[element.id]) for element in elements):
+            return None
+        return "the sections could not be made vacant at the same time"
+
+    def _wake(self) -> Wait[None]:
+        """The device may be found switched off or in fallback."""
+        stage, ops = self.stage, self._session.offer.ops
+        if not self._session.restarting:
+            return
+        with suppress(Unsupported):
+            automatic = "state" in ops - self._session.offer.by_hand
+            state = lifecycle.essential_state(stage) if automatic else None
+            if state == "NO_OPERATING_VOLTAGE":
+                stage.request("power", "the supply voltage returns", on=True)
+            elif state == "FALLBACK_MODE":
+                yield from self._reboot()
+            elif state is None and not handshake.open_link(stage) and "power" in ops:
+                stage.request("power", "the supply voltage is switched on", on=True)
+
+    def _reboot(self) -> Wait[None]:
+        try:
+            yield from lifecycle.upset(self.stage, "reset", {}, "the TDS is reset")
+        except Unsupported:
+            yield from lifecycle.upset(self.stage, "power", {"on": False}, "the TDS is switched off")
+            self.stage.request("power", "the TDS is switched on", on=True)
+
+    def _restart(self) -> Wait[None]:
+        yield from self._reboot()
+        yield from self._connect()
+
+    def _connect(self) -> Wait[None]:
+        if not self._alone:
+            raise NeedsDevice
+        stage, session = self.stage, self._session
+        yield from self._wake()
+        try:
+            yield from handshake.establish(stage, afresh=True)
+        except LinkError as error:
+            if stage.faulty or stage.flooded:
+                raise
+            try:
+                yield from self._reboot()
+            except Unsupported:
+                raise error from None
+            yield from handshake.establish(stage, afresh=True)
+        if not session.surveyed:
+            session.surveyed = True
+            longest = max(longest_timer(known.element) for known in session.watch.values())
+            yield from stage.within(longest + stage.profile.sci.grace_ms)
+            for known in session.watch.values():
+                known.noisy_until = inf if known.sweeping else stage.now()
+
+    def _clean_up(self, judgement: Judgement | None) -> Wait[Judgement | None]:
+        stage, session = self.stage, self._session
+        stage.phase, stage.step = "clean-up", None
+        position = len(stage.entries)
+        with suppress(Unsupported):
+            if session.restarting:
+                yield from self._switch_on_again()
+            for name in stage.elements.intersection(session.watch.failures):
+                known, before = session.watch[name], session.watch[name].status
+                homing.revoke(stage, name)
+                if session.established:
+                    yield from stage.within(
+                        stage.profile.sci.grace_ms, lambda k=known, b=before: k.status != b
+                    )  # type: ignore[misc]
+                    yield from stage.within(0 if known.status == before else NOTICE_MS)
+            silent = judgement and judgement.verdict is Verdict.PASS and self._ends_in_silence()
+            if silent and not (yield from self._prove_alive(position)):
+                reason = "the device answered nothing afterwards, so its silence proves nothing"
+                return Judgement(Verdict.INCONCLUSIVE, reason)
+        return None
+
+    def _switch_on_again(self) -> Wait[None]:
+        """Undo what the script did to the whole device, so that even a bench without `state` goes on."""
+        taken = self.script.actions[: len(self.player.play.stamps)]
+        upsets = [action for action in taken if {"reset", "power", "fallback"}.intersection(action.needs)]
+        if upsets and upsets[-1].needs == ("fallback",):
+            yield from self._reboot()
+        elif upsets and upsets[-1].needs == ("power",) and not upsets[-1].arguments.get("on"):
+            self.stage.request("power", "the supply voltage returns", on=True)
+
+    def _ends_in_silence(self) -> bool:
+        last = len(self.script.actions) - 1
+        if self.script.actions[last].procedure and self._session.established:
+            return False
+        return not any(e.action == last and e.required and e.to == "EIL" for e in self.script.expectations)
+
+    def _prove_alive(self, position: int) -> Wait[bool]:
+        stage = self.stage
+        if not self._session.established or not self.script.elements:
+            yield from self._connect()
+            return True
+
+        def heard() -> bool:
+            return any(entry.telegram and entry.target == "EIL" for entry in stage.since(position))
+
+        element = self.script.elements[0]
+        if not heard() and not homing.is_home(self._session.watch[element.id]):
+            yield from homing.bring_home(stage, element)
+        return heard() or (yield from homing.stir(stage, element))
+
+    def _look_for_restart(self) -> Wait[None]:
+        """A section that comes back in its initial state shows that it was not the cable."""
+        stage, watch = self.stage, self._session.watch
+        stage.phase = "clean-up"
+
+        def fresh() -> set[str]:
+            statuses = ((name, known.status) for name, known in watch.items())
+            return {
+                name
+                for name, status in statuses
+                if isinstance(status, OccupancyStatus)
+                and (status.occupancy, status.trigger) == (Occupancy.DISTURBED, Trigger.INITIAL_SECTION_STATE)
+            }
+
+        before = fresh()
+        with suppress(LinkError):
+            yield from handshake.establish(stage, afresh=True)
+            if restarted := fresh() - before - set(watch.failures):
+                actual = f"the device restarted unprovoked: {min(restarted)} came back in its initial state"
+                stage.entries[-1].entry.fault = Finding("", actual, stage.now(), bearing.SCI)
+
+    def _leave(self, judgement: Judgement, untidy: set[str]) -> None:
+        for element in self.script.elements:
+            known = self._session.watch[element.id]
+            known.doubtful = self._played and (judgement.verdict is not Verdict.PASS)
+            if known.doubtful or self.script.open_timers or known.sweeping or not self._played:
+                known.noisy_until = inf
+                untidy.add(element.id)
+            else:
+                untidy.discard(element.id)
+                tidy = self.player.play.end == len(self.stage.entries)
+                now = self._session.heard_until
+                known.noisy_until = (
+                    now if tidy else max(now, known.timers_end) + self.stage.profile.sci.grace_ms
+                )

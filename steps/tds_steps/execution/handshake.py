@@ -1,0 +1,169 @@
+"""The interlocking's side of establishing a PDI connection (Eu.Doc.119)."""
+
+from tds_core import telegrams as t
+from tds_core.codec import describe, encode
+from tds_core.errors import LinkError
+from tds_steps import bearing
+from tds_steps.execution.session import TDS_TELEGRAMS
+from tds_steps.execution.stage import Stage
+from tds_steps.judging.findings import Entry, Finding
+from tds_steps.script import Action, Wait
+
+PDI_TIMEOUT_MS = 20_000  # Con_tmax_PDI_Connection
+_LONGEST_MAINTENANCE_MS = 30_000
+_FIRST_PAUSE_MS, _LONGEST_PAUSE_MS = 100, 2000
+_RESTARTS_TOLERATED = 3
+
+
+class Unanswered(LinkError):
+    """A device that is known to be running did not complete the procedure."""
+
+
+def _generic(stage: Stage, position: int) -> list[Entry]:
+    """The procedure's telegrams since `position`. They are judged here, not against the script."""
+    entries = [entry for entry in stage.since(position) if isinstance(entry.telegram, TDS_TELEGRAMS)]
+    for entry in entries:
+        entry.judged = False
+    return entries
+
+
+def _seen(stage: Stage, position: int, *kinds: type[t.Telegram]) -> t.Telegram | None:
+    return next((e.telegram for e in _generic(stage, position) if isinstance(e.telegram, kinds)), None)
+
+
+def open_link(stage: Stage) -> bool:
+    session = stage.session
+    session.established = False
+    session.link_up = True  # first, because a device that is down may close it again at once
+    if session.device.open_sci():
+        stage.note("the interlocking opens the safe connection")
+    else:
+        session.link_up = False
+    return session.link_up
+
+
+def on_serial_line(stage: Stage) -> bool:
+    return stage.profile.sci.link.lower().startswith("serial:")
+
+
+def close_pdi(stage: Stage) -> None:
+    sci = stage.profile.sci
+    stage.session.send(stage, encode(t.ClosePdi(sci.interlocking, sci.tds, t.CloseReason.NORMAL_CLOSE)))
+
+
+def check_version(stage: Stage, patience_ms: float) -> Wait[t.Telegram | None]:
+    """Send one version check and return whatever answers it."""
+    session, sci = stage.session, stage.profile.sci
+    position = len(stage.entries)
+    session.send(stage, encode(t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version)))
+    answers = (t.VersionAnswer, t.PdiNotAvailable, t.ResetPdi)
+    yield from stage.within(patience_ms, lambda: _seen(stage, position, *answers) or not session.link_up)
+    return _seen(stage, position, *answers)
+
+
+def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
+    session, profile = stage.session, stage.profile
+    allowed = max(profile.product.boot_ms if session.restarting else 0, _LONGEST_MAINTENANCE_MS)
+    deadline = stage.now() + allowed + profile.sci.grace_ms
+    serial = on_serial_line(stage)
+    pause, ever_open, faulty_before = _FIRST_PAUSE_MS, False, stage.faulty
+    while True:
+        last_try = stage.now() >= deadline
+        if not (afresh or not session.link_up) or open_link(stage):
+            ever_open = True
+            if serial and afresh:
+                close_pdi(stage)
+            position = len(stage.entries)
+            answer = yield from check_version(stage, profile.sci.grace_ms if serial else PDI_TIMEOUT_MS)
+            if isinstance(answer, t.VersionAnswer):
+                return answer
+            if isinstance(answer, t.PdiNotAvailable):
+                yield from stage.within(
+                    PDI_TIMEOUT_MS,
+                    lambda at=position: _seen(stage, at, t.PdiAvailable) or not session.link_up,  # type: ignore[misc]
+                )
+        if last_try or (stage.faulty and not faulty_before):
+            break
+        afresh = True
+        yield from stage.until(stage.now() + pause)
+        pause = min(2 * pause, _LONGEST_PAUSE_MS)
+    awaited = "the version check was not answered" if ever_open else "the safe connection did not come up"
+    running = not session.restarting and (ever_open or profile.sci.link == "bench")
+    raise (Unanswered if running else LinkError)(f"{awaited} within {allowed} ms")
+
+
+def establish(stage: Stage, *, afresh: bool, meanwhile: Action | None = None) -> Wait[list[Finding]]:
+    """Connect, and return what was wrong with a procedure that was nevertheless completed."""
+    session, sci = stage.session, stage.profile.sci
+    ends = (t.InitialisationCompleted, t.PdiNotAvailable, t.ResetPdi)
+    # A connection may have been taken just before a restart, and a serial line may echo a repeat.
+    for _ in range(_RESTARTS_TOLERATED if session.restarting or afresh else 1):
+        answer = yield from _get_answer(stage, afresh=afresh)
+        if answer.result is not t.VersionResult.MATCH:
+            # With another version the profile is wrong; with the same one, the device.
+            raise (Unanswered if answer.version == sci.pdi_version else LinkError)(
+                f"the device answered that the versions differ: its PDI version is {answer.version}, "
+                f"and sci.pdi_version is {sci.pdi_version}"
+            )
+        position = len(stage.entries)
+        session.send(stage, encode(t.InitialisationRequest(sci.interlocking, sci.tds)))
+
+        def over(at: int = position) -> object:
+            return _seen(stage, at, *ends) or not session.link_up
+
+        if meanwhile:
+            yield from stage.within(
+                PDI_TIMEOUT_MS,
+                lambda at=position: over() or any(e.element == meanwhile.element for e in stage.since(at)),  # type: ignore[misc]
+            )
+            stage.perform(meanwhile)
+        yield from stage.within(PDI_TIMEOUT_MS, over)
+        if isinstance(_seen(stage, position, *ends), t.InitialisationCompleted):
+            session.established, session.restarting = session.link_up, False
+            session.established_at, session.checksum = stage.now(), answer.checksum
+            return _check(stage, answer, stage.since(position))
+        if not over():
+            break
+        afresh = True
+    raise Unanswered(f"no Msg_Initialisation_Completed came within {PDI_TIMEOUT_MS} ms")
+
+
+def _check(stage: Stage, answer: t.VersionAnswer, entries: list[Entry]) -> list[Finding]:
+    sci, now = stage.profile.sci, stage.now()
+    findings = []
+
+    def found(expected: str, actual: str, bears: frozenset[str], entry: Entry | None = None) -> None:
+        findings.append(Finding(expected, actual, now, bears, entry=entry))
+
+    if answer.version != sci.pdi_version or (
+        sci.checksum is not None and answer.checksum != bytes.fromhex(sci.checksum)
+    ):
+        expected = f"version {sci.pdi_version}" + (f" and checksum {sci.checksum}" if sci.checksum else "")
+        found(expected, f"{describe(answer)} came", frozenset({"PDI-version"}))
+    order: list[type] = []
+    reported: dict[str, t.Telegram] = {}
+    for entry in entries:
+        telegram = entry.telegram
+        if isinstance(telegram, TDS_TELEGRAMS):
+            order.append(type(telegram))
+        elif isinstance(telegram, t.OccupancyStatus | t.TdpStatus) and t.InitialisationCompleted not in order:
+            if not order:
+                found(
+                    "Msg_Start_Initialisation first", f"{entry.text} came", bearing.PDI_ESTABLISHMENT, entry
+                )
+            if reported.get(telegram.sender) == telegram:
+                found(f"one status of {telegram.sender}", "it came twice", bearing.STATUS_REPORT, entry)
+            reported[telegram.sender] = telegram
+            entry.judged &= telegram.sender in stage.elements
+    if order != [t.StartInitialisation, t.InitialisationCompleted]:
+        came = ", ".join(entry.text for entry in entries if isinstance(entry.telegram, TDS_TELEGRAMS))
+        expected = "Msg_Start_Initialisation and then Msg_Initialisation_Completed"
+        found(expected, f"{came} came", bearing.PDI_ESTABLISHMENT)
+    answers = [entry for entry in stage.since(0)[: -len(entries)] if entry.source != "bench"][-2:]
+    if [entry.telegram for entry in answers] == [answer, answer]:
+        found("one Msg_PDI_Version_Check", "it came twice", bearing.PDI_ESTABLISHMENT, answers[-1])
+    if missing := [name for name in stage.session.watch if name not in reported]:
+        names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")
+        expected = "a status of every element before Msg_Initialisation_Completed"
+        found(expected, f"none came from {names}", bearing.STATUS_REPORT)
+    return findings

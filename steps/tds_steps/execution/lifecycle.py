@@ -1,0 +1,89 @@
+"""Procedures that take the whole device down, look at it, and connect to it again."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tds_core.telegrams import VersionAnswer
+from tds_steps import bearing
+from tds_steps.execution import handshake
+from tds_steps.execution.stage import Stage
+from tds_steps.judging.findings import Finding
+from tds_steps.script import Action, Wait
+
+_POLL_MS = 250
+
+
+def upset(stage: Stage, op: str, arguments: Mapping[str, Any], text: str) -> Wait[list[Finding]]:
+    """Reset the device, drive it into fallback, or switch it off or on."""
+    session = stage.session
+    was_established, session.established = session.established, False
+    session.leaving = was_established
+    try:
+        stage.instant = stage.request(op, text, **arguments)
+    except BaseException:
+        session.established, session.leaving = was_established, False
+        raise
+    session.restarting = True
+    if arguments.get("on"):
+        return []
+    stays_up = op == "fallback"  # Msg_PDI_Not_Available alone will do
+    rasta = stage.profile.sci.rasta
+    left = yield from stage.within(
+        stage.profile.sci.grace_ms + (rasta.tmax_ms if rasta and stage.profile.sci.link == "rasta" else 0),
+        lambda: not session.link_up or (stays_up and was_established and not session.leaving),
+    )
+    session.leaving = False
+    if not stays_up:
+        session.device.close_sci()
+        session.link_up = False
+    # Only the tunnel is sure to show it: a device without power cannot say goodbye on a cable.
+    if was_established and not left and stage.profile.sci.link == "bench":
+        expected = "the safe connection to go down" + (" or Msg_PDI_Not_Available" if stays_up else "")
+        actual = f"the device was still connected {stage.profile.sci.grace_ms} ms later"
+        return [Finding(expected, actual, stage.now(), bearing.SCI)]
+    return []
+
+
+def essential_state(stage: Stage) -> str:
+    state = str(stage.session.request(stage, "state", {}, "the essential state is asked for")[1].get("state"))
+    stage.note(f"the bench reports the state {state[:40]}")
+    return state[:40]
+
+
+def confirm_state(stage: Stage, accepted: tuple[str, ...]) -> Wait[list[Finding]]:
+    deadline = stage.now() + stage.profile.sci.grace_ms
+    while (state := essential_state(stage)) not in accepted:
+        if stage.now() >= deadline or "state" in stage.session.offer.by_hand:
+            return [Finding(f"the state {' or '.join(accepted)}", f"it is {state}", stage.now())]
+        yield from stage.until(min(deadline, stage.now() + _POLL_MS))
+    return []
+
+
+def confirm_unavailable(stage: Stage) -> Wait[list[Finding]]:
+    if handshake.open_link(stage):
+        answer = yield from handshake.check_version(stage, stage.profile.sci.grace_ms)
+        if isinstance(answer, VersionAnswer):
+            return [Finding("no PDI connection", "the version check was answered", stage.now(), bearing.SCI)]
+    return []
+
+
+def drop_connection(stage: Stage) -> Wait[list[Finding]]:
+    session = stage.session
+    if handshake.on_serial_line(stage):
+        handshake.close_pdi(stage)
+    else:
+        session.established = session.link_up = False
+        session.device.close_sci()
+        stage.note("the interlocking drops the safe connection")
+    yield from ()
+    return []
+
+
+def connect(stage: Stage, meanwhile: Action | None = None) -> Wait[list[Finding]]:
+    """Stays on the safe connection if that is up and the device has not been restarted."""
+    session = stage.session
+    afresh = session.restarting or session.established
+    try:
+        return (yield from handshake.establish(stage, afresh=afresh, meanwhile=meanwhile))
+    except handshake.Unanswered as error:
+        return [Finding("a PDI connection", str(error), stage.now(), bearing.PDI_ESTABLISHMENT)]

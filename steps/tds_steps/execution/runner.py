@@ -1,0 +1,241 @@
+"""Runs cases on one device, one at a time or several at once, and recovers when it breaks."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from math import inf
+
+from tds_core import record
+from tds_core.errors import LinkError
+from tds_core.ports import Device, Offer
+from tds_core.profile import Element, Profile
+from tds_core.record import DeviceSeen, Outcome, Verdict
+from tds_steps.execution.attempt import Attempt, NeedsDevice, Watcher
+from tds_steps.execution.exchange import exchange
+from tds_steps.execution.queue import CaseQueue
+from tds_steps.execution.session import Session
+from tds_steps.execution.stage import Stage
+from tds_steps.judging.judge import Judgement
+from tds_steps.planner import Planned, compile_row
+from tds_steps.script import EXPIRY, PROCEDURE, SEND, Script, Wait
+
+ATTEMPTS = 3
+BREAKS_IN_A_ROW = 3
+_SHORTEST_TIMER_BY_HAND_MS = 5000
+
+
+class Runner:
+    """Attaches when the first case needs the device. Use it as a context manager."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        device: Device,
+        *,
+        watchers: Sequence[Watcher] = (),
+        on_seen: Callable[[DeviceSeen], None] = lambda _: None,
+        keep_exchange: bool = True,
+    ) -> None:
+        self.profile, self.device = profile, device
+        self.gave_up: str | None = None
+        self._watchers, self._on_seen, self._keep_exchange = watchers, on_seen, keep_exchange
+        self._session: Session | None = None
+        self._seen: DeviceSeen | None = None
+        self._untidy: set[str] = set()
+        self._breaks = 0
+        self._broken = False
+        self._ever_connected = False
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.device.detach()
+
+    def run_case(self, planned: Planned) -> Outcome:
+        outcomes: list[Outcome] = []
+        self.run(CaseQueue([planned]), outcomes.append)
+        return outcomes[0] if outcomes else Outcome(planned.case.id, Verdict.NOT_RUN, self.gave_up or "")
+
+    def run(self, queue: CaseQueue, report: Callable[[Outcome], None], *, at_once: bool = False) -> None:
+        """Until the queue is empty or stopped, or the device is given up."""
+        while not self.gave_up and (waiting := queue.waiting()):
+            connected = self._session is not None and self._session.established and self._session.surveyed
+            lanes = _independent(waiting) if at_once and connected and not self._broken else []
+            if len(lanes) > 1:
+                self._drive([self._lane(queue, report, element) for element in lanes])
+            else:
+                self._drive([self._lane(queue, report, None, most=1 if at_once else len(waiting))])
+
+    def _drive(self, lanes: Iterable[Wait[None]]) -> None:
+        """Resume every lane whenever something arrives or the nearest deadline has come."""
+        running = list(lanes)
+        error: LinkError | None = None
+        while running:
+            deadlines = []
+            for lane in tuple(running):
+                try:
+                    deadlines.append(lane.throw(error) if error else next(lane))
+                except StopIteration:
+                    running.remove(lane)
+            error = None
+            try:
+                if deadlines and self._session:
+                    self._session.collect(min(deadlines))
+            except LinkError as raised:
+                error = raised
+
+    def _lane(
+        self, queue: CaseQueue, report: Callable[[Outcome], None], element: Element | None, most: float = inf
+    ) -> Wait[None]:
+        def suits(planned: Planned) -> bool:
+            return element is None or (_shares(planned) and element in planned.stand_ins)
+
+        while most > 0 and not self.gave_up and not (element and self._broken):
+            planned = queue.take(suits)
+            if planned is None:
+                return
+            most -= 1
+            try:
+                report((yield from self._case(planned, element)))
+            except NeedsDevice:
+                assert planned.script
+                queue.put_back(replace(planned, script=replace(planned.script, alone=True)))
+                return
+
+    def _case(self, planned: Planned, lane: Element | None) -> Wait[Outcome]:
+        if foregone := planned.foregone():
+            return foregone
+        case, script = planned.case, planned.script
+        assert script
+        if script.profile is not self.profile or (lane and lane.id != case.element):
+            element = self.profile.elements[lane.id if lane else case.element] if case.element else None
+            script = compile_row(planned.row, self.profile, element)[0]
+        outcome = Outcome(case.id, Verdict.ERROR, element=lane.id if lane else case.element)
+        try:
+            session = self._attached()
+        except LinkError as error:
+            self._count_break(error)
+            outcome.reason = str(error)
+            return outcome
+        if refusal := _beyond_the_bench(script, session.offer):
+            outcome.verdict, outcome.reason = refusal
+            return outcome
+        for _ in range(ATTEMPTS if session.offer.clock == "real" else 1):
+            judgement = yield from self._attempt(session, script, outcome, alone=lane is None)
+            if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
+                break
+        _fill(outcome, case, judgement)
+        return outcome
+
+    def _attached(self) -> Session:
+        if self._session is None or self._broken:
+            if self._session or self._breaks:
+                self.device.detach()
+            failures = self._session.watch.failures if self._session else {}
+            self._session, self._broken = None, False
+            self._session = Session(self.profile, self.device, self.device.attach())
+            self._session.watch.failures = failures
+        return self._session
+
+    def _attempt(self, session: Session, script: Script, outcome: Outcome, *, alone: bool) -> Wait[Judgement]:
+        started, clock = time.time(), time.monotonic()
+        stage = Stage(session, script)
+        attempt = Attempt(stage, script, self._watchers, alone=alone)
+        session.stages.append(stage)
+        try:
+            judgement = yield from attempt.run(self._untidy)
+        finally:
+            session.stages.remove(stage)
+        lines = exchange(stage, attempt.player.play, judgement.finding) if self._keep_exchange else []
+        device_ms = round(max(0.0, session.heard_until - stage.began), 1)
+        seconds = time.monotonic() - clock
+        outcome.attempts.append(
+            record.Attempt(judgement.verdict, judgement.reason, started, seconds, device_ms, lines)
+        )
+        outcome.remarks += stage.remarks
+        self._tell_seen(session)
+        if attempt.broken:
+            self._count_break(attempt.broken)
+        else:
+            self._breaks = 0
+        return judgement
+
+    def _count_break(self, error: LinkError) -> None:
+        if self._broken and self._session:
+            return  # the lanes of one round all meet the same break
+        self._broken = True
+        self._breaks += 1
+        if not self._ever_connected and (self._session is None or self._breaks > 1):
+            self.gave_up = f"the device could not be reached: {error}"
+        elif self._breaks >= BREAKS_IN_A_ROW:
+            self.gave_up = (
+                f"the device or its bench broke {self._breaks} times in a row, lastly because {error}"
+            )
+
+    def _tell_seen(self, session: Session) -> None:
+        offer = session.offer
+        self._ever_connected |= session.checksum is not None
+        checksum = self._seen.checksum if self._seen else None
+        seen = DeviceSeen(
+            self.profile.sci.tds,
+            offer.clock,
+            offer.implementation,
+            sorted(offer.ops),
+            sorted(offer.events),
+            sorted(offer.by_hand),
+            checksum if session.checksum is None else session.checksum.hex(),
+        )
+        if seen != self._seen:
+            self._seen = seen
+            self._on_seen(seen)
+
+
+def _shares(planned: Planned) -> bool:
+    return planned.script is not None and not planned.script.alone
+
+
+def _independent(waiting: list[Planned]) -> list[Element]:
+    """Elements with work to do, no two of which share a detection point."""
+    lanes: dict[str, Element] = {}
+    taken: set[str] = set()
+    for stand_ins in {id(p.stand_ins): p.stand_ins for p in waiting if _shares(p)}.values():
+        for element in stand_ins:
+            if element.id not in lanes and taken.isdisjoint(element.point_ids):
+                lanes[element.id] = element
+                taken.update(element.point_ids)
+    return list(lanes.values())
+
+
+def _beyond_the_bench(script: Script, offer: Offer) -> tuple[Verdict, str] | None:
+    for action in script.actions:
+        for op in action.needs if action.op in (SEND, EXPIRY, PROCEDURE) else (action.op,):
+            if op not in offer.ops:
+                verdict = Verdict.NOT_APPLICABLE if op in script.optional_ops else Verdict.INCONCLUSIVE
+                return verdict, f"the bench does not offer the operation '{op}'"
+        for timer in action.within:
+            by_hand = offer.by_hand.intersection((action.op, *action.needs, script.actions[timer.start].op))
+            if by_hand and timer.ms < _SHORTEST_TIMER_BY_HAND_MS:
+                return Verdict.INCONCLUSIVE, (
+                    f"'{action.text}' has to come within the {timer.kind.name} of {timer.ms} ms, which a person "
+                    f"doing '{min(by_hand)}' cannot time; {timer.kind.key} = {_SHORTEST_TIMER_BY_HAND_MS} may do"
+                )
+    return None
+
+
+def _fill(outcome: Outcome, case: record.Case, judgement: Judgement) -> None:
+    outcome.verdict, outcome.reason = judgement.verdict, judgement.reason
+    outcome.readings, outcome.timings = judgement.readings, judgement.timings
+    if finding := judgement.finding:
+        outcome.expected, outcome.actual, outcome.step = (
+            finding.expected or None,
+            finding.actual,
+            finding.step,
+        )
+    if judgement.verdict is Verdict.FAIL:
+        outcome.failed = sorted(judgement.failed)
+        outcome.unproven = sorted(set(case.requirements) - judgement.proven - judgement.failed)
+        outcome.rests_on = case.rulings if finding and not finding.only_late else []
+    elif judgement.verdict is Verdict.PASS:
+        untimed = {f"Eu.TDS.{number}" for number in range(7130, 7136)} - judgement.proven
+        outcome.unproven = sorted(untimed.intersection(case.requirements))

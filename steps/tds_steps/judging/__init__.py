@@ -1,0 +1,1 @@
+"""Pure functions from a script and its stamped log to findings."""

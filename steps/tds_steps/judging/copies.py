@@ -1,0 +1,73 @@
+"""The maintainer gets a copy of each status (Eu.TDS.6655, Eu.TDS.6547), and nothing else."""
+
+from tds_core.telegrams import Ability, OccupancyStatus, TdpStatus
+from tds_steps import bearing
+from tds_steps.judging.findings import Copy, Entry, Finding
+from tds_steps.judging.play import Play
+
+
+def _copy_of(entry: Entry) -> Copy | None:
+    status = entry.telegram
+    if isinstance(status, OccupancyStatus):
+        return status.occupancy.name.lower(), status.ability is Ability.ABLE
+    if isinstance(status, TdpStatus):
+        return status.passing.name.lower(), status.direction.name.lower()
+    return None
+
+
+def _looks_unchanged(play: Play, status: Entry) -> bool:
+    """A copy has no reason for a disturbance, so one kind turning into the other need not show."""
+    log = [*play.earlier_statuses, *(logged.entry for logged in play.entries)]
+    shown = [entry for entry in log if entry.element == status.element and _copy_of(entry)]
+    index = next(index for index, entry in enumerate(shown) if entry is status)
+    return index > 0 and _copy_of(shown[index - 1]) == _copy_of(status)
+
+
+def missing_copies(play: Play) -> list[Finding]:
+    findings = []
+    leeway = play.profile.sci.grace_ms
+    for status, expectation in play.owing_copies:
+        wanted = _copy_of(status)
+        for position in range(play.positions[expectation.action], len(play.entries)):
+            entry = play.entries[position].entry
+            fits = entry.copy == wanted and entry.element == status.element
+            if (
+                fits
+                and not play.precedes(entry, position, expectation)
+                and entry.at.early <= status.at.late + leeway
+            ):
+                break
+        else:
+            if not _looks_unchanged(play, status):
+                expected = f"a copy to the maintainer of {expectation.words()}"
+                bears = expectation.bears & (bearing.REPORT_SECTION | bearing.REPORT_TDP)
+                actual = f"none came within {leeway} ms"
+                at = status.at.late + leeway
+                findings.append(
+                    Finding(expected, actual, at, bears | bearing.MAINTAINER_INTERFACE, step=expectation.step)
+                )
+    return findings
+
+
+def surplus_copies(play: Play) -> list[Finding]:
+    leeway = play.profile.sci.grace_ms
+    own = {element.id for element in play.script.elements}
+    log = [*play.earlier_statuses, *(logged.entry for logged in play.entries)]
+    uncopied: dict[tuple[str | None, Copy], list[Entry]] = {}
+    for entry in log:
+        if entry.telegram and entry.element in own and (copy := _copy_of(entry)):
+            uncopied.setdefault((entry.element, copy), []).append(entry)
+    for logged in play.entries[: play.end]:
+        entry = logged.entry
+        if not entry.copy or entry.element not in own:
+            continue
+        statuses = uncopied.get((entry.element, entry.copy), [])
+        while statuses and statuses[0].at.late + leeway < entry.at.early:
+            statuses.pop(0)
+        if statuses and statuses[0].at.early - leeway <= entry.at.late:
+            statuses.pop(0)
+        elif entry.judged and logged.phase == "test":
+            actual = f"the maintainer was told '{entry.text}' of {entry.element} with no such telegram"
+            bears = bearing.MAINTAINER_INTERFACE
+            return [Finding("", actual, entry.at.late, bears, entry=entry, step=logged.step)]
+    return []

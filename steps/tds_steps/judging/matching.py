@@ -1,0 +1,229 @@
+"""Holds the telegrams of a play against its expectations, stream by stream.
+
+A stream is what one sender says to one receiver, statuses apart from other telegrams. Within a stream
+the order counts; between streams it does not.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field
+from math import inf
+
+from tds_core import telegrams as t
+from tds_core.record import Reading, Timing, Verdict
+from tds_steps import bearing
+from tds_steps.judging.findings import Entry, Finding
+from tds_steps.judging.play import Play, patience
+from tds_steps.schedule import first_expiry
+from tds_steps.script import Expectation
+
+Stream = tuple[str | None, str, bool]
+_STATUSES = (t.OccupancyStatus, t.TdpStatus)
+
+
+@dataclass(slots=True)
+class Match:
+    findings: list[Finding] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
+    timings: list[Timing] = field(default_factory=list)
+    proven: set[str] = field(default_factory=set)
+    answered_at: dict[int, float] = field(default_factory=dict)  # by action
+
+
+def match(play: Play, expectations: list[Expectation]) -> Match:
+    streams: dict[Stream, tuple[list[int], deque[Expectation]]] = {}
+    for expectation in expectations:
+        if expectation.action < len(play.stamps):
+            key = (expectation.sender, expectation.to, expectation.kind in _STATUSES)
+            streams.setdefault(key, ([], deque()))[1].append(expectation)
+    for position in range(play.start, play.end):
+        entry = play.entries[position].entry
+        if entry.judged and entry.telegram:
+            stream = (entry.element, entry.target, isinstance(entry.telegram, _STATUSES))
+            streams.setdefault(stream, ([], deque()))[0].append(position)
+    result = Match()
+    for positions, expected in streams.values():
+        if finding := _StreamJudge(play, expected, result).judge(positions):
+            result.findings.append(finding)
+    return result
+
+
+def _state(status: t.OccupancyStatus) -> tuple[t.Code, ...]:
+    return status.occupancy, status.ability, status.disturbance
+
+
+class _StreamJudge:
+    def __init__(self, play: Play, expected: deque[Expectation], result: Match) -> None:
+        self._play, self._expected, self._result = play, expected, result
+        self._passing_through: Entry | None = None  # the last status on the way to the expected one
+        taken = [timer for timer in play.script.open_timers if timer.start < len(play.stamps)]
+        self._horizon = first_expiry(taken, play.stamps)
+
+    def judge(self, positions: list[int]) -> Finding | None:
+        """The first thing that is wrong, other than a late telegram."""
+        for position in positions:
+            if finding := self._take(self._play.entries[position].entry, position):
+                return finding
+        for expectation in self._expected:
+            if self._overdue(expectation, self._play.heard_until - self._play.profile.sci.latency_ms + 1):
+                if not expectation.optional:
+                    return self._missing(expectation)
+                self._read(expectation.optional, f"no {expectation.words()}")
+        return None
+
+    def _take(self, entry: Entry, position: int) -> Finding | None:
+        play = self._play
+        while self._expected:
+            expectation = self._expected[0]
+            assert entry.telegram
+            meets = expectation.is_met_by(entry.telegram)
+            overdue = self._overdue(expectation, entry.at.early)
+            if play.precedes(entry, position, expectation):
+                return (
+                    self._early(entry, position, expectation) if meets else self._unexpected(entry, position)
+                )
+            if meets and not overdue:
+                self._expected.popleft()
+                self._passing_through = None
+                return self._check(entry, expectation)
+            if expectation.optional:
+                self._read(expectation.optional, f"no {expectation.words()}")
+                self._expected.popleft()
+            elif overdue:
+                return self._missing(expectation)
+            elif self._may_pass_through(entry, position, expectation):
+                self._passing_through = entry
+                self._read("OP-07", "other statuses come before the settled one")
+                return None
+            else:
+                return self._wrong(entry, expectation)
+        return self._unexpected(entry, position)
+
+    def _overdue(self, expectation: Expectation, at: float) -> bool:
+        return at > self._play.stamps[expectation.action].late + patience(expectation, self._play.profile)
+
+    def _may_pass_through(self, entry: Entry, position: int, expectation: Expectation) -> bool:
+        """OP-07: any change on the way but to vacant, or to able where that would not last."""
+        status = entry.telegram
+        if not expectation.settles or not isinstance(status, t.OccupancyStatus):
+            return False
+        occupancy, ability = (rule.accepted[0] for rule in expectation.state[:2])
+        may_be_able = ability is t.Ability.ABLE or occupancy is t.Occupancy.VACANT
+        before = self._previous(entry, position)
+        return (
+            status.occupancy is not t.Occupancy.VACANT
+            and (may_be_able or status.ability is t.Ability.UNABLE)
+            and (status.occupancy is t.Occupancy.DISTURBED)
+            == (status.disturbance is not t.Disturbance.NOT_APPLICABLE)
+            and status.pom is t.Pom.NOT_APPLICABLE
+            and status.filling_level == t.NO_FILLING_LEVEL
+            and (before is None or _state(before) != _state(status))
+        )
+
+    def _previous(self, entry: Entry, position: int) -> t.OccupancyStatus | None:
+        log = [*self._play.earlier_statuses, *(logged.entry for logged in self._play.entries[:position])]
+        statuses = (e.telegram for e in reversed(log) if e.element == entry.element)
+        return next((status for status in statuses if isinstance(status, t.OccupancyStatus)), None)
+
+    def _check(self, entry: Entry, expectation: Expectation) -> Finding | None:
+        result, telegram = self._result, entry.telegram
+        assert telegram
+        result.answered_at.setdefault(expectation.action, entry.at.late)
+        if expectation.setup:
+            return None  # the state is reached; its details are under test elsewhere
+        self._time(entry, expectation)
+        if wrong := [rule for rule in expectation.details if not rule.holds(telegram)]:
+            came = ", ".join(rule.words(rule.value(telegram)) for rule in wrong)
+            actual = f"it came with {came}, {self._after(entry, expectation)}"
+            return self._finding(expectation, expectation.words(*wrong), actual, entry)
+        for rule in expectation.details:
+            if rule.ruling:
+                self._read(rule.ruling, rule.words(rule.value(telegram)))
+        if expectation.optional:
+            self._read(expectation.optional, expectation.words())
+        result.proven |= self._bears(expectation)
+        return None
+
+    def _time(self, entry: Entry, expectation: Expectation) -> None:
+        play, limit = self._play, expectation.limit
+        cause, stamp = play.script.actions[expectation.action], play.stamps[expectation.action]
+        if cause.procedure or play.by_hand(expectation.action):
+            return
+        least, most = max(0.0, entry.at.early - stamp.late), entry.at.late - stamp.early
+        self._result.timings.append(
+            Timing(limit.requirement, cause.text, round(least, 1), round(most, 1), limit.ms)
+        )
+        bears = frozenset({limit.requirement}) if limit.requirement else self._bears(expectation)
+        if most <= limit.ms:
+            self._result.proven |= bears if limit.requirement else set()
+            return
+        expected = f"{expectation.words()} within {limit.ms} ms"
+        finding = self._finding(expectation, expected, f"it came {self._after(entry, expectation)}", entry)
+        finding.bears, finding.only_late = bears, True
+        if least <= limit.ms:
+            finding.verdict = Verdict.INCONCLUSIVE
+            finding.actual += ", which is neither surely in time nor surely late"
+        self._result.findings.append(finding)
+
+    def _after(self, entry: Entry, expectation: Expectation) -> str:
+        stamp = self._play.stamps[expectation.action]
+        span = _span(max(0.0, entry.at.early - stamp.late), entry.at.late - stamp.early)
+        return f"{span} after '{self._play.script.actions[expectation.action].text}'"
+
+    def _early(self, entry: Entry, position: int, expectation: Expectation) -> Finding | None:
+        cause = self._play.script.actions[expectation.action]
+        if not cause.timer or position < self._play.positions[expectation.action]:
+            return self._unexpected(entry, position)
+        start = self._play.stamps[cause.timer.start]
+        expected = f"{expectation.words()} no sooner than the {cause.timer.kind.name} of {cause.timer.ms} ms"
+        actual = f"it came after {_span(max(0.0, entry.at.early - start.late), entry.at.late - start.early)}"
+        return self._finding(expectation, expected, actual, entry)
+
+    def _wrong(self, entry: Entry, expectation: Expectation) -> Finding:
+        actual = f"{entry.text} came {self._after(entry, expectation)}"
+        return self._finding(expectation, expectation.words(), actual, entry)
+
+    def _missing(self, expectation: Expectation) -> Finding:
+        if self._passing_through:
+            return self._wrong(self._passing_through, expectation)
+        cause, limit = self._play.script.actions[expectation.action], expectation.limit
+        waited = patience(expectation, self._play.profile)
+        expected = f"{expectation.words()} within {limit.ms} ms of '{cause.text}'"
+        finding = self._finding(expectation, expected, f"none came in {waited} ms", None)
+        finding.at, finding.owed = self._play.stamps[expectation.action].late + waited, cause.always_answered
+        finding.bears |= {limit.requirement} if limit.requirement else set()
+        return finding
+
+    def _unexpected(self, entry: Entry, position: int) -> Finding | None:
+        play = self._play
+        own = any(element.id == entry.element for element in play.script.elements)
+        if own and entry.at.late >= self._horizon and not self._expected:
+            return None  # a timer that the scenario leaves running has had its effect
+        # A timer is logged as soon as the script reaches it, so go by the time.
+        taken = [index for index, stamp in enumerate(play.stamps) if stamp.early <= entry.at.late]
+        index = max(taken, key=lambda index: (play.stamps[index].early, index), default=0)
+        cause = play.script.actions[index]
+        since = entry.at.late - play.stamps[index].early if play.stamps else inf
+        actual = f"{entry.text} came from {entry.element}, {since:.0f} ms after '{cause.text}'"
+        bears = play.script.subject | cause.bears | (bearing.NOTHING if own else bearing.SCI)
+        setup = cause.setup and play.entries[position].phase != "test"
+        expected = "no message to the maintainer" if entry.target == "maintainer" else "no telegram"
+        return Finding(expected, actual, entry.at.late, bears, entry=entry, step=cause.step, setup=setup)
+
+    def _bears(self, expectation: Expectation) -> frozenset[str]:
+        script = self._play.script
+        return script.subject | expectation.bears | script.actions[expectation.action].bears
+
+    def _finding(self, expectation: Expectation, expected: str, actual: str, entry: Entry | None) -> Finding:
+        at = entry.at.late if entry else inf
+        bears = self._bears(expectation)
+        return Finding(
+            expected, actual, at, bears, entry=entry, step=expectation.step, setup=expectation.setup
+        )
+
+    def _read(self, ruling: str, seen: str) -> None:
+        if (reading := Reading(ruling, seen)) not in self._result.readings:
+            self._result.readings.append(reading)
+
+
+def _span(least: float, most: float) -> str:
+    return f"{most:.0f} ms" if round(least) == round(most) else f"{least:.0f} to {most:.0f} ms"

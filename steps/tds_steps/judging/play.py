@@ -1,0 +1,58 @@
+"""A script as it was played: everything that the judge reads."""
+
+from dataclasses import dataclass, field
+from math import inf
+
+from tds_core.ports import Interval, Offer
+from tds_core.profile import Profile
+from tds_steps.judging.findings import Entry, Finding, Logged
+from tds_steps.script import Expectation, Script
+
+
+def patience(expectation: Expectation, profile: Profile) -> int:
+    """How long a telegram is waited for, so that a late one is told from a missing one."""
+    limit = expectation.limit
+    return (
+        max(limit.ms, profile.sci.grace_ms) if limit.requirement is None else limit.ms + profile.sci.grace_ms
+    )
+
+
+@dataclass(slots=True)
+class Play:
+    script: Script
+    stamps: list[Interval]  # of the actions that were taken
+    entries: list[Logged]
+    offer: Offer
+    profile: Profile
+    positions: list[int] = field(default_factory=list)  # where in the log each action's answers can begin
+    findings: list[Finding] = field(default_factory=list)  # from its procedures
+    owing_copies: list[tuple[Entry, Expectation]] = field(default_factory=list)
+    earlier_statuses: list[Entry] = field(default_factory=list)
+    start: int = 0
+    end: int = 0
+    heard_until: float = -inf
+    complete: bool = False
+
+    def observable(self) -> list[Expectation]:
+        hears_maintainer = "maintainer" in self.offer.events
+        return [e for e in self.script.expectations if hears_maintainer or e.to == "EIL"]
+
+    def precedes(self, entry: Entry, position: int, expectation: Expectation) -> bool:
+        """It came before its supposed cause, whatever the uncertainty."""
+        cause = expectation.action
+        return position < self.positions[cause] or entry.at.late < self.stamps[cause].early
+
+    def answers(self, entry: Entry, position: int, expectation: Expectation) -> bool:
+        return (
+            entry.telegram is not None
+            and (entry.element, entry.target) == (expectation.sender, expectation.to)
+            and expectation.is_met_by(entry.telegram)
+            and position >= self.positions[expectation.action]
+        )
+
+    def by_hand(self, index: int) -> bool:
+        """A person applied the stimulus, or the one that started the timer."""
+        action = self.script.actions[index]
+        if action.timer:
+            return self.by_hand(action.timer.start)
+        return not self.offer.by_hand.isdisjoint((action.op, *action.needs))

@@ -1,0 +1,104 @@
+"""Phrases for single telegrams of the PDI procedure (Eu.Doc.93, Eu.Doc.119)."""
+
+from collections.abc import Callable
+
+from tds_core import telegrams as t
+from tds_core.codec import encode
+from tds_core.profile import AxleCounter
+from tds_core.profile.model import Sci
+from tds_steps import bearing
+from tds_steps.draft import Draft
+from tds_steps.execution.handshake import PDI_TIMEOUT_MS
+from tds_steps.script import SEND, Action, Expectation, Limit, Rule, TimerKind
+from tds_steps.vocabulary import TERMS, phrase
+
+NO_MAINTENANCE = TimerKind("no-maintenance time", "Tnm", "no_maintenance_ms", bearing.NOTHING)
+_SHORTEST_NO_MAINTENANCE_MS, _LONGEST_NO_MAINTENANCE_MS = 1000, 30_000
+CLOSE_REASONS = {reason.words: reason for reason in t.CloseReason if reason.name != "CHECKSUM_MISMATCH"}
+
+
+def _close(sci: Sci) -> bytes:
+    return encode(t.ClosePdi(sci.interlocking, sci.tds, t.CloseReason.NORMAL_CLOSE))
+
+
+TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
+    "a version check": lambda sci: encode(t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version)),
+    "a version check for another version": lambda sci: encode(
+        t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version % 254 + 1)
+    ),
+    "an initialisation request": lambda sci: encode(t.InitialisationRequest(sci.interlocking, sci.tds)),
+    "a telegram that is one byte too long": lambda sci: _close(sci) + b"\x00",
+    "a telegram that is one byte too short": lambda sci: _close(sci)[:-1],
+    "a telegram of another protocol type": lambda sci: b"\x30" + _close(sci)[1:],
+    "a telegram of an unknown message type": lambda sci: b"\x20\x7f\x7f" + _close(sci)[3:],
+    "a close with an undefined reason": lambda sci: _close(sci)[:-1] + b"\x7f",
+}
+TERMS["PDI telegram"] = tuple(TELEGRAMS)
+TERMS["close reason"] = tuple(CLOSE_REASONS)
+
+
+def _send(draft: Draft, text: str, data: bytes) -> int:
+    draft.script.alone = True
+    return draft.act(Action(SEND, text, data=data, reaction_ms=draft.grace.ms, always_answered=True))
+
+
+@phrase("the interlocking sends <PDI telegram>")
+def sends(draft: Draft, what: str) -> None:
+    """Whatever the state of the PDI connection."""
+    _send(draft, what, TELEGRAMS[what](draft.profile.sci))
+
+
+@phrase("the interlocking sends a Cd_FC (with an undefined mode|that is one byte too long)", AxleCounter)
+def sends_bad_command(draft: Draft, what: str) -> None:
+    """An FC-U that has been spoilt."""
+    sound = encode(t.ForceClear(draft.profile.sci.interlocking, draft.element.id, t.FcMode.FC_U))
+    _send(draft, f"a Cd_FC {what}", sound + b"\x00" if what.endswith("long") else sound[:-1] + b"\x7f")
+
+
+@phrase("the interlocking closes the PDI connection[: <close reason>]")
+def closes(draft: Draft, reason: str | None) -> None:
+    """Cd_Close_PDI, by default a normal close. The safe connection stays up."""
+    sci = draft.profile.sci
+    telegram = t.ClosePdi(sci.interlocking, sci.tds, CLOSE_REASONS[reason or "normal close"])
+    _send(draft, "the interlocking closes the PDI connection", encode(telegram))
+
+
+@phrase("the interlocking releases the PDI connection for maintenance")
+def releases(draft: Draft) -> None:
+    """Cd_Release_PDI_for_Maintenance."""
+    sci = draft.profile.sci
+    index = _send(
+        draft, "release for maintenance", encode(t.ReleaseForMaintenance(sci.interlocking, sci.tds))
+    )
+    draft.story.start(NO_MAINTENANCE, sci.no_maintenance_ms or _SHORTEST_NO_MAINTENANCE_MS, index)
+
+
+@phrase("the TDS is available again after its no-maintenance time")
+def available(draft: Draft) -> None:
+    """Msg_PDI_Available after sci.no_maintenance_ms, or after 1 to 30 s if the profile does not say."""
+    sci = draft.profile.sci
+    draft.run_out(NO_MAINTENANCE)
+    leeway = 0 if sci.no_maintenance_ms else _LONGEST_NO_MAINTENANCE_MS - _SHORTEST_NO_MAINTENANCE_MS
+    draft.expect(Expectation(t.PdiAvailable, sci.tds, Limit(sci.grace_ms + leeway)))
+
+
+@phrase("the TDS answers that the versions (match|differ)")
+def answers_version(draft: Draft, result: str) -> None:
+    """Msg_PDI_Version_Check with the profile's version and, on a match, its checksum if it states one."""
+    sci = draft.profile.sci
+    matches = result == "match"
+    checksum = (bytes.fromhex(sci.checksum),) if matches and sci.checksum is not None else ()
+    expectation = Expectation(
+        t.VersionAnswer,
+        sci.tds,
+        Limit(max(PDI_TIMEOUT_MS, sci.grace_ms)),
+        state=(Rule("result", (t.VersionResult.MATCH if matches else t.VersionResult.MISMATCH,)),),
+        details=(Rule("version", (sci.pdi_version,)), Rule("checksum", checksum)),
+    )
+    draft.expect(expectation)
+
+
+@phrase("the TDS resets the PDI connection")
+def resets(draft: Draft) -> None:
+    """Msg_Reset_PDI. No source says which fault is which error, so any reason passes."""
+    draft.expect(Expectation(t.ResetPdi, draft.profile.sci.tds, draft.grace))

@@ -1,0 +1,73 @@
+"""Phrases that qualify other steps."""
+
+from tds_core.profile import AxleCounter
+from tds_core.profile.elements import Point
+from tds_steps.draft import Draft, PhraseError, reachable
+from tds_steps.script import Unsuited
+from tds_steps.story import SectionStory
+from tds_steps.vocabulary import Step, phrase, say
+
+MOST_REPEATS = 1000
+
+
+@phrase("nothing is reported")
+def silence(draft: Draft) -> None:
+    """Says what is checked anyway: a telegram that no step expects fails the case."""
+    draft.causing  # noqa: B018 - raises where there is no step to be silent after
+
+
+@phrase("by (one|another) reading of <ruling>: <step>")
+def under_reading(draft: Draft, which: str, ruling: str, step: Step) -> None:
+    """The device has to meet all the steps of one reading or all of the other; the record says which."""
+    draft.reading = (ruling, which)
+    step.apply(draft)
+    draft.reading = None
+
+
+@phrase("all this is repeated <n> times")
+def repeated(draft: Draft, times: str) -> None:
+    """Repeats every When and Then above it."""
+    if int(times) > MOST_REPEATS:
+        raise PhraseError(f"at most {MOST_REPEATS} repeats are allowed")
+    steps, draft.replay = draft.replay[:-1], []
+    for _ in range(int(times)):
+        say(draft, *steps)
+
+
+@phrase("another section (follows it along the track|lies apart from it)", AxleCounter)
+def second_section(draft: Draft, where: str) -> None:
+    """Brings in a second vacant axle counter section, which shares a detection point or shares none."""
+    first = draft.section
+    for other in draft.profile.axle_counter:
+        if other is first.config or not all(reachable(draft.profile, p) for p in other.point_ids):
+            continue
+        shared = set(other.point_ids) & set(first.config.point_ids)
+        if where.startswith("lies") and not shared:
+            draft.add_element(other)
+            return
+        if where.startswith("follows") and len(shared) == 1 and _joins(first.config, other, *shared):
+            second = draft.add_element(other)
+            assert isinstance(second, SectionStory)
+            first.entry, first.exit = _ends(first.config, *shared)
+            second.exit, second.entry = _ends(other, *shared)
+            return
+    raise Unsuited(f"the bench reaches no other section that {where}")
+
+
+def _joins(first: AxleCounter, second: AxleCounter, point: str) -> bool:
+    through = len(first.points) > 1 and len(second.points) > 1
+    return through and first.point(point).inward != second.point(point).inward
+
+
+def _ends(section: AxleCounter, shared: str) -> tuple[Point, Point]:
+    return next(point for point in section.points if point.id != shared), section.point(shared)
+
+
+@phrase("on the other section: <step>", AxleCounter)
+def on_other_section(draft: Draft, step: Step) -> None:
+    """Applies a step to the second section."""
+    if len(draft.stories) < 2:
+        raise PhraseError("no step has brought in another section")
+    first, draft.story = draft.story, draft.stories[1]
+    step.apply(draft)
+    draft.story = first

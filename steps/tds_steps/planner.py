@@ -1,0 +1,137 @@
+"""Rows and profiles to cases: what applies where, known without a device."""
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from tds_core.errors import UsageError
+from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
+from tds_core.record import Case, Outcome, Verdict
+from tds_steps.draft import Draft, PhraseError, reachable
+from tds_steps.rows import Row
+from tds_steps.schedule import Schedule
+from tds_steps.script import CannotTell, NotApplicable, Script, Unsuited
+from tds_steps.vocabulary import understand
+
+_KINDS = {AxleCounter: "axle counter section", TrackCircuit: "track circuit", Tdp: "TDP"}
+_ELEMENTS_TRIED = 8
+
+
+@dataclass(slots=True)
+class Planned:
+    case: Case
+    row: Row
+    script: Script | None  # None where it does not apply
+    obstacle: str | None = None  # why it does not apply, or is inconclusive before it starts
+    waits_ms: float = 0  # the time that the scenario itself demands
+    stand_ins: Sequence[Element] = field(default_factory=tuple)  # elements on which it could run as well
+
+    def foregone(self) -> Outcome | None:
+        """The outcome, if it is known without a device."""
+        if self.script and not self.obstacle:
+            return None
+        verdict = Verdict.INCONCLUSIVE if self.script else Verdict.NOT_APPLICABLE
+        return Outcome(self.case.id, verdict, self.obstacle or "", self.case.element)
+
+
+def compile_row(row: Row, profile: Profile, element: Element | None) -> tuple[Script, str | None, float]:
+    """The script, what keeps it from being judged, and its duration. Raises NotApplicable."""
+    draft = Draft(profile, element, row.subject)
+    for index, step in enumerate(row.steps):
+        draft.step, draft.setup = index, step.setup and draft.setup
+        if not draft.setup:
+            draft.replay.append(step.text)
+        try:
+            understand(step.text).apply(draft)
+        except PhraseError as error:
+            raise UsageError(f"{row.feature}:{step.line}: '{step.text}': {error}") from None
+    script = draft.finish()
+    script.alone |= "alone" in row.tags or len(script.elements) != 1
+    for action in script.actions:
+        if action.op == "wheel" and not reachable(profile, point := action.arguments["point"]):
+            return script, f"the bench has no 'wheel' operation at {point} (bench.points)", 0
+    try:
+        return script, None, Schedule(script, profile).rehearse()
+    except CannotTell as obstacle:
+        return script, str(obstacle), 0
+
+
+def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None = None) -> list[Planned]:
+    """The cases that apply: the whole device's first, then element by element.
+
+    `elements` replaces the choice of one element for each configuration. The configurations that it
+    leaves out are planned, but not selected.
+    """
+    rows = list(rows)
+    planned = [_place(row, profile, profile.sci.tds, [None]) for row in rows if row.about is None]
+    for group in configurations(profile):
+        chosen = [element for element in group if elements and element.id in elements]
+        places: list[tuple[str, Sequence[Element]]]
+        if len(chosen) > 1:
+            places = [(element.id, [element]) for element in chosen]
+        else:
+            places = [(group[0].id, chosen or _best_wired_first(profile, group))]
+        for name, candidates in places:
+            for row in rows:
+                if row.about is type(group[0]):
+                    planned.append(_place(row, profile, name, candidates))
+                    planned[-1].case.selected = elements is None or bool(chosen)
+    return planned
+
+
+def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: str) -> list[Planned]:
+    """Keep the cases that apply, and list each row that applies nowhere once."""
+    planned = list(planned)
+    applying = [item for item in planned if item.script]
+    covered = {item.row.id for item in applying}
+    reasons = {item.row.id: item.obstacle for item in reversed(planned) if not item.script}
+    for row in rows:
+        if row.id not in covered:
+            reason = reasons.get(row.id) or f"the profile declares no {_KINDS.get(row.about, 'such element')}"  # type: ignore[arg-type]
+            applying.append(Planned(_case(row, "none", device, None, None), row, None, reason))
+    return applying
+
+
+def configurations(profile: Profile) -> list[list[Element]]:
+    groups: dict[Hashable, list[Element]] = {}
+    for element in profile.elements.values():
+        groups.setdefault(element.configuration(), []).append(element)
+    return list(groups.values())
+
+
+def _best_wired_first(profile: Profile, group: list[Element]) -> list[Element]:
+    wired = {e.id: sum(reachable(profile, point) for point in e.point_ids) for e in group}
+    best = max(wired.values())
+    return [element for element in group if wired[element.id] == best]
+
+
+def _place(row: Row, profile: Profile, name: str, candidates: Sequence[Element | None]) -> Planned:
+    reason = ""
+    for element in candidates[:_ELEMENTS_TRIED]:
+        try:
+            script, obstacle, waits_ms = compile_row(row, profile, element)
+        except NotApplicable as refusal:
+            reason = str(refusal)
+            if isinstance(refusal, Unsuited):
+                continue
+            break
+        case = _case(row, name, profile.sci.tds, element, script)
+        return Planned(case, row, script, obstacle, waits_ms, candidates if element else ())  # type: ignore[arg-type]
+    return Planned(_case(row, name, profile.sci.tds, None, None), row, None, reason)
+
+
+def _case(row: Row, name: str, device: str, element: Element | None, script: Script | None) -> Case:
+    return Case(
+        id=f"{row.id}@{name}",
+        row=row.id,
+        device=device,
+        element=element.id if element else None,
+        sd=row.sd,
+        feature=row.feature,
+        feature_name=row.feature_name,
+        scenario=row.scenario,
+        values=row.values,
+        steps=[f"{step.keyword} {step.text}" for step in row.steps],
+        requirements=sorted(script.requirements() if script else row.subject),
+        rulings=list(row.rulings),
+        applies=script is not None,
+    )

@@ -1,0 +1,179 @@
+"""Feature files, read into rows: one for each scenario, line of examples and command source."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gherkin.errors import ParserError
+from gherkin.parser import Parser
+from gherkin.pickles.compiler import Compiler
+
+import tds_steps.phrases  # noqa: F401 - registers them
+from tds_core import catalogue
+from tds_core.errors import UsageError
+from tds_core.user_files import read_text
+from tds_steps.draft import PhraseError
+from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
+from tds_steps.vocabulary import understand
+
+FEATURE_LIMIT_BYTES = 1_000_000
+_ANY_SOURCE = re.compile(r"any source (?:commands|gives) (" + "|".join(COMMAND_WORDS) + r")(?![\w-])")
+
+
+class RowStep(NamedTuple):
+    keyword: str
+    text: str
+    setup: bool  # a Given
+    line: int
+
+
+@dataclass(frozen=True)
+class Row:
+    id: str
+    feature: str
+    feature_name: str
+    scenario: str
+    values: dict[str, str]
+    steps: tuple[RowStep, ...]
+    sd: str | None
+    subject: frozenset[str]  # the catalogue keys of its diagram and its tags
+    rulings: tuple[str, ...]
+    tags: frozenset[str]
+    about: type | None  # the kind of element; None for the whole device
+
+
+def read_features(root: Path, prefix: str = "") -> dict[str, str]:
+    """The texts of a feature file or of all below a folder, by relative path, in the order of their numbers."""
+    paths = (
+        [path for path in root.rglob("*") if path.suffix.lower() == ".feature"] if root.is_dir() else [root]
+    )
+    if not paths:
+        raise UsageError(f"{root}: there is no .feature file in this folder")
+    base = root if root.is_dir() else root.parent
+    names = {prefix + path.relative_to(base).as_posix(): path for path in paths}
+    ordered = sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(6), name))
+    return {name: read_text(names[name], FEATURE_LIMIT_BYTES) for name in ordered}
+
+
+def digest(features: Mapping[str, str]) -> str:
+    parts = (f"{name}\0{features[name]}\0" for name in sorted(features))
+    return hashlib.sha256("".join(parts).encode()).hexdigest()
+
+
+def parse_features(features: Mapping[str, str]) -> list[Row]:
+    rows: dict[str, Row] = {}
+    for name, text in features.items():
+        for row in _rows(name, text):
+            if row.id in rows:
+                raise UsageError(
+                    f"{name}:{row.steps[0].line}: this row has the same id as one in {rows[row.id].feature} "
+                    f"({row.id}); give its scenario another name or the row other values"
+                )
+            rows[row.id] = row
+    return list(rows.values())
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^\w.]+", "-", text.lower()).strip("-.")
+
+
+def _nodes(node: Any, found: dict[str, Any]) -> dict[str, Any]:
+    """Every node of the syntax tree by its id; a line of examples also gets its header."""
+    if isinstance(node, dict):
+        if "id" in node:
+            found[node["id"]] = node
+        for line in node.get("tableBody", ()):
+            line["header"] = node["tableHeader"]
+        node = [child for key, child in node.items() if key not in ("cells", "location", "header")]
+    if isinstance(node, list):
+        for child in node:
+            _nodes(child, found)
+    return found
+
+
+def _rows(name: str, text: str) -> Iterator[Row]:
+    try:
+        document: Any = Parser().parse(text)
+    except ParserError as error:
+        raise UsageError(f"{name}: {error}") from None
+    pickles: list[Any] = Compiler().compile({**document, "uri": name})  # type: ignore[typeddict-item, unused-ignore]
+    if not pickles:
+        raise UsageError(f"{name}: there is no scenario in this file")
+    nodes = _nodes(document, {})
+    for pickle in pickles:
+        yield from _pickle_rows(name, document["feature"]["name"], pickle, nodes)
+
+
+def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any]) -> Iterator[Row]:
+    scenario, *examples = (nodes[node] for node in pickle["astNodeIds"])
+    where = f"{name}:{scenario['location']['line']}"
+    values = {
+        column["value"]: cell["value"]
+        for line in examples
+        for column, cell in zip(line["header"]["cells"], line["cells"], strict=True)
+    }
+    steps, inputs = [], scenario["name"]
+    for step in pickle["steps"]:
+        written = nodes[step["astNodeIds"][0]]
+        if "argument" in step:
+            raise UsageError(f"{name}:{written['location']['line']}: no phrase takes a table or a doc string")
+        inputs += written["text"] if step["type"] != "Outcome" else ""
+        line = written["location"]["line"]
+        steps.append(RowStep(written["keyword"].strip(), step["text"], step["type"] == "Context", line))
+    if all(step.setup for step in steps):
+        raise UsageError(f"{where}: the scenario has no When or Then, so it would check nothing")
+    tags = [tag["name"].removeprefix("@") for tag in pickle["tags"]]
+    sd, subject, rulings = _read_tags(where, tags)
+    stem = f"SD-{sd}" if sd else _slug(name.removesuffix(".feature").rsplit("/", 1)[-1])
+    # Expected values stay out of the id, so that mending one does not rename the case.
+    key = [scenario["name"], *(value for column, value in values.items() if f"<{column}>" in inputs)]
+    for source in _sources(steps):
+        spoken = tuple(step._replace(text=step.text.replace("any source", source or "")) for step in steps)
+        by = {"source": SOURCE_WORDS[source]} if source else {}
+        row_id = "/".join([stem, *map(_slug, [*key, *by.values()])])
+        about = _about(name, spoken)
+        yield Row(
+            row_id, name, feature_name, pickle["name"], values | by, spoken, sd, subject, rulings,
+            frozenset(tags), about,
+        )  # fmt: skip
+
+
+def _sources(steps: list[RowStep]) -> list[str | None]:
+    commands = [COMMAND_WORDS[words] for step in steps for words in _ANY_SOURCE.findall(step.text)]
+    if not commands:
+        return [None]
+    return [words for words, source in SOURCE_WORDS.items() if set(commands) <= set(POSSIBLE[source])]
+
+
+def _read_tags(where: str, tags: list[str]) -> tuple[str | None, frozenset[str], tuple[str, ...]]:
+    """Tags that look like ours have to exist; a lab is free to add others."""
+    sd, subject, rulings = None, set(), []
+    for tag in tags:
+        if tag.startswith("SD-") and tag[3:] in catalogue.diagrams():
+            sd = tag[3:]
+            subject.add(catalogue.diagrams()[sd].key)
+        elif tag in catalogue.rulings():
+            rulings.append(tag)
+        elif tag in catalogue.requirements():
+            subject.add(tag)
+        elif tag.startswith(("SD-", "OP-", "Eu.", "PDI-")):
+            raise UsageError(f"{where}: the tag @{tag} names no diagram, ruling or requirement")
+    return sd, frozenset(subject), tuple(dict.fromkeys(rulings))
+
+
+def _about(name: str, steps: tuple[RowStep, ...]) -> type | None:
+    about = None
+    for step in steps:
+        try:
+            kind = understand(step.text).about
+        except PhraseError as error:
+            raise UsageError(f"{name}:{step.line}: {error}") from None
+        if kind and about and kind is not about:
+            raise UsageError(
+                f"{name}:{step.line}: a scenario is about one kind of element, and this is another"
+            )
+        about = about or kind
+    return about

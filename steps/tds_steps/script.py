@@ -1,0 +1,151 @@
+"""A script: the timed stimuli and expected telegrams of one scenario row on one element."""
+
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+
+from tds_core.codec import LAYOUTS, describe_value
+from tds_core.profile import Element, Profile
+from tds_core.telegrams import Telegram
+
+if TYPE_CHECKING:
+    from tds_steps.execution.stage import Stage
+    from tds_steps.judging.findings import Finding
+
+T = TypeVar("T")
+Wait = Generator[float, None, T]
+"""Something that takes time: it yields the instant at which it wants to go on if nothing arrives."""
+
+Procedure = Callable[["Stage"], "Wait[list[Finding]]"]
+"""A step that has to react to the device, such as connecting to one that is still booting."""
+
+SEND, EXPIRY, PROCEDURE = "send", "expiry", "procedure"
+
+
+class NotApplicable(Exception):
+    """The element does not claim what a step uses, or the state cannot exist in its configuration."""
+
+
+class Unsuited(NotApplicable):
+    """The track layout rules this element out; another of its configuration may do."""
+
+
+class CannotTell(Exception):
+    """The case applies, but this bench or these timer values cannot show it."""
+
+
+class Limit(NamedTuple):
+    """How long an answer may take. Without a requirement it is the profile's grace."""
+
+    ms: int
+    requirement: str | None = None
+
+
+class TimerKind(NamedTuple):
+    name: str
+    symbol: str
+    key: str  # in the profile
+    bears: frozenset[str]
+
+
+class Timer(NamedTuple):
+    kind: TimerKind
+    ms: int
+    start: int  # index of the action that started it
+
+
+class Rule(NamedTuple):
+    """The values that one field may have, or several joined by commas. None listed: any."""
+
+    name: str
+    accepted: tuple[Any, ...]
+    ruling: str | None = None  # the ruling that leaves the choice to the device
+
+    def value(self, telegram: Telegram) -> Any:
+        return attrgetter(*self.name.split(","))(telegram)
+
+    def holds(self, telegram: Telegram) -> bool:
+        return not self.accepted or self.value(telegram) in self.accepted
+
+    def words(self, *values: Any) -> str:
+        shown = (
+            "/".join(map(describe_value, value if isinstance(value, tuple) else (value,)))
+            for value in values or self.accepted
+        )
+        return f"{self.name.replace('_', ' ').replace(',', '/')} {' or '.join(shown) or 'any'}"
+
+
+@dataclass(slots=True)
+class Action:
+    op: str  # an operation of the bench, SEND, EXPIRY or PROCEDURE
+    text: str
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    element: str | None = None
+    data: bytes = b""  # what SEND sends
+    timer: Timer | None = None  # what EXPIRY waits for
+    procedure: Procedure | None = None
+    needs: tuple[str, ...] = ()  # bench operations that its procedure uses
+    reaction_ms: int = 0  # the device has acted on it by then
+    always_answered: bool = False  # whatever state it finds
+    within: tuple[Timer, ...] = ()  # it has to come before these run out
+    late_in: Timer | None = None
+    bears: frozenset[str] = frozenset()
+    step: int = 0
+    setup: bool = False
+
+
+@dataclass(slots=True)
+class Expectation:
+    kind: type[Telegram]
+    sender: str
+    limit: Limit
+    state: tuple[Rule, ...] = ()  # what makes it this telegram and not another
+    details: tuple[Rule, ...] = ()  # the remaining fields
+    bears: frozenset[str] = frozenset()
+    to: Literal["EIL", "maintainer"] = "EIL"
+    optional: str | None = None  # the ruling by which it may be left out
+    settles: bool = False  # other statuses may come first (OP-07)
+    copied: bool = False  # the maintainer is owed a copy
+    reading: tuple[str, str] | None = None  # it holds only under this reading of this ruling
+    action: int = 0  # index of its cause
+    step: int = 0
+    setup: bool = False
+
+    @property
+    def required(self) -> bool:
+        return self.optional is None and self.reading is None
+
+    def is_met_by(self, telegram: Telegram) -> bool:
+        return type(telegram) is self.kind and all(rule.holds(telegram) for rule in self.state)
+
+    def words(self, *rules: Rule) -> str:
+        fields = ", ".join(rule.words() for rule in (*self.state, *rules))
+        receiver = " to the maintainer" if self.to == "maintainer" else ""
+        return f"{LAYOUTS[self.kind].name} from {self.sender}{receiver}" + (f" ({fields})" if fields else "")
+
+
+@dataclass(slots=True)
+class Script:
+    profile: Profile
+    elements: list[Element]  # all start vacant or not passed; none for a case about the whole device
+    subject: frozenset[str]  # the diagram and the requirements that the scenario is tagged with
+    actions: list[Action] = field(default_factory=list)
+    expectations: list[Expectation] = field(default_factory=list)
+    open_timers: list[Timer] = field(default_factory=list)  # still running at the end, with an effect to come
+    stopped_timers: list[Timer] = field(default_factory=list)
+    alone: bool = False  # it touches the whole device or its link
+    connected: bool = True  # it starts with the PDI connection established
+    optional_ops: set[str] = field(default_factory=set)  # a bench without one makes the case not applicable
+
+    def requirements(self) -> frozenset[str]:
+        borne = set(self.subject)
+        for action in self.actions:
+            if not action.setup:
+                borne |= action.bears
+        for expectation in self.expectations:
+            if not expectation.setup:
+                borne |= expectation.bears
+                if expectation.limit.requirement:
+                    borne.add(expectation.limit.requirement)
+        return frozenset(borne)

@@ -1,0 +1,125 @@
+"""The registry of step phrases.
+
+A phrase is written as users see it: `<name>` stands for one of the wordings in `TERMS[name]`,
+`(a|b)` for a choice and `[...]` for words that may be left out. Each of them gives its function
+one argument, except `[...]`, which gives one only if it holds none of the others.
+"""
+
+import difflib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
+
+from tds_steps.draft import Draft, PhraseError
+
+Function = TypeVar("Function", bound=Callable[..., None])
+_TOKEN = re.compile(r"<[^>]+>|\([^()]*\|[^()]*\)|\[|\]|[^<(\[\]]+|.")
+
+TERMS: dict[str, tuple[str, ...]] = {}
+_PATTERNS = {"n": r"\d{1,7}", "ruling": r"OP-\d\d", "step": ".+", "text": ".+"}
+
+
+@dataclass(frozen=True)
+class Phrase:
+    wording: str
+    function: Callable[..., None]
+    about: type | None  # the kind of element, or None if it suits any case
+
+    @property
+    def meaning(self) -> str:
+        return " ".join((self.function.__doc__ or "").split())
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step's text, understood."""
+
+    phrase: Phrase
+    arguments: tuple["str | Step | None", ...]
+
+    def apply(self, draft: Draft) -> None:
+        self.phrase.function(draft, *self.arguments)
+
+    @property
+    def about(self) -> type | None:
+        inner = (argument.about for argument in self.arguments if isinstance(argument, Step))
+        return self.phrase.about or next(inner, None)
+
+
+PHRASES: list[Phrase] = []
+
+
+def phrase(wording: str, about: type | None = None) -> Callable[[Function], Function]:
+    def register(function: Function) -> Function:
+        PHRASES.append(Phrase(wording, function, about))
+        return function
+
+    return register
+
+
+@cache
+def _compiled(wording: str) -> tuple[re.Pattern[str], list[str]]:
+    parts: list[str] = []
+    names: list[str] = []
+    opened: list[tuple[int, int]] = []
+    for token in _TOKEN.findall(wording):
+        if token == "[":
+            opened.append((len(parts), len(names)))
+        elif token == "]":
+            start, known = opened.pop()
+            plain = len(names) == known
+            names += [""] if plain else []
+            parts[start:] = [("(" if plain else "(?:") + "".join(parts[start:]) + ")?"]
+        elif token[0] == "<" or (token[0] == "(" and "|" in token):
+            name = token[1:-1]
+            choices = name.split("|") if token[0] == "(" else TERMS.get(name, ())
+            parts.append(f"({_PATTERNS.get(name) or '|'.join(map(re.escape, choices))})")
+            names.append(name)
+        else:
+            parts.append(re.escape(token))
+    return re.compile("".join(parts)), names
+
+
+@cache
+def understand(text: str) -> Step:
+    """Raises PhraseError, with the nearest phrase, for a text that is none."""
+    text = " ".join(text.split())
+    inner_error: PhraseError | None = None
+    for candidate in PHRASES:
+        pattern, names = _compiled(candidate.wording)
+        if match := pattern.fullmatch(text):
+            try:
+                arguments = [
+                    understand(value) if name == "step" else value
+                    for name, value in zip(names, match.groups(), strict=True)
+                ]
+            except PhraseError as error:
+                inner_error = error
+                continue
+            return Step(candidate, tuple(arguments))
+    raise inner_error or PhraseError(f"there is no phrase '{text}'; the nearest is '{_nearest(text)}'")
+
+
+def _nearest(text: str) -> str:
+    def likeness(wording: str) -> float:
+        return difflib.SequenceMatcher(None, text.lower(), wording.lower()).ratio()
+
+    def closest_form(wording: str) -> str:
+        """Fill in each gap from left to right with the choice that suits the text best."""
+        gap = re.compile(r"\[([^\[\]]*)\]|\(([^()]*\|[^()]*)\)|<(" + "|".join(map(re.escape, TERMS)) + ")>")
+        while found := gap.search(wording):
+            optional, choice, term = found.groups()
+            choices = TERMS[term] if term else choice.split("|") if choice else ("", optional)
+            before, after = wording[: found.start()], wording[found.end() :]
+            wording = max((before + words + after for words in choices), key=likeness)
+        return wording
+
+    return max((closest_form(candidate.wording) for candidate in PHRASES), key=likeness)
+
+
+def say(draft: Draft, *texts: str) -> None:
+    """Lets a phrase be made of others."""
+    for text in texts:
+        understand(text).apply(draft)
