@@ -102,7 +102,8 @@ def check_resumable(recorded: RunStart, now: RunStart) -> None:
     if (recorded.suite_version, recorded.features_digest) != (now.suite_version, now.features_digest):
         raise UsageError(
             f"--resume: that run was made with another suite (version {recorded.suite_version}, features "
-            f"{recorded.features_digest[:12]}) than this one ({now.suite_version}, {now.features_digest[:12]})"
+            f"{recorded.features_digest[:12]}) than this one "
+            f"({now.suite_version}, {now.features_digest[:12]})"
         )
     if [d.profile_digest for d in recorded.devices] != [d.profile_digest for d in now.devices]:
         raise UsageError("--resume: that run was made with another profile; start a new run for this one")

@@ -6,6 +6,12 @@ Feature: 1.3 Report status
     Given no connection has been made
     When the interlocking connects
 
+  @SD-1.3.1 @OP-25 @Eu.TDS.4881
+  Scenario: After a restart every section is reported by its variant
+    When the TDS is reset
+    And the interlocking connects
+    Then every section has been reported in its initial state
+
   @SD-1.3.1 @OP-20 @OP-28 @Eu.TDS.4881
   Scenario Outline: After a restart a section is disturbed
     Given the section is of variant <variant>

@@ -1,7 +1,7 @@
 """Rows and profiles to cases: what applies where, known without a device."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from tds_core.errors import UsageError
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
@@ -12,7 +12,11 @@ from tds_steps.schedule import Schedule
 from tds_steps.script import CannotTell, NotApplicable, Script, Unsuited
 from tds_steps.vocabulary import understand
 
-_KINDS = {AxleCounter: "axle counter section", TrackCircuit: "track circuit", Tdp: "TDP"}
+_KINDS: dict[type | None, str] = {
+    AxleCounter: "axle counter section",
+    TrackCircuit: "track circuit",
+    Tdp: "TDP",
+}
 _ELEMENTS_TRIED = 8
 
 
@@ -23,7 +27,7 @@ class Planned:
     script: Script | None  # None where it does not apply
     obstacle: str | None = None  # why it does not apply, or is inconclusive before it starts
     waits_ms: float = 0  # the time that the scenario itself demands
-    stand_ins: Sequence[Element] = field(default_factory=tuple)  # elements on which it could run as well
+    stand_ins: Sequence[Element] = ()  # elements on which it could run as well
 
     def foregone(self) -> Outcome | None:
         """The outcome, if it is known without a device."""
@@ -62,7 +66,7 @@ def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None
     leaves out are planned, but not selected.
     """
     rows = list(rows)
-    planned = [_place(row, profile, profile.sci.tds, [None]) for row in rows if row.about is None]
+    planned = [_place(row, profile, profile.sci.tds, ()) for row in rows if row.about is None]
     for group in configurations(profile):
         chosen = [element for element in group if elements and element.id in elements]
         places: list[tuple[str, Sequence[Element]]]
@@ -75,7 +79,7 @@ def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None
                 if row.about is type(group[0]):
                     planned.append(_place(row, profile, name, candidates))
                     planned[-1].case.selected = elements is None or bool(chosen)
-    return planned
+    return sorted(planned, key=lambda item: "last" in item.row.tags)
 
 
 def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: str) -> list[Planned]:
@@ -86,7 +90,7 @@ def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: s
     reasons = {item.row.id: item.obstacle for item in reversed(planned) if not item.script}
     for row in rows:
         if row.id not in covered:
-            reason = reasons.get(row.id) or f"the profile declares no {_KINDS.get(row.about, 'such element')}"  # type: ignore[arg-type]
+            reason = reasons.get(row.id) or f"the profile declares no {_KINDS.get(row.about, 'such element')}"
             applying.append(Planned(_case(row, "none", device, None, None), row, None, reason))
     return applying
 
@@ -104,9 +108,10 @@ def _best_wired_first(profile: Profile, group: list[Element]) -> list[Element]:
     return [element for element in group if wired[element.id] == best]
 
 
-def _place(row: Row, profile: Profile, name: str, candidates: Sequence[Element | None]) -> Planned:
+def _place(row: Row, profile: Profile, name: str, candidates: Sequence[Element]) -> Planned:
     reason = ""
-    for element in candidates[:_ELEMENTS_TRIED]:
+    tried: Sequence[Element | None] = candidates[:_ELEMENTS_TRIED]
+    for element in tried or [None]:
         try:
             script, obstacle, waits_ms = compile_row(row, profile, element)
         except NotApplicable as refusal:
@@ -115,7 +120,7 @@ def _place(row: Row, profile: Profile, name: str, candidates: Sequence[Element |
                 continue
             break
         case = _case(row, name, profile.sci.tds, element, script)
-        return Planned(case, row, script, obstacle, waits_ms, candidates if element else ())  # type: ignore[arg-type]
+        return Planned(case, row, script, obstacle, waits_ms, candidates)
     return Planned(_case(row, name, profile.sci.tds, None, None), row, None, reason)
 
 

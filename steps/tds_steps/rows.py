@@ -46,7 +46,7 @@ class Row:
 
 
 def read_features(root: Path, prefix: str = "") -> dict[str, str]:
-    """The texts of a feature file or of all below a folder, by relative path, in the order of their numbers."""
+    """The texts of a feature file or of all below a folder, by relative path, in numerical order."""
     paths = (
         [path for path in root.rglob("*") if path.suffix.lower() == ".feature"] if root.is_dir() else [root]
     )
@@ -99,7 +99,8 @@ def _rows(name: str, text: str) -> Iterator[Row]:
         document: Any = Parser().parse(text)
     except ParserError as error:
         raise UsageError(f"{name}: {error}") from None
-    pickles: list[Any] = Compiler().compile({**document, "uri": name})  # type: ignore[typeddict-item, unused-ignore]
+    document["uri"] = name
+    pickles: list[Any] = Compiler().compile(document)
     if not pickles:
         raise UsageError(f"{name}: there is no scenario in this file")
     nodes = _nodes(document, {})

@@ -149,6 +149,11 @@ class Layout:
         names = {row.name, *(each.name for each in self.model.lineage(owner))}
         return not names.isdisjoint(self.settings.no_interface)
 
+    def naming_the_version(self, reason: str) -> str:
+        if self.other_version is None:
+            return reason
+        return f"{reason}; the server presents SDI-TDS {self.other_version}, not the profile's {self.model.version}"
+
     @cached_property
     def other_version(self) -> str | None:
         """The version that the server's names point to, if that is not the profile's."""

@@ -42,15 +42,8 @@ def judge_row(layout: Layout, row: sdi.Row) -> Finding:
     else:
         assert isinstance(row, sdi.Literal)
         finding = _literal(layout, row)
-    return naming_the_version(layout, finding)
-
-
-def naming_the_version(layout: Layout, finding: Finding) -> Finding:
-    if layout.other_version and finding.verdict in (Verdict.FAIL, Verdict.INCONCLUSIVE):
-        versions = (
-            f"the server presents SDI-TDS {layout.other_version}, not the profile's {layout.model.version}"
-        )
-        return replace(finding, reason=f"{versions}: {finding.reason}")
+    if finding.verdict in (Verdict.FAIL, Verdict.INCONCLUSIVE):
+        return replace(finding, reason=layout.naming_the_version(finding.reason))
     return finding
 
 

@@ -44,6 +44,9 @@ class Attempt:
             stop = Judgement(Verdict.NOT_APPLICABLE if optional else Verdict.INCONCLUSIVE, str(error))
         except LinkError as error:
             self.broken = error
+        for undo in self.stage.undo:
+            with suppress(LinkError):
+                undo()
         judgement = judge(self.player.play) if self._played else None
         if not self.broken:
             try:
@@ -164,18 +167,20 @@ class Attempt:
             if session.restarting:
                 yield from self._switch_on_again()
             for name in stage.elements.intersection(session.watch.failures):
-                known, before = session.watch[name], session.watch[name].status
-                homing.revoke(stage, name)
-                if session.established:
-                    yield from stage.within(
-                        stage.profile.sci.grace_ms, lambda k=known, b=before: k.status != b
-                    )  # type: ignore[misc]
-                    yield from stage.within(0 if known.status == before else NOTICE_MS)
+                yield from self._revoke(name)
             silent = judgement and judgement.verdict is Verdict.PASS and self._ends_in_silence()
             if silent and not (yield from self._prove_alive(position)):
                 reason = "the device answered nothing afterwards, so its silence proves nothing"
                 return Judgement(Verdict.INCONCLUSIVE, reason)
         return None
+
+    def _revoke(self, name: str) -> Wait[None]:
+        stage, known = self.stage, self._session.watch[name]
+        before = known.status
+        homing.revoke(stage, name)
+        if self._session.established:
+            yield from stage.within(stage.profile.sci.grace_ms, lambda: known.status != before)
+            yield from stage.within(NOTICE_MS)  # for the settled status, if that was another (OP-07)
 
     def _switch_on_again(self) -> Wait[None]:
         """Undo what the script did to the whole device, so that even a bench without `state` goes on."""

@@ -26,18 +26,12 @@ def exchange(stage: Stage, play: Play, finding: Finding | None) -> list[Line]:
         for logged in stage.entries
         for entry in [logged.entry]
     ]
-    extra = [
-        (stamp, action, action.text, action.timer.ms)
-        for action, stamp in zip(play.script.actions, play.stamps, strict=False)
-        if action.timer and stamp.early <= play.heard_until
-    ]
-    for stamp, action, text, timer_ms in extra:
-        early, late = round(stamp.early - zero, 1), round(stamp.late - zero, 1)
-        phase = "set-up" if action.setup else "test"
-        line = Line(
-            early, late, phase, "timer", "TDS", "TDS", text, action.element, None, action.step, timer_ms
-        )  # type: ignore[arg-type]
-        _insert(lines, line, after_equal=timer_ms == 0)
+    for action, stamp in zip(play.script.actions, play.stamps, strict=False):
+        if action.timer and stamp.early <= play.heard_until:
+            early, late = round(stamp.early - zero, 1), round(stamp.late - zero, 1)
+            line = Line(early, late, "set-up" if action.setup else "test", "timer", "TDS", "TDS", action.text)
+            line.element, line.step, line.timer_ms = action.element, action.step, action.timer.ms
+            _insert(lines, line, after_equal=action.timer.ms == 0)
     if finding and not deviation:
         at = round(finding.at - zero, 1)
         line = Line(at, at, "set-up" if finding.setup else "test", "note", "bench", "bench", finding.sentence)

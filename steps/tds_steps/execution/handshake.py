@@ -51,53 +51,75 @@ def close_pdi(stage: Stage) -> None:
     stage.session.send(stage, encode(t.ClosePdi(sci.interlocking, sci.tds, t.CloseReason.NORMAL_CLOSE)))
 
 
+def _await(
+    stage: Stage, position: int, patience_ms: float, *kinds: type[t.Telegram]
+) -> Wait[t.Telegram | None]:
+    """The first of these telegrams since `position`, unless the link goes down or time runs out."""
+    yield from stage.within(patience_ms, lambda: _seen(stage, position, *kinds) or not stage.session.link_up)
+    return _seen(stage, position, *kinds)
+
+
 def check_version(stage: Stage, patience_ms: float) -> Wait[t.Telegram | None]:
     """Send one version check and return whatever answers it."""
-    session, sci = stage.session, stage.profile.sci
-    position = len(stage.entries)
-    session.send(stage, encode(t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version)))
-    answers = (t.VersionAnswer, t.PdiNotAvailable, t.ResetPdi)
-    yield from stage.within(patience_ms, lambda: _seen(stage, position, *answers) or not session.link_up)
-    return _seen(stage, position, *answers)
+    sci, position = stage.profile.sci, len(stage.entries)
+    stage.session.send(stage, encode(t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version)))
+    return _await(stage, position, patience_ms, t.VersionAnswer, t.PdiNotAvailable, t.ResetPdi)
 
 
 def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
+    """A device that is running gets one try on its open link; one that may be booting gets boot_ms."""
     session, profile = stage.session, stage.profile
     allowed = max(profile.product.boot_ms if session.restarting else 0, _LONGEST_MAINTENANCE_MS)
     deadline = stage.now() + allowed + profile.sci.grace_ms
-    serial = on_serial_line(stage)
+    serial, once = on_serial_line(stage), session.link_up and not afresh
+    patience = profile.sci.grace_ms if serial and not once else PDI_TIMEOUT_MS
     pause, ever_open, faulty_before = _FIRST_PAUSE_MS, False, stage.faulty
     while True:
         last_try = stage.now() >= deadline
-        if not (afresh or not session.link_up) or open_link(stage):
+        if once or open_link(stage):
             ever_open = True
-            if serial and afresh:
+            if serial and not once:
                 close_pdi(stage)
             position = len(stage.entries)
-            answer = yield from check_version(stage, profile.sci.grace_ms if serial else PDI_TIMEOUT_MS)
+            answer = yield from check_version(stage, patience)
             if isinstance(answer, t.VersionAnswer):
                 return answer
+            if once and session.link_up:
+                came = f"answered by {describe(answer)}" if answer else f"not answered within {patience} ms"
+                raise Unanswered(f"the version check was {came}")
             if isinstance(answer, t.PdiNotAvailable):
-                yield from stage.within(
-                    PDI_TIMEOUT_MS,
-                    lambda at=position: _seen(stage, at, t.PdiAvailable) or not session.link_up,  # type: ignore[misc]
-                )
+                yield from _await(stage, position, PDI_TIMEOUT_MS, t.PdiAvailable)
         if last_try or (stage.faulty and not faulty_before):
             break
-        afresh = True
+        once = False
         yield from stage.until(stage.now() + pause)
         pause = min(2 * pause, _LONGEST_PAUSE_MS)
     awaited = "the version check was not answered" if ever_open else "the safe connection did not come up"
     running = not session.restarting and (ever_open or profile.sci.link == "bench")
-    raise (Unanswered if running else LinkError)(f"{awaited} within {allowed} ms")
+    notes = [entry.text for entry in stage.since(0) if entry.text.startswith("the SCI link is down")]
+    cause = f" ({notes[-1]})" if notes and not ever_open else ""
+    raise (Unanswered if running else LinkError)(f"{awaited} within {allowed} ms{cause}")
+
+
+def _initialise(stage: Stage, meanwhile: Action | None) -> Wait[t.Telegram | None]:
+    sci, position = stage.profile.sci, len(stage.entries)
+    stage.session.send(stage, encode(t.InitialisationRequest(sci.interlocking, sci.tds)))
+    ends = (t.InitialisationCompleted, t.PdiNotAvailable, t.ResetPdi)
+    if meanwhile:
+        element = meanwhile.element
+        yield from stage.within(
+            PDI_TIMEOUT_MS,
+            lambda: _seen(stage, position, *ends) or any(e.element == element for e in stage.since(position)),
+        )
+        stage.perform(meanwhile)
+    return (yield from _await(stage, position, PDI_TIMEOUT_MS, *ends))
 
 
 def establish(stage: Stage, *, afresh: bool, meanwhile: Action | None = None) -> Wait[list[Finding]]:
     """Connect, and return what was wrong with a procedure that was nevertheless completed."""
     session, sci = stage.session, stage.profile.sci
-    ends = (t.InitialisationCompleted, t.PdiNotAvailable, t.ResetPdi)
-    # A connection may have been taken just before a restart, and a serial line may echo a repeat.
-    for _ in range(_RESTARTS_TOLERATED if session.restarting or afresh else 1):
+    # A connection may have been taken just before a restart, and a serial line may answer a repeat.
+    for _ in range(_RESTARTS_TOLERATED if afresh else 1):
         answer = yield from _get_answer(stage, afresh=afresh)
         if answer.result is not t.VersionResult.MATCH:
             # With another version the profile is wrong; with the same one, the device.
@@ -106,26 +128,18 @@ def establish(stage: Stage, *, afresh: bool, meanwhile: Action | None = None) ->
                 f"and sci.pdi_version is {sci.pdi_version}"
             )
         position = len(stage.entries)
-        session.send(stage, encode(t.InitialisationRequest(sci.interlocking, sci.tds)))
-
-        def over(at: int = position) -> object:
-            return _seen(stage, at, *ends) or not session.link_up
-
-        if meanwhile:
-            yield from stage.within(
-                PDI_TIMEOUT_MS,
-                lambda at=position: over() or any(e.element == meanwhile.element for e in stage.since(at)),  # type: ignore[misc]
-            )
-            stage.perform(meanwhile)
-        yield from stage.within(PDI_TIMEOUT_MS, over)
-        if isinstance(_seen(stage, position, *ends), t.InitialisationCompleted):
+        end = yield from _initialise(stage, meanwhile)
+        if isinstance(end, t.InitialisationCompleted):
             session.established, session.restarting = session.link_up, False
             session.established_at, session.checksum = stage.now(), answer.checksum
             return _check(stage, answer, stage.since(position))
-        if not over():
+        if end is None and session.link_up:
             break
-        afresh = True
-    raise Unanswered(f"no Msg_Initialisation_Completed came within {PDI_TIMEOUT_MS} ms")
+    came = f"{describe(end)} came" if end else f"none came within {PDI_TIMEOUT_MS} ms"
+    broke = end is None and not session.link_up and sci.link != "bench"
+    raise (LinkError if broke else Unanswered)(
+        f"the status report needs Msg_Initialisation_Completed, and {came}"
+    )
 
 
 def _check(stage: Stage, answer: t.VersionAnswer, entries: list[Entry]) -> list[Finding]:

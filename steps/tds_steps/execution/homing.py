@@ -123,6 +123,7 @@ def stir(stage: Stage, element: Element) -> Wait[bool]:
     """Provoke an element that is at home into a telegram. True if one came."""
     known = stage.session.watch[element.id]
     before = known.status
+    stimulate: Callable[[], object]
     if isinstance(element, TrackCircuit):
         stimulate = partial(
             stage.request, "track_circuit", "a wheel enters", section=element.id, occupied=True

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tds_core.telegrams import VersionAnswer
+from tds_core.codec import describe
+from tds_core.telegrams import Ability, Disturbance, Occupancy, OccupancyStatus, VersionAnswer
 from tds_steps import bearing
 from tds_steps.execution import handshake
 from tds_steps.execution.stage import Stage
@@ -77,6 +78,23 @@ def drop_connection(stage: Stage) -> Wait[list[Finding]]:
         stage.note("the interlocking drops the safe connection")
     yield from ()
     return []
+
+
+def confirm_initial_states(stage: Stage) -> Wait[list[Finding]]:
+    """Of every section, since only one of each configuration has cases of its own."""
+    findings = []
+    for section in stage.profile.axle_counter:
+        status = stage.session.watch[section.id].status
+        able = Ability.ABLE if section.variant == "A" else Ability.UNABLE
+        initial = (Occupancy.DISTURBED, able, Disturbance.OPERATIONAL)
+        failed = (Occupancy.DISTURBED, Ability.UNABLE, Disturbance.TECHNICAL)
+        if isinstance(status, OccupancyStatus) and (
+            (status.occupancy, status.ability, status.disturbance) not in (initial, failed)
+        ):
+            expected = f"{section.id} (variant {section.variant}) to be disturbed and {able.words}"
+            findings.append(Finding(expected, f"{describe(status)} came", stage.now()))
+    yield from ()
+    return findings
 
 
 def connect(stage: Stage, meanwhile: Action | None = None) -> Wait[list[Finding]]:

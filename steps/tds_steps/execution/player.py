@@ -95,12 +95,7 @@ class Player:
         while self._tick_off() and not stage.faulty:
             first = min(self._awaited, key=self._give_up_at)
             give_up = self._give_up_at(first)
-            count = len(self._awaited)
-            if (
-                yield from stage.until(
-                    min(give_up, at_most), lambda n=count: self._tick_off() < n or stage.faulty
-                )
-            ):  # type: ignore[misc]
+            if (yield from self._await_any(min(give_up, at_most))):
                 continue
             if at_most < give_up:
                 break
@@ -108,6 +103,10 @@ class Player:
                 return False
             self._awaited.remove(first)
         return not stage.faulty
+
+    def _await_any(self, deadline: float) -> Wait[bool]:
+        count = len(self._awaited)
+        return self.stage.until(deadline, lambda: self._tick_off() < count or self.stage.faulty)
 
     def _give_up_at(self, expectation: Expectation) -> float:
         stamp = self._schedule.stamps[expectation.action]

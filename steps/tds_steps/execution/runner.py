@@ -147,6 +147,7 @@ class Runner:
             judgement = yield from attempt.run(self._untidy)
         finally:
             session.stages.remove(stage)
+        judgement.unproven = stage.unproven
         lines = exchange(stage, attempt.player.play, judgement.finding) if self._keep_exchange else []
         device_ms = round(max(0.0, session.heard_until - stage.began), 1)
         seconds = time.monotonic() - clock
@@ -217,8 +218,9 @@ def _beyond_the_bench(script: Script, offer: Offer) -> tuple[Verdict, str] | Non
             by_hand = offer.by_hand.intersection((action.op, *action.needs, script.actions[timer.start].op))
             if by_hand and timer.ms < _SHORTEST_TIMER_BY_HAND_MS:
                 return Verdict.INCONCLUSIVE, (
-                    f"'{action.text}' has to come within the {timer.kind.name} of {timer.ms} ms, which a person "
-                    f"doing '{min(by_hand)}' cannot time; {timer.kind.key} = {_SHORTEST_TIMER_BY_HAND_MS} may do"
+                    f"'{action.text}' has to come within the {timer.kind.name} of {timer.ms} ms, which "
+                    f"a person doing '{min(by_hand)}' cannot time; "
+                    f"{timer.kind.key} = {_SHORTEST_TIMER_BY_HAND_MS} may do"
                 )
     return None
 
@@ -238,4 +240,4 @@ def _fill(outcome: Outcome, case: record.Case, judgement: Judgement) -> None:
         outcome.rests_on = case.rulings if finding and not finding.only_late else []
     elif judgement.verdict is Verdict.PASS:
         untimed = {f"Eu.TDS.{number}" for number in range(7130, 7136)} - judgement.proven
-        outcome.unproven = sorted(untimed.intersection(case.requirements))
+        outcome.unproven = sorted((untimed | judgement.unproven).intersection(case.requirements))

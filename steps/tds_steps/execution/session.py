@@ -110,7 +110,7 @@ class Session:
         for arrival in arrivals:
             entry = self._entry(arrival)
             owners = [stage for stage in self.stages if entry.element in stage.elements]
-            if not owners and entry.element in self.watch:
+            if not owners and entry.element and entry.element in self.watch:
                 entry.judged &= entry.at.early > self.watch[entry.element].noisy_until
             for stage in owners or self.stages:
                 stage.log(entry)

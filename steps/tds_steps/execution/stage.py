@@ -27,6 +27,8 @@ class Stage:
         self.instant: Interval | None = None  # a procedure's own stamp, if narrower than its duration
         self.faulty = False
         self.remarks: list[str] = []
+        self.unproven: set[str] = set()  # requirements of the case that a procedure could not look at
+        self.undo: list[Callable[[], object]] = []  # called when the attempt ends, however it does
         self._room = 1000 + 20 * len(script.actions) + 10 * len(session.watch)
         self._unjudged = 0
 

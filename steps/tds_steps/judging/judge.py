@@ -18,6 +18,7 @@ class Judgement:
     finding: Finding | None = None
     failed: set[str] = field(default_factory=set)
     proven: set[str] = field(default_factory=set)
+    unproven: set[str] = field(default_factory=set)
     readings: list[Reading] = field(default_factory=list)
     timings: list[Timing] = field(default_factory=list)
     worth_retrying: bool = False  # the suite's own timing was in the way
@@ -94,9 +95,16 @@ def _doubt(play: Play, result: Match, finding: Finding) -> str | None:
     """Why a finding does not prove the device wrong."""
     if race := _race(play, result, finding):
         return f"{finding.sentence}; {race}"
+    if finding.step is not None and (finding.only_late or not finding.entry) and _link_was_slow(play):
+        return f"{finding.sentence}; the link had to retransmit, which may have been the delay"
     if finding.setup:
         return f"the precondition was not reached: {finding.sentence}"
     return finding.sentence if finding.verdict is not Verdict.FAIL else None
+
+
+def _link_was_slow(play: Play) -> bool:
+    notes = (logged.entry.text for logged in play.entries[play.start :] if logged.entry.kind == "note")
+    return any(text.startswith("RaSTA:") and "retransmission" in text for text in notes)
 
 
 def _race(play: Play, result: Match, finding: Finding) -> str | None:
@@ -111,8 +119,9 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
             explains = finding.at >= ends and not finding.owed
             if stamp.late + action.reaction_ms > ends and answered >= ends and explains:
                 return (
-                    f"'{action.text}' may have been noticed only after the {timer.kind.name} of {timer.ms} ms "
-                    f"({relation(play.script, index, timer)}; a longer {timer.kind.key} would settle it)"
+                    f"'{action.text}' may have been noticed only after the {timer.kind.name} of "
+                    f"{timer.ms} ms ({relation(play.script, index, timer)}; "
+                    f"a longer {timer.kind.key} would settle it)"
                 )
         if action.op == EXPIRY:
             continue

@@ -7,7 +7,7 @@ from tds_steps import bearing
 from tds_steps.draft import Draft, PhraseError
 from tds_steps.execution import lifecycle
 from tds_steps.phrases.wheels import one_wheel
-from tds_steps.script import PROCEDURE, Action, Procedure
+from tds_steps.script import PROCEDURE, Action, NotApplicable, Procedure
 from tds_steps.vocabulary import TERMS, phrase
 
 STATES = {
@@ -82,6 +82,14 @@ def connects_with_wheel(draft: Draft) -> None:
     wheel = draft.script.actions.pop()
     procedure = partial(lifecycle.connect, meanwhile=wheel)
     perform(draft, "the interlocking connects", procedure, "wheel", bears=bearing.STATUS_REPORT)
+
+
+@phrase("every section has been reported in its initial state")
+def all_initial(draft: Draft) -> None:
+    """Each axle counter section of the profile, by its variant, unless it has a critical failure."""
+    if not draft.profile.axle_counter:
+        raise NotApplicable("the profile declares no axle counter section")
+    perform(draft, "the reports are looked through", lifecycle.confirm_initial_states)
 
 
 @phrase("no connection has been made")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from tds_core import telegrams as t
 from tds_core.codec import encode
 from tds_core.profile import AxleCounter
-from tds_core.profile.model import Sci
+from tds_core.profile.connections import Sci
 from tds_steps import bearing
 from tds_steps.draft import Draft
 from tds_steps.execution.handshake import PDI_TIMEOUT_MS
