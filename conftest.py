@@ -1,0 +1,1 @@
+pytest_plugins = ["tds_conformance.pytest_plugin"]
