@@ -27,9 +27,9 @@ STATUSES = {
     Verdict.NOT_RUN: "broken",
 }
 CATEGORIES = {
-    Verdict.FAIL: "The device broke the specification",
-    Verdict.INCONCLUSIVE: "Inconclusive: could not be judged",
-    Verdict.ERROR: "The suite, the bench or a link broke",
+    Verdict.FAIL: "Fail: the device is at fault",
+    Verdict.INCONCLUSIVE: "Inconclusive: not judged",
+    Verdict.ERROR: "Error: the set-up broke",
     Verdict.NOT_RUN: "Not run: the run ended first",
     Verdict.NOT_APPLICABLE: "Not applicable: not claimed",
 }
@@ -99,7 +99,7 @@ def _labels(case: Case, outcome: Outcome) -> Iterator[tuple[str, str]]:
     documents = documents_by_key()
     yield from (("epic", name) for name in sorted({documents[key] for key in keys if key in documents}))
     yield from (("feature", key) for key in keys)
-    yield from (("tag", tag) for tag in (outcome.verdict.value, *case.requirements, *case.rulings))
+    yield from (("tag", tag) for tag in (outcome.verdict.value, *case.rulings))
     yield "framework", "tds-conformance"
 
 

@@ -17,6 +17,8 @@ _IN_TITLE = ("Reference", "Software", "Virtual clock", "Selection", "Cut short")
 TREES = {"chapters": ["parentSuite", "suite", "subSuite"], "requirements": ["feature"]}
 # Allure 3 has no switch for its analytics, and evidence must not call out when it is opened.
 _ANALYTICS = re.compile(rb'<script async src="https://www\.googletagmanager\.com/[^>]*></script>')
+# Its program stands before its data, and on a slow machine starts without them.
+_PROGRAM = re.compile(rb'<script {2,}(?=src="data:text/javascript)')
 
 
 def find_allure() -> str:
@@ -35,24 +37,27 @@ def write_allure_site(program: str, summary: Summary, results: Path, site: Path)
         scratch = Path(name)
         generate = [program, "generate", str(results.resolve()), "--output", "site"]
         if _call([program, "--version"], scratch).startswith("2."):
-            _call([*generate, "--single-file"], scratch)
+            _call([*generate, "--single-file", "--report-name", _title(summary)], scratch)
         else:
-            (scratch / "allurerc.json").write_text(json.dumps(_settings(summary)), encoding="utf-8")
+            (scratch / "allurerc.json").write_text(json.dumps(_settings(_title(summary))), encoding="utf-8")
             _call(generate, scratch)
         pages = list(scratch.glob("site/**/index.html"))
         if not pages:
             raise UsageError(f"{program} wrote no site")
         for page in pages:
-            page.write_bytes(_ANALYTICS.sub(b"", page.read_bytes()))
+            page.write_bytes(_PROGRAM.sub(b"<script defer ", _ANALYTICS.sub(b"", page.read_bytes())))
         if site.exists():
             shutil.rmtree(site)
         shutil.copytree(scratch / "site", site)
 
 
-def _settings(summary: Summary) -> dict[str, object]:
+def _title(summary: Summary) -> str:
     # Allure's success rate leaves out inconclusive cases, so the title carries the verdict.
     limits = "".join(f", {caveat.topic.lower()}" for caveat in summary.caveats if caveat.topic in _IN_TITLE)
-    name = f"TDS conformance: {summary.verdict.upper()}{limits}"
+    return f"TDS conformance: {summary.verdict.upper()}{limits}"
+
+
+def _settings(name: str) -> dict[str, object]:
     return {
         "name": name,
         "categories": {"rules": [{**category, "groupByMessage": False} for category in categories()]},

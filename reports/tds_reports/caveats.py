@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tds_core.record import DeviceClaim, Run, Verdict
-from tds_reports.requirements import diagnostics_versions
+from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
 from tds_reports.wording import counted
 
 PACKAGES = ("AC", "TC", "TDP", "FC-P", "UFL")
@@ -16,8 +16,13 @@ class Caveat:
     text: str
 
 
-def caveats(run: Run, not_run: int) -> list[Caveat]:
-    found = (*_on_the_device(run), *_on_the_cases(run, not_run), *_on_the_method(run))
+def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> list[Caveat]:
+    found = (
+        *_on_the_device(run),
+        *_on_the_cases(run, not_run),
+        *_on_the_requirements(run, requirements),
+        *_on_the_method(run),
+    )
     return [Caveat(topic, text) for topic, text in found]
 
 
@@ -88,11 +93,20 @@ def _on_the_cases(run: Run, not_run: int) -> Iterator[tuple[str, str]]:
             run.end.cut_short if run.end else "it was killed, or is still going"
         ) or "no cause is recorded"
         yield "Cut short", f"The run left {counted(not_run, 'case')} not run: {cause.rstrip('.')}."
+
+
+def _on_the_requirements(run: Run, results: list[RequirementResult]) -> Iterator[tuple[str, str]]:
     if not diagnostics_versions(run):
         yield (
             "Diagnostics",
             "Diagnostics (Eu.Doc.81) were not tested: the profile has no [diagnostics] table.",
         )
+        results = [result for result in results if result.requirement.document != DIAGNOSTICS_DOCUMENT]
+    gaps = (Standing.INCONCLUSIVE, Standing.PARTIAL, Standing.NOT_TESTED)
+    if unproven := [result.requirement.id for result in results if result.verdict in gaps]:
+        amount = counted(len(unproven), "requirement" if diagnostics_versions(run) else "other requirement")
+        named = f": {', '.join(unproven)}" if len(unproven) <= 5 else ""
+        yield "Unproven", f"The run leaves {amount} unproven{named}."
 
 
 def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:

@@ -15,7 +15,7 @@ Model = TypeVar("Model", bound=BaseModel)
 def _filled(text: str) -> str:
     if not text.strip():
         raise ValueError("must not be empty")
-    return text.strip()
+    return " ".join(text.split())  # pasted text brings line breaks and no-break spaces
 
 
 Text = Annotated[str, AfterValidator(_filled)]

@@ -88,4 +88,4 @@ def load_deviations(path: Path) -> Deviations:
 
 def _fits(text: str, pattern: str) -> bool:
     """Only `*` is special, because case ids and messages may hold brackets."""
-    return fnmatchcase(text, pattern.replace("[", "[[]").replace("?", "[?]"))
+    return fnmatchcase(" ".join(text.split()), pattern.replace("[", "[[]").replace("?", "[?]"))

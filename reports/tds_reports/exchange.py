@@ -2,11 +2,11 @@
 
 from tds_core.record import Line, Outcome
 from tds_core.text import printable
-from tds_reports.wording import route
+from tds_reports.wording import route, said
 
 
 def line_text(line: Line, *, most_digits: int | None = None) -> str:
-    text = f"{'>>' if line.deviation else '  '}{line.late / 1000:9.3f} s  {route(line):<17}  {line.text}"
+    text = f"{'>>' if line.deviation else '  '}{line.late / 1000:9.3f} s  {route(line):<17}  {said(line)}"
     if line.hex:
         shown = line.hex[:most_digits]
         text += f"   {shown}{'' if shown == line.hex else '...'}"

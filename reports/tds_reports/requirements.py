@@ -69,6 +69,8 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
     # A key that the catalogue has since dropped still shows, so that an old failure is not lost.
     retired = [_retired(key) for key in listed if key not in known]
     packages = {package for device in run.start.devices for package in device.packages}
+    if any(device.profile.get("sci", {}).get("link") == "rasta" for device in run.start.devices):
+        packages.add("RaSTA")
     versions = diagnostics_versions(run)
     return [
         RequirementResult(

@@ -61,7 +61,7 @@ def summarise(
         cases=cases,
         requirements=requirements,
         documents=by_document(requirements),
-        caveats=caveats(run, counts[Verdict.NOT_RUN]),
+        caveats=caveats(run, counts[Verdict.NOT_RUN], requirements),
         review=review,
         deviations=deviations,
         attestations=attestations,

@@ -44,9 +44,7 @@ def response_times(summary: Summary) -> list[ResponseTimes]:
         rows.append(
             ResponseTimes(
                 requirement=key or None,
-                title=known[key].title
-                if key in known
-                else "No limit is specified; the profile's grace applies",
+                title=known[key].title if key in known else _unspecified(timings),
                 limit=milliseconds(limit, limit),
                 count=len(timings),
                 measured=milliseconds(min(timing.least_ms for timing in timings), slowest.most_ms),
@@ -56,6 +54,11 @@ def response_times(summary: Summary) -> list[ResponseTimes]:
             )
         )
     return rows
+
+
+def _unspecified(timings: list[Timing]) -> str:
+    subjects = {timing.what for timing in timings}
+    return f"No requirement sets this limit: {subjects.pop() if len(subjects) == 1 else 'various answers'}"
 
 
 def _margin(slowest: Timing) -> str:

@@ -36,6 +36,15 @@ def milliseconds(least: float, most: float) -> str:
     return f"{low} ms" if low == high else f"{low} to {high} ms"
 
 
+def said(line: Line) -> str:
+    """A line's text, with the element that it is about."""
+    return (
+        f"{line.text} ({line.element})"
+        if line.element and line.element not in line.text and line.kind != "timer"
+        else line.text
+    )
+
+
 def route(line: Line) -> str:
     return line.kind if line.kind in ("timer", "note") else f"{line.source} -> {line.target}"
 

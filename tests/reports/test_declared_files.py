@@ -43,6 +43,7 @@ def toml_file(folder, table, entry, encoding="utf-8"):
             0,
             None,
         ),
+        (KNOWN_FAILURE | {"actual": ACTUAL.replace(" ", "\u00a0")}, {"a": "fail"}, 0, None),
         (KNOWN_GAP, {"a": "inconclusive", "b": "pass"}, 0, None),
         (KNOWN_FAILURE, {"a": "unselected", "b": "pass"}, 0, None),
         (KNOWN_FAILURE, {"a": "fail", "b": "fail"}, 1, None),

@@ -5,9 +5,10 @@ from typing import Any
 
 from tds_core.record import Attempt, Case, Outcome
 from tds_core.text import printable
+from tds_reports.facts import CASE_MEANINGS
 from tds_reports.requirements import MEANINGS, RequirementResult, document_name
 from tds_reports.summary import Summary
-from tds_reports.wording import milliseconds, moment, place
+from tds_reports.wording import milliseconds, moment, place, said
 
 
 class _Pool(dict[Hashable, int]):
@@ -29,6 +30,7 @@ def page_data(summary: Summary) -> dict[str, Any]:
         "cases": cases,
         "requirements": [_requirement(result, numbers) for result in summary.requirements],
         "meanings": MEANINGS,
+        "caseMeanings": CASE_MEANINGS,
         "texts": list(map(_shown, texts)),
         "shapes": list(map(_shown, shapes)),
     }
@@ -90,7 +92,7 @@ def _attempt(attempt: Attempt, texts: _Pool, shapes: _Pool) -> list[Any]:
     """Each line is three numbers in a row: its shape, and the two ends of its time in tenths of a ms."""
     numbers = []
     for line in attempt.exchange:
-        shape = (line.phase, line.kind, line.source, line.target, line.text, line.hex)
+        shape = (line.phase, line.kind, line.source, line.target, said(line), line.hex)
         numbers += [
             shapes[*shape, line.step, round(line.timer_ms or 0), line.deviation],
             round(line.early * 10),

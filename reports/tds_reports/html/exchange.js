@@ -40,6 +40,11 @@ function timeText({ early, late }) {
   return spread ? `${seconds((early + late) / 2)} s \u00b1${spread} ms` : `${seconds(late)} s`;
 }
 
+function telegramText(text) {
+  const [, name, fields] = text.match(/^(\w+)(:.*| \(.*|)$/) ?? [];
+  return name ? [element("strong", {}, name), fields] : text;
+}
+
 function lineRow(line) {
   const other = line.source === "TDS" ? line.target : line.source;
   const isMessage = line.kind !== "timer" && line.kind !== "note" && other !== "TDS";
@@ -50,7 +55,7 @@ function lineRow(line) {
     { class: isMessage ? `arrow ${line.kind} ${direction}` : `remark ${line.kind}` },
     line.deviation && element("span", { class: "flag" }, "First deviation"),
     isMessage && !onSci && element("span", { class: "aside" }, `${other}: `),
-    line.text,
+    line.hex ? telegramText(line.text) : line.text,
     line.timerMs && ` (${line.timerMs} ms)`,
     line.hex && element("div", { class: "bytes" }, line.hex.replace(/(..)(?=.)/g, "$1 ")),
   );

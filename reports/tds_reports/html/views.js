@@ -63,6 +63,8 @@ function caseView(testCase) {
       ? element("li", { class: "wrong" }, `${step} \u2190 ${testCase.verdict}`)
       : element("li", {}, step),
   );
+  const repeats = testCase.actual && testCase.reason?.startsWith(`expected ${testCase.expected}`);
+  const headline = (!repeats && testCase.reason) || data.caseMeanings[testCase.verdict];
   const attempts = testCase.attempts.map(([verdict, reason, started, numbers], index, all) => [
     element("h2", {}, all.length > 1 ? [`Attempt ${index + 1} of ${all.length} `, badge(verdict)] : "Exchange"),
     element("p", { class: "aside" }, `Started ${data.texts[started]}. `, all.length > 1 && data.texts[reason]),
@@ -71,7 +73,7 @@ function caseView(testCase) {
   return [
     element("p", { class: "kicker" }, `Case ${testCase.id}`),
     element("h1", {}, testCase.scenario),
-    element("p", { class: `banner ${testCase.verdict}` }, badge(testCase.verdict), testCase.reason, restsOn(testCase.restsOn)),
+    element("p", { class: `banner ${testCase.verdict}` }, badge(testCase.verdict), headline, restsOn(testCase.restsOn)),
     factList({
       Expected: testCase.expected,
       Actual: testCase.actual,

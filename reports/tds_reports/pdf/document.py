@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
@@ -18,10 +18,17 @@ from tds_reports.exchange import lead_up
 from tds_reports.requirements import MEANINGS, RequirementResult, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
-from tds_reports.wording import case_tally, counted, place, route
+from tds_reports.wording import case_tally, counted, place, route, said
 
 MOST_FAILURES_DRAWN = 50
 MOST_LINES = 8
+_CASE_WORDS = {
+    Standing.FAIL: "Failed in",
+    Standing.INCONCLUSIVE: "Not judged in",
+    Standing.NOT_TESTED: "Not put to the test in",
+    Standing.PASS: "Passed in",
+    Standing.NOT_APPLICABLE: "Not applicable in",
+}
 _TEMPLATE = Path(__file__).with_name("report.typ")
 _BEYOND_OUR_FONTS = re.compile(r"[^\x20-\x7e\xa1-\u017f\u0391-\u03a1\u03a3-\u03c9\u0410-\u044f\u2013\u2014]")
 
@@ -42,10 +49,11 @@ def _compile(data: Any, timestamp: int) -> bytes:
 
 
 def _data(summary: Summary) -> dict[str, Any]:
-    numbers = {case.id: number for number, (case, _) in enumerate(summary.cases, 1)}
-    failures = [(case, outcome) for case, outcome in summary.cases if outcome.verdict == Verdict.FAIL]
+    cases = sorted(summary.cases, key=lambda pair: pair[0].feature)
+    numbers = {case.id: number for number, (case, _) in enumerate(cases, 1)}
+    failures = [(case, outcome) for case, outcome in cases if outcome.verdict == Verdict.FAIL]
     unjudged: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for case, outcome in summary.cases:
+    for case, outcome in cases:
         if outcome.verdict in (Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.NOT_RUN):
             unjudged[outcome.verdict, outcome.reason].append(numbers[case.id])
     run = summary.run
@@ -91,7 +99,7 @@ def _data(summary: Summary) -> dict[str, Any]:
         "rulings": list(map(asdict, catalogue.rulings().values())),
         "features": [
             (name, [(numbers[case.id], case.id, outcome.verdict) for case, outcome in group])
-            for name, group in groupby(summary.cases, key=lambda pair: pair[0].feature_name)
+            for name, group in groupby(cases, key=lambda pair: pair[0].feature_name)
         ],
     }
 
@@ -100,7 +108,6 @@ def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str
     by_standing: dict[Standing, list[int]] = defaultdict(list)
     for case_id, standing in result.cases.items():
         by_standing[standing].append(numbers[case_id])
-    totals = Counter(result.cases.values())
     requirement = result.requirement
     return {
         "id": requirement.id,
@@ -111,9 +118,9 @@ def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str
         "rests_on": ", ".join(result.rests_on),
         "tally": case_tally(result.cases),
         "cases": [
-            f"{counted(totals[standing], 'case')} {standing}: no. {_ranges(by_standing[standing])}"
-            for standing in Standing
-            if totals[standing]
+            f"{words} {counted(len(by_standing[standing]), 'case')}: no. {_ranges(by_standing[standing])}"
+            for standing, words in _CASE_WORDS.items()
+            if standing in by_standing
         ],
     }
 
@@ -133,7 +140,7 @@ def _failure(case: Case, outcome: Outcome, number: int) -> dict[str, Any]:
             {
                 "time": f"{line.late / 1000:.3f} s",
                 "route": route(line),
-                "text": line.text,
+                "text": said(line),
                 "bytes": " ".join(re.findall("..", line.hex or "")) if line.deviation else "",
                 "deviation": line.deviation,
             }
@@ -144,7 +151,10 @@ def _failure(case: Case, outcome: Outcome, number: int) -> dict[str, Any]:
 
 def _ranges(numbers: list[int]) -> str:
     """Runs of consecutive numbers, as in "1-4, 7"."""
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
+    runs = (
+        [number for _, number in run]
+        for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0])
+    )
     return ", ".join(f"{run[0]}\u2013{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 

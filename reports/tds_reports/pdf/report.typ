@@ -8,7 +8,7 @@
 #let badge(verdict) = text(fill: tone(verdict), weight: "bold", if verdict == "fail" { "FAIL" } else { verdict })
 #let aside(body) = text(fill: soft, size: 0.92em, body)
 #let facts(pairs) = grid(
-  columns: (34mm, 1fr), column-gutter: 3mm, row-gutter: 0.6em,
+  columns: (38mm, 1fr), column-gutter: 3mm, row-gutter: 0.6em,
   ..pairs.map(((name, value)) => (strong(name), value)).flatten(),
 )
 #let listing(columns, titles, rows, ..options) = table(
@@ -86,7 +86,7 @@
 #if report.failures == () [No case failed.]
 #for failure in report.failures {
   heading(level: 3, failure.title)
-  facts(failure.facts)
+  block(sticky: true, breakable: false, facts(failure.facts))
   let row(line) = {
     let marked(body) = if line.deviation { text(fill: tone("fail"), body) } else { body }
     let bytes = if line.bytes != "" { linebreak() + text(font: "DejaVu Sans Mono", size: 6.5pt, line.bytes) }
@@ -118,8 +118,8 @@
   if document.caveat != none { block(sticky: true, aside(document.caveat)) }
   set text(size: 8.5pt)
   listing(
-    (33mm, 1fr, 22mm, 21mm, 22mm), ("Identifier", "Requirement", "Section, page", "Verdict", "Cases"),
-    document.requirements.map(row => (row.id, [#row.title#rests-on(row.rests_on)], row.place, badge(row.verdict), row.tally)),
+    (31mm, 1fr, 23mm, 21mm, 23mm), ("Identifier", "Requirement", "Section, page", "Verdict", "Cases"),
+    document.requirements.map(row => (row.id, [#row.title#rests-on(row.rests_on)], row.place, badge(row.verdict), row.tally.split(", ").join("\n"))),
   )
 }
 
@@ -148,7 +148,7 @@
 = Readings that the device chose
 #if report.readings == () [No case met a choice that the specification leaves open.] else {
   listing(
-    (1fr, 1fr, 12mm), ("Ruling", "The device's reading", "Cases"),
+    (1fr, 2fr, 12mm), ("Ruling", "The device's reading", "Cases"),
     report.readings.map(row => ([*#row.ruling* #row.title], row.seen, str(row.count))),
   )
 }
@@ -175,7 +175,7 @@
   heading(level: 2, document.name)
   for row in document.requirements {
     heading(level: 3)[#row.id #h(0.5em) #row.title]
-    [#badge(row.verdict)#rests-on(row.rests_on). #row.why #aside(row.place)]
+    [#badge(row.verdict)#rests-on(row.rests_on). #row.why #aside[Section #row.place]]
     for cases in row.cases { linebreak() + aside(cases) }
   }
 }
@@ -188,7 +188,7 @@
   heading(level: 3, name)
   set text(size: 8pt)
   grid(
-    columns: (11mm, 21mm, 1fr), row-gutter: 0.5em,
+    columns: (9mm, 20mm, 1fr), row-gutter: 0.5em,
     ..cases.map(((number, id, verdict)) => (str(number), badge(verdict), id)).flatten(),
   )
 }
