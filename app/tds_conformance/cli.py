@@ -1,5 +1,6 @@
 """The `tds-conformance` program."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -28,6 +29,10 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # a name must not crash a console that lacks its letters
     try:
         app(prog_name="tds-conformance")
     except (UsageError, LinkError) as error:

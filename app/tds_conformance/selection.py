@@ -49,5 +49,8 @@ def select(cases: list[Planned], patterns: Sequence[str], fully_claimed: Callabl
                 f"matches{did_you_mean(pattern, sorted(known))}"
             )
         picked |= found
+    places = {cases[index].case.id.rpartition("@")[2] for index in picked if cases[index].script}
     for index, item in enumerate(cases):
-        item.case.selected &= index in picked
+        # A companion reports what was seen during the other cases of its element.
+        companion = "companion" in item.row.tags and item.case.id.rpartition("@")[2] in places
+        item.case.selected &= index in picked or companion

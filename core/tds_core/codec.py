@@ -113,9 +113,11 @@ def _payload(kind: type[t.Telegram], data: bytes) -> list[Any]:
 
 @lru_cache(maxsize=4096)
 def describe(telegram: t.Telegram) -> str:
-    """The telegram's name and every field of its payload, in words."""
+    """The telegram's name and its payload in words, without the fields that say "not applicable"."""
     parts = [
-        f"{name.replace('_', ' ')} {describe_value(value)}" for name, value in telegram.payload().items()
+        f"{name.replace('_', ' ')} {describe_value(value)}"
+        for name, value in telegram.payload().items()
+        if getattr(value, "name", "") != "NOT_APPLICABLE" and value != t.NO_FILLING_LEVEL
     ]
     return LAYOUTS[type(telegram)].name + (": " + ", ".join(parts) if parts else "")
 

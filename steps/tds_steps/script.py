@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 from tds_core.codec import LAYOUTS, describe_value
 from tds_core.profile import Element, Profile
-from tds_core.telegrams import Telegram
+from tds_core.record import Verdict
+from tds_core.telegrams import Disturbance, Telegram
 
 if TYPE_CHECKING:
     from tds_steps.execution.stage import Stage
@@ -33,6 +34,14 @@ class Unsuited(NotApplicable):
 
 class CannotTell(Exception):
     """The case applies, but this bench or these timer values cannot show it."""
+
+
+class Concluded(Exception):
+    """A procedure ends its case with a verdict other than pass or fail, and the device is none the worse."""
+
+    def __init__(self, verdict: Verdict, reason: str) -> None:
+        super().__init__(reason)
+        self.verdict = verdict
 
 
 class Limit(NamedTuple):
@@ -119,10 +128,12 @@ class Expectation:
     def is_met_by(self, telegram: Telegram) -> bool:
         return type(telegram) is self.kind and all(rule.holds(telegram) for rule in self.state)
 
-    def words(self, *rules: Rule) -> str:
-        fields = ", ".join(rule.words() for rule in (*self.state, *rules))
+    def words(self, *rules: Rule, named: bool = True) -> str:
+        state = [rule for rule in self.state if rule.accepted[0] is not Disturbance.NOT_APPLICABLE]
+        fields = ", ".join(rule.words() for rule in (*state, *rules))
         receiver = " to the maintainer" if self.to == "maintainer" else ""
-        return f"{LAYOUTS[self.kind].name} from {self.sender}{receiver}" + (f" ({fields})" if fields else "")
+        sender = f" from {self.sender}" if named else ""
+        return f"{LAYOUTS[self.kind].name}{sender}{receiver}" + (f" ({fields})" if fields else "")
 
 
 @dataclass(slots=True)

@@ -16,7 +16,7 @@ from tds_steps.execution.watch import longest_timer
 from tds_steps.judging.findings import Finding
 from tds_steps.judging.judge import Judgement, first_fault, judge
 from tds_steps.schedule import NOTICE_MS
-from tds_steps.script import Script, Wait
+from tds_steps.script import Concluded, Script, Wait
 
 Watcher = Callable[[Stage, Script], Wait[None]]
 """Looks at the device when a script has been played to its end and has settled."""
@@ -42,6 +42,8 @@ class Attempt:
         except Unsupported as error:
             optional = error.op in self.script.optional_ops
             stop = Judgement(Verdict.NOT_APPLICABLE if optional else Verdict.INCONCLUSIVE, str(error))
+        except Concluded as end:
+            stop = Judgement(end.verdict, str(end))
         except LinkError as error:
             self.broken = error
         for undo in self.stage.undo:

@@ -121,8 +121,11 @@ def _make(stage: Stage, known: Known, move: Move) -> Wait[bool]:
 
 def stir(stage: Stage, element: Element) -> Wait[bool]:
     """Provoke an element that is at home into a telegram. True if one came."""
-    known = stage.session.watch[element.id]
-    before = known.status
+    position = len(stage.entries)
+
+    def answered(_: Known) -> bool:
+        return any(entry.telegram and entry.element == element.id for entry in stage.since(position))
+
     stimulate: Callable[[], object]
     if isinstance(element, TrackCircuit):
         stimulate = partial(
@@ -132,7 +135,7 @@ def stir(stage: Stage, element: Element) -> Wait[bool]:
         stimulate = partial(_pass, stage, element)
     else:
         stimulate = partial(_wheel, stage, element, _quietest_point(stage, element), entering=True)
-    return (yield from _make(stage, known, Move("stir", stimulate, lambda _: known.status != before)))
+    return (yield from _make(stage, stage.session.watch[element.id], Move("stir", stimulate, answered)))
 
 
 def _moves(stage: Stage, known: Known) -> Iterator[Move]:

@@ -7,7 +7,7 @@ from math import inf
 
 from tds_core import record
 from tds_core.errors import LinkError
-from tds_core.ports import Device, Offer
+from tds_core.ports import Device
 from tds_core.profile import Element, Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_steps.execution.attempt import Attempt, NeedsDevice, Watcher
@@ -118,7 +118,7 @@ class Runner:
             self._count_break(error)
             outcome.reason = str(error)
             return outcome
-        if refusal := _beyond_the_bench(script, session.offer):
+        if refusal := _beyond_the_bench(script, session):
             outcome.verdict, outcome.reason = refusal
             return outcome
         for _ in range(ATTEMPTS if session.offer.clock == "real" else 1):
@@ -208,8 +208,12 @@ def _independent(waiting: list[Planned]) -> list[Element]:
     return list(lanes.values())
 
 
-def _beyond_the_bench(script: Script, offer: Offer) -> tuple[Verdict, str] | None:
+def _beyond_the_bench(script: Script, session: Session) -> tuple[Verdict, str] | None:
+    offer = session.offer
     for action in script.actions:
+        if "fallback" in action.needs and not {"reset", "power"} & offer.ops - session.refused:
+            reason = "the bench does not offer the operation 'reset' or 'power' to end fallback mode"
+            return Verdict.INCONCLUSIVE, reason
         for op in action.needs if action.op in (SEND, EXPIRY, PROCEDURE) else (action.op,):
             if op not in offer.ops:
                 verdict = Verdict.NOT_APPLICABLE if op in script.optional_ops else Verdict.INCONCLUSIVE

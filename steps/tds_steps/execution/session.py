@@ -58,6 +58,7 @@ class Session:
         self.restarting = True  # it may take boot_ms to answer
         self.leaving = False  # we have provoked it to leave, and it has not yet
         self.lost = False
+        self.refused: set[str] = set()  # offered, but answered as unsupported
         self.surveyed = False  # whatever timers ran before we came have been waited out
         self.checksum: bytes | None = None
         self.recent_statuses: deque[Entry] = deque(maxlen=32)
@@ -74,6 +75,7 @@ class Session:
         if reply.error:
             stage.note(f"{text}: the bench answers '{reply.error}'")
             if reply.error == "unsupported" or (reply.error == "invalid" and op in stage.optional_ops):
+                self.refused.add(op)
                 raise Unsupported(op)
             detail = f" ({reply.body['detail']})" if "detail" in reply.body else ""
             raise LinkError(f"the bench refused '{op}' {dict(arguments)} as '{reply.error}'{detail}")
@@ -211,6 +213,7 @@ class Session:
             entry.judged = True
         else:
             first, second = (event.get(name) for name in shown)
+            entry.text = entry.text.replace("able True", "able").replace("able False", "unable")
             entry.copy = (str(first), second if isinstance(second, bool) else str(second))
             # Without a PDI connection a copy has no telegram to go with (OP-27).
             entry.judged = self.established and at.early > self.established_at + self.profile.sci.grace_ms

@@ -86,7 +86,7 @@ def _best_reading(play: Play) -> Match:
         chosen = [e for e in expectations if not e.reading or e.reading[1] == which]
         results.append(match(play, chosen))
         for ruling in sorted(rulings):
-            seen = "; ".join(e.words() for e in chosen if e.reading == (ruling, which))
+            seen = "; ".join(e.words(named=False) for e in chosen if e.reading == (ruling, which))
             results[-1].readings.append(Reading(ruling, seen or "no telegram"))
     return max(results, key=lambda r: (not r.findings, min((f.at for f in r.findings), default=0)))
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from tds_core import telegrams as t
+from tds_core.profile import AxleCounter, TrackCircuit
 from tds_core.record import Reading, Timing, Verdict
 from tds_steps import bearing
 from tds_steps.judging.findings import Entry, Finding
@@ -67,7 +68,7 @@ class _StreamJudge:
             if self._overdue(expectation, self._play.heard_until - self._play.profile.sci.latency_ms + 1):
                 if not expectation.optional:
                     return self._missing(expectation)
-                self._read(expectation.optional, f"no {expectation.words()}")
+                self._read(expectation.optional, f"no {expectation.words(named=False)}")
         return None
 
     def _take(self, entry: Entry, position: int) -> Finding | None:
@@ -86,7 +87,7 @@ class _StreamJudge:
                 self._passing_through = None
                 return self._check(entry, expectation)
             if expectation.optional:
-                self._read(expectation.optional, f"no {expectation.words()}")
+                self._read(expectation.optional, f"no {expectation.words(named=False)}")
                 self._expected.popleft()
             elif overdue:
                 return self._missing(expectation)
@@ -127,11 +128,13 @@ class _StreamJudge:
     def _check(self, entry: Entry, expectation: Expectation) -> Finding | None:
         result, telegram = self._result, entry.telegram
         assert telegram
-        result.answered_at.setdefault(expectation.action, entry.at.late)
+        wrong = [rule for rule in expectation.details if not rule.holds(telegram)]
+        if not wrong:
+            result.answered_at.setdefault(expectation.action, entry.at.late)
         if expectation.setup:
             return None  # the state is reached; its details are under test elsewhere
         self._time(entry, expectation)
-        if wrong := [rule for rule in expectation.details if not rule.holds(telegram)]:
+        if wrong:
             came = ", ".join(rule.words(rule.value(telegram)) for rule in wrong)
             actual = f"it came with {came}, {self._after(entry, expectation)}"
             return self._finding(expectation, expectation.words(*wrong), actual, entry)
@@ -139,7 +142,7 @@ class _StreamJudge:
             if rule.ruling:
                 self._read(rule.ruling, rule.words(rule.value(telegram)))
         if expectation.optional:
-            self._read(expectation.optional, expectation.words())
+            self._read(expectation.optional, expectation.words(named=False))
         result.proven |= self._bears(expectation)
         return None
 
@@ -204,7 +207,7 @@ class _StreamJudge:
         cause = play.script.actions[index]
         since = entry.at.late - play.stamps[index].early if play.stamps else inf
         actual = f"{entry.text} came from {entry.element}, {since:.0f} ms after '{cause.text}'"
-        bears = play.script.subject | cause.bears | (bearing.NOTHING if own else bearing.SCI)
+        bears = play.script.subject | cause.bears | _sender_machines(play, entry)
         setup = cause.setup and play.entries[position].phase != "test"
         expected = "no message to the maintainer" if entry.target == "maintainer" else "no telegram"
         return Finding(expected, actual, entry.at.late, bears, entry=entry, step=cause.step, setup=setup)
@@ -223,6 +226,18 @@ class _StreamJudge:
     def _read(self, ruling: str, seen: str) -> None:
         if (reading := Reading(ruling, seen)) not in self._result.readings:
             self._result.readings.append(reading)
+
+
+def _sender_machines(play: Play, entry: Entry) -> frozenset[str]:
+    element = play.profile.elements.get(entry.element or "")
+    if entry.target == "maintainer":
+        return bearing.MAINTAINER_INTERFACE
+    if isinstance(element, AxleCounter):
+        status = isinstance(entry.telegram, t.OccupancyStatus)
+        return bearing.REPORT_SECTION | (bearing.OCCUPANCY if status else bearing.NOTHING)
+    if isinstance(element, TrackCircuit):
+        return bearing.REPORT_TRACK_CIRCUIT
+    return bearing.REPORT_TDP if element else bearing.SCI
 
 
 def _span(least: float, most: float) -> str:

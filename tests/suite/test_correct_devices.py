@@ -1,0 +1,166 @@
+"""Never fail a correct device."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from support.playing import (
+    bundled_cases,
+    cases_for,
+    edited_profile,
+    not_passed,
+    play,
+    reference_text,
+    vendor_profile,
+    verdicts,
+)
+from tds_conformance.suite import bundled_profile
+from tds_core.catalogue import diagrams
+from tds_core.profile import parse_profile
+from tds_reference import LEGAL_VARIANTS, ReferenceDevice
+
+PROFILES = ("reference.toml", "line.toml", "ranges.toml")
+
+
+def test_each_diagram_has_at_least_the_cases_that_it_spans():
+    counted = Counter(item.case.sd for item in bundled_cases())
+    assert len(diagrams()) == 113
+    assert {sd: counted[sd] for sd, diagram in diagrams().items() if counted[sd] < diagram.cases} == {}
+
+
+@pytest.mark.parametrize("variant", LEGAL_VARIANTS)
+def test_a_legal_variant_passes_every_case(variant):
+    for name in PROFILES:
+        profile = bundled_profile(name)
+        outcomes = play(profile, bundled_cases(name), ReferenceDevice(profile, LEGAL_VARIANTS[variant]))
+        assert not_passed(outcomes) == {}
+        assert len(outcomes) == len(bundled_cases(name))
+
+
+@pytest.mark.parametrize("options", [{}, {"response_delay_ms": 500}, {"wheel_poll_ms": 250}])
+def test_the_example_vendor_passes(options):
+    profile = vendor_profile()
+    assert not_passed(play(profile, cases_for(profile), **options)) == {}
+
+
+def test_the_reading_that_the_device_chose_is_recorded():
+    profile = bundled_profile()
+    cases = cases_for(profile, "OP-13", "SD-2.2.2.19")
+
+    def readings(**options):
+        outcomes = play(profile, cases, **options).values()
+        return {(r.ruling, r.seen.split(" (")[0]) for outcome in outcomes for r in outcome.readings}
+
+    assert {("OP-13", "Msg_TVPS_Occupancy_Status"), ("OP-30", "filling level 0")} <= readings()
+    other = readings(timers_block_ack_and_cancel=True, track_circuit_level=0xFFFF)
+    assert {("OP-13", "Msg_Command_Rejected"), ("OP-30", "filling level 65535")} <= other
+
+
+def retimed(choose):
+    lines = []
+    for line in reference_text().splitlines():
+        key = line.split(" = ")[0]
+        lines.append(f"{key} = {choose[key]()}" if key in choose else line)
+    return parse_profile("\n".join(lines))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_timers_within_the_relations_leave_no_case_inconclusive(seed):
+    pick = random.Random(seed).randrange
+    profile = retimed(
+        {
+            "inhibition_ms": lambda: pick(1100, 3100, 100),
+            "notification_delay_ms": lambda: pick(600, 4000, 100),
+            "sweep_min_ms": lambda: pick(1000, 3500, 500),
+            "sweep_max_ms": lambda: pick(8000, 12000, 1000),
+            "delay_ms": lambda: pick(600, 3000, 100),
+            "undefined_pattern_delay_ms": lambda: pick(600, 3000, 100),
+        }
+    )
+    options = [{}, {"response_delay_ms": 450}][seed % 2]
+    assert not_passed(play(profile, cases_for(profile), **options)) == {}
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_no_timer_values_make_a_correct_device_fail(seed):
+    pick = random.Random(seed).randrange
+    profile = retimed(
+        {
+            "inhibition_ms": lambda: pick(100, 1300, 100),
+            "notification_delay_ms": lambda: pick(0, 1300, 100),
+            "sweep_min_ms": lambda: pick(0, 3000, 500),
+            "sweep_max_ms": lambda: pick(0, 6000, 1000),
+            "delay_ms": lambda: pick(0, 1200, 100),
+            "undefined_pattern_delay_ms": lambda: pick(0, 1200, 100),
+        }
+    )
+    options = [{}, {"response_delay_ms": 450}, {"wheel_poll_ms": 250}][seed % 3]
+    left = not_passed(play(profile, cases_for(profile), **options))
+    assert {case: why for case, why in left.items() if not why.startswith("inconclusive")} == {}
+    assert {case: why for case, why in left.items() if "_ms" not in why} == {}
+
+
+def test_without_fc_u_reset_and_maintainer_events_most_cases_still_pass():
+    profile = edited_profile(('["FC-U", ', "["), ('commands.internal = ["FC-U"]', ""))
+    outcomes = play(
+        profile,
+        cases_for(profile),
+        without_ops=frozenset({"reset"}),
+        without_events=frozenset({"maintainer"}),
+    )
+    counts = verdicts(outcomes)
+    assert set(counts) == {"pass", "inconclusive"}
+    assert counts["pass"] > 3 * counts["inconclusive"]
+    assert all("'reset'" in why or "'maintainer'" in why for why in not_passed(outcomes).values())
+
+
+@pytest.mark.parametrize("commands", ['"FC-C"', '"FC-P"', '"FC-P-A"', '"FC-C", "DRFC"'])
+def test_any_one_way_to_clear_a_section_is_enough(commands):
+    profile = edited_profile(
+        ('["FC-U", "FC-C", "DRFC", "FC-P", "FC-P-A", "UFL"]', f"[{commands}]"),
+        ('commands.maintainer = ["FC-U", "FC-C", "DRFC"]', ""),
+        ('commands.internal = ["FC-U"]', ""),
+    )
+    without = frozenset({"maintainer", "internal", "failure", "reset", "power"})
+    left = not_passed(play(profile, cases_for(profile), without_ops=without))
+    assert {case: why for case, why in left.items() if "does not offer the operation" not in why} == {}
+
+
+def test_a_line_of_twelve_sections_with_four_on_the_rig():
+    head = reference_text().split("[[axle_counter]]")[0]
+    sections = "".join(
+        f"""
+        [[axle_counter]]
+        id = "S{n}"
+        variant = "B"
+        inhibition_ms = 500
+        notification_delay_ms = 0
+        sweep_min_ms = 2000
+        sweep_max_ms = 60000
+        sweep_success = "balanced"
+        points = [{{ id = "P{n}", inward = "reference" }}, {{ id = "P{n + 1}", inward = "against" }}]
+        commands.interlocking = ["FC-C", "DRFC", "FC-P", "FC-P-A", "UFL"]
+        commands.maintainer = ["FC-C", "DRFC"]
+        """
+        for n in range(12)
+    )
+    profile = parse_profile(head + 'points = ["P4", "P5", "P6", "P7", "P8"]\n' + sections)
+    outcomes = play(profile, cases_for(profile), boot_ms=90_000, without_ops=frozenset({"fallback"}))
+    assert set(verdicts(outcomes)) == {"pass", "inconclusive"}
+    assert {outcome.element for outcome in outcomes.values()} <= {None, "S4", "S5", "S6", "S7"}
+    left = not_passed(outcomes)
+    assert {case: why for case, why in left.items() if "'fallback'" not in why and "I > " not in why} == {}
+    assert len(left) < 30
+
+
+def test_the_device_is_restarted_only_where_a_case_asks_for_it():
+    cases = bundled_cases()
+    outcomes = play(bundled_profile(), cases)
+    unasked = [
+        line.text
+        for outcome in outcomes.values()
+        for line in outcome.attempts[0].exchange
+        if line.text == "the TDS is reset" and line.phase == "prepare"
+    ]
+    assert unasked == []

@@ -1,0 +1,86 @@
+"""Running cases on a simulation, and tampering with what it sends."""
+
+from collections import Counter
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from tds_adapters.in_process import InProcessDevice
+from tds_conformance.suite import bundled_profile, plan_suite
+from tds_core.profile import load_profile, parse_profile
+from tds_reference import Options, ReferenceDevice
+from tds_steps.execution.queue import CaseQueue
+from tds_steps.execution.runner import Runner
+
+ROOT = Path(__file__).parents[2]
+OTHER_LINKS = ("diagnostics/", "rasta/")
+
+
+def vendor_profile():
+    path = ROOT.parent / "shared" / "examples" / "vendor-profile.toml"
+    if not path.is_file():
+        pytest.skip("the reference material is not beside the checkout")
+    return load_profile(path)
+
+
+def reference_text():
+    return (ROOT / "app" / "tds_conformance" / "profiles" / "reference.toml").read_text()
+
+
+def edited_profile(*replacements):
+    text = reference_text()
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    return parse_profile(text)
+
+
+def cases_for(profile, *patterns, **options):
+    selected = plan_suite([profile], patterns, **options).selected()
+    return [item for item in selected if item.script and not item.row.feature.startswith(OTHER_LINKS)]
+
+
+@cache
+def bundled_cases(name="reference.toml"):
+    return cases_for(bundled_profile(name), *(["configuration/timer_ranges"] * (name == "ranges.toml")))
+
+
+def play(profile, cases, simulation=None, *, at_once=False, **options):
+    """The outcomes by case id."""
+    simulation = simulation or ReferenceDevice(profile, Options(**options))
+    outcomes = []
+    with Runner(profile, InProcessDevice(simulation)) as runner:
+        runner.run(CaseQueue(cases), outcomes.append, at_once=at_once)
+    return {outcome.case: outcome for outcome in outcomes}
+
+
+def verdicts(outcomes):
+    return Counter(outcome.verdict.value for outcome in outcomes.values())
+
+
+def not_passed(outcomes):
+    return {case: f"{o.verdict}: {o.reason}" for case, o in outcomes.items() if o.verdict != "pass"}
+
+
+class Tampered:
+    """Replaces each event of a simulation by what `change(number, event)` returns, numbered from 0."""
+
+    def __init__(self, simulation, change):
+        self.simulation, self._change = simulation, change
+        self.requests = []
+        self._number = 0
+
+    def handle(self, request):
+        self.requests.append(request)
+        *events, reply = self.simulation.handle(request)
+        changed = []
+        for event in events:
+            changed += self._change(self._number, event)
+            self._number += 1
+        if events and not changed and request["op"] == "advance":
+            changed = [{"event": "unknown"}]  # time may only stop short at an event
+        return [*changed, reply]
+
+    def next_deadline(self):
+        return self.simulation.next_deadline()
