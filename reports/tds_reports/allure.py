@@ -40,7 +40,8 @@ def describe(result: TestResult, case: Case, outcome: Outcome) -> dict[str, str]
     # The case's id is its identity, so two rows of one outline never merge as retries.
     result.historyId = result.testCaseId = hashlib.sha256(printable(case.id).encode()).hexdigest()[:32]
     result.fullName = printable(case.id)
-    result.name = printable(f"{case.scenario} [{case.id}]")
+    row = ", ".join(filter(None, (*case.values.values(), case.element)))
+    result.name = printable(f"{case.scenario} ({row})" if row else case.scenario)
     result.titlePath = [printable(chapter_title(case.feature)), printable(case.feature_name)]
     result.status, result.stage = STATUSES[outcome.verdict], "finished"
     result.statusDetails = None

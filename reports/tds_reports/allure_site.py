@@ -64,7 +64,12 @@ def _settings(name: str) -> dict[str, object]:
         "plugins": {
             tree: {
                 "import": "@allurereport/plugin-awesome",
-                "options": {"singleFile": True, "groupBy": labels, "reportName": f"{name} (by {tree[:-1]})"},
+                "options": {
+                    "singleFile": True,
+                    "groupBy": labels,
+                    "defaultSortBy": "name,asc",
+                    "reportName": f"{name} (by {tree[:-1]})",
+                },
             }
             for tree, labels in TREES.items()
         },

@@ -1,5 +1,6 @@
 """Drawing the evidence folder from a run."""
 
+import shutil
 from pathlib import Path, PurePosixPath
 
 from tds_core.errors import UsageError
@@ -25,6 +26,7 @@ def write_bundle(
     """Write the outputs beside the record, once its recorder has ended, and seal the folder."""
     summary = summarise(run, deviations, attestations, digest_of(out / folder.RECORD))
     with folder.locked(out), folder.writing_to(out):
+        _remove_outdated(out)
         write_standard_files(summary, out)
         write_manifest(out)
     return summary
@@ -44,6 +46,14 @@ def write_standard_files(summary: Summary, out: Path) -> None:
             folder.write_text(out / name, declared.text)
         else:
             (out / name).unlink(missing_ok=True)
+
+
+def _remove_outdated(out: Path) -> None:
+    """What `report` drew before the run was resumed would contradict the rest."""
+    for name in (folder.PDF, folder.REQUIREMENTS_CSV, folder.CASES_CSV):
+        (out / name).unlink(missing_ok=True)
+    if (out / folder.ALLURE_SITE).is_dir():
+        shutil.rmtree(out / folder.ALLURE_SITE)
 
 
 def _inside(name: str) -> PurePosixPath:

@@ -55,6 +55,17 @@ def test_a_resumed_run_has_no_end_until_it_ends_again(tmp_path):
     assert (load_run(tmp_path).end, verdicts(load_run(tmp_path))) == (None, {"a@T1": "pass"})
 
 
+def test_no_report_from_before_a_resume_is_sealed_with_the_new_ones(tmp_path, program):
+    program("report", recorded(run_of({"a": "left"}), tmp_path), "--format", "csv")
+    recorder = Recorder.resume(tmp_path)
+    recorder.add(outcome(recorder.run.start.cases[0], "pass"))
+    recorder.end(RunEnd(5.0))
+    write_bundle(recorder.run, tmp_path)
+    assert not list(tmp_path.glob("*.csv"))
+    assert len(list(tmp_path.glob("allure-results/*-result.json"))) == 1
+    assert verify(tmp_path)[1] == []
+
+
 def test_later_runs_move_earlier_ones_aside_and_leave_other_files_alone(tmp_path):
     (tmp_path / "features").mkdir()
     (tmp_path / "features" / "mine.feature").write_text("mine")

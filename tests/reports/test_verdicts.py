@@ -105,5 +105,5 @@ def test_a_failure_prints_requirement_expected_actual_and_the_way_there():
         "  expected     T1 occupied, within 500 ms",
         "  actual       T1 disturbed, after 40 ms",
     ]
-    assert rows[-2].split() == ["0.100", "s", "track", "->", "TDS", "wheel", "in", "at", "P1"]
+    assert " ".join(rows[-2].split()) == "0.100 s track -> TDS wheel in at P1 (T1)"
     assert rows[-1].split()[:8] == [">>", "0.140", "s", "TDS", "->", "EIL", "T1", "disturbed"]
