@@ -1,7 +1,7 @@
 """A device on the real clock: a bench, and an SCI link that is either tunnelled or separate."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from tds_adapters import messages
 from tds_adapters.clock import now_ms
@@ -19,6 +19,13 @@ class LiveBench(Protocol):
     def detach(self) -> None: ...
 
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply: ...
+
+
+@runtime_checkable
+class Disturbable(Protocol):
+    """An SCI link on which the suite can stage faults itself, without the bench."""
+
+    def disturb(self, arguments: Mapping[str, Any]) -> Reply: ...
 
 
 class RealTimeDevice:
@@ -54,6 +61,8 @@ class RealTimeDevice:
 
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply:
         self._attached().check()
+        if op == "rasta" and isinstance(self._sci, Disturbable):
+            return self._sci.disturb(arguments)
         return self._bench.request(op, arguments)
 
     def wait(self, until: float) -> list[Arrival]:

@@ -1,16 +1,18 @@
 """The suite's end of a RaSTA link: the interlocking."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from tds_adapters.clock import now_ms
 from tds_adapters.inbox import Feed, Inbox
 from tds_adapters.rasta.events import Connected, Disconnected, Event, Received, Remark
+from tds_adapters.rasta.interference import Interference
 from tds_adapters.rasta.pdu import Reason
 from tds_adapters.rasta.station import Station
 from tds_adapters.rasta.streams import SET_UP_LIMIT_MS
 from tds_adapters.rasta.transport import Tap, settings_of
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Interval
+from tds_core.ports import Arrival, Interval, Reply
 from tds_core.profile import Profile
 
 _NAME = "the RaSTA link"
@@ -71,6 +73,33 @@ class RastaLink:
             self._station.stop()
             self._station = None
 
+    def disturb(self, arguments: Mapping[str, Any]) -> Reply:
+        """Begin a `fault` (with the `channel` to cut), end it with None, or only ask how it goes."""
+        before, station = now_ms(), self._station
+        if station is None:
+            raise LinkError(f"{_NAME} is not open")
+        with station.lock:
+            if "fault" in arguments:
+                self._interfere(station, arguments)
+            heard = station.transport.heard_at.items()
+            body: dict[str, Any] = {
+                "live_channels": [index + 1 for index, at in heard if before - at < self._settings.tmax_ms]
+            }
+            if station.interference:
+                facts = ("struck", "mended", "longest_pause_ms", "alive_at", "released_at", "reason")
+                body |= {name: getattr(station.interference, name) for name in facts}
+        return Reply(Interval(before, now_ms()), body=body)
+
+    def _interfere(self, station: Station, arguments: Mapping[str, Any]) -> None:
+        station.interference = None
+        station.transport.cut = {arguments["channel"] - 1} if "channel" in arguments else set()
+        if arguments["fault"]:
+            if not (station.endpoint and station.endpoint.safety.is_up):
+                raise LinkError(f"{_NAME} went down before it could be disturbed")
+            if arguments["fault"] == "silence":
+                station.beat()  # so that the peer's timer starts from a known instant
+            station.interference = Interference(arguments["fault"], self._settings, station.endpoint)
+
     def admit(self) -> bool:
         self._attempt_began, self._failure = now_ms(), None
         return True
@@ -107,7 +136,9 @@ class RastaLink:
 
     def _add(self, kind: Literal["note", "sci_closed", "sci_lost"], text: str) -> None:
         if self._feed:
-            self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"RaSTA: {text}"}))
+            # The judge excuses a delay after a "RaSTA:" retransmission, which a test of it must not be.
+            label = "RaSTA, disturbed on purpose" if self._station and self._station.interference else "RaSTA"
+            self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"{label}: {text}"}))
 
     def _end_feed(self) -> None:
         if self._feed:

@@ -57,7 +57,7 @@ class Safety:
         self._transmit = transmit
         self._tell = tell
         self._now = self._last_sent = self._in_step_at = now
-        self._next_sn = first_sn  # SNT
+        self.next_sn = first_sn  # SNT
         self._expected_sn = 0  # SNR
         self._accepted_sn = 0  # CST
         self._confirmed_sn = (first_sn - 1) % MODULUS  # CSR
@@ -88,6 +88,15 @@ class Safety:
             self._now = now
             self._waiting.append(message)
             self._send_waiting()
+
+    def beat(self, now: float) -> None:
+        """Send a heartbeat before it is due."""
+        if self.is_up:
+            self._now = now
+            self._send(Kind.HB)
+
+    def is_confirmed(self, sn: int) -> bool:
+        return ahead(self._confirmed_sn, sn) < MODULUS // 2
 
     def close(self, now: float) -> None:
         self._now = now
@@ -122,11 +131,11 @@ class Safety:
         elif self.state is State.DOWN:
             belongs = False
         elif pdu.kind is Kind.ConnResp:
-            belongs = ahead(self._next_sn, pdu.cs) == 1
+            belongs = ahead(self.next_sn, pdu.cs) == 1
         elif pdu.kind is Kind.DiscReq and self.state is State.START and pdu.cs == 0:
             belongs = True  # a peer that refuses, or gives up, may have accepted nothing yet
         else:
-            belongs = ahead(pdu.cs, self._confirmed_sn) < ahead(self._next_sn, self._confirmed_sn)
+            belongs = ahead(pdu.cs, self._confirmed_sn) < ahead(self.next_sn, self._confirmed_sn)
         return None if belongs else "wrong confirmed sequence number"
 
     def receive(self, pdu: Pdu, now: float) -> None:
@@ -236,7 +245,7 @@ class Safety:
 
     def _take_confirmation(self, cs: int) -> None:
         self._confirmed_sn = cs
-        while self._unconfirmed and ahead(cs, self._unconfirmed[0][0]) < MODULUS // 2:
+        while self._unconfirmed and self.is_confirmed(self._unconfirmed[0][0]):
             if self._unconfirmed.popleft()[1] is not None:
                 self._fruitless_rounds = 0
         if not self._unconfirmed:
@@ -244,7 +253,7 @@ class Safety:
 
     def _ask_for_retransmission(self) -> None:
         self._tell(Remark("a PDU of the peer is missing: asked for a retransmission"))
-        self._request_sn = self._next_sn
+        self._request_sn = self.next_sn
         self.state = State.RETR_REQ
         self._send(Kind.RetrReq)
 
@@ -270,8 +279,8 @@ class Safety:
         self._send(kind, CONNECTION_BODY.pack(self._settings.version.encode(), self._settings.nsendmax))
 
     def _send(self, kind: Kind, body: bytes = b"", message: bytes | None = None) -> None:
-        sn, ts = self._next_sn, int(self._now) % MODULUS
-        self._next_sn = (sn + 1) % MODULUS
+        sn, ts = self.next_sn, int(self._now) % MODULUS
+        self.next_sn = (sn + 1) % MODULUS
         self._unconfirmed.append((sn, message))
         self._last_sent = self._now
         self._owed = 0

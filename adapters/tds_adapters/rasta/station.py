@@ -12,8 +12,10 @@ from tds_adapters.clock import now_ms
 from tds_adapters.inbox import LOOK_EVERY_S
 from tds_adapters.rasta.endpoint import Endpoint
 from tds_adapters.rasta.events import Disconnected, Event
+from tds_adapters.rasta.interference import Interference
 from tds_adapters.rasta.safety import State
 from tds_adapters.rasta.transport import Tap, Transport
+from tds_core.ports import Interval
 from tds_core.profile.rasta import Rasta, Side
 
 _SECOND_CHANNEL_MS = 250  # how long a client waits for its other channels once one is open
@@ -50,6 +52,8 @@ class Station:
         self.lock = threading.Condition()
         self.wanted = False
         self.endpoint: Endpoint | None = None
+        self.interference: Interference | None = None
+        self._looked = now_ms()
         self._admitted = False
         self._not_before = 0.0
         self._channel_open_since: float | None = None
@@ -63,6 +67,17 @@ class Station:
     @property
     def is_client(self) -> bool:
         return self._side == self._settings.client
+
+    @property
+    def _meddling(self) -> Interference | None:
+        applies = self.interference and self.interference.endpoint is self.endpoint
+        return self.interference if applies else None
+
+    @property
+    def _deadline(self) -> float | None:
+        """In a staged silence our timers stand still, so that it is the peer who gives up."""
+        silent = self._meddling and self._meddling.fault == "silence"
+        return self.endpoint.deadline() if self.endpoint and not silent else None
 
     def start(self) -> None:
         self._thread.start()
@@ -89,7 +104,13 @@ class Station:
     def send(self, message: bytes) -> None:
         with self.lock:
             if self.endpoint:
-                self.endpoint.safety.send(message, now_ms())
+                (self._meddling or self.endpoint.safety).send(message, now_ms())
+                self._flush()
+
+    def beat(self) -> None:
+        with self.lock:
+            if self.endpoint:
+                self.endpoint.safety.beat(now_ms())
                 self._flush()
 
     def disconnect(self) -> None:
@@ -111,7 +132,7 @@ class Station:
                         return
                     self._step()
                     wait = self.transport.watcher(self._bell)
-                    deadline = self.endpoint.deadline() if self.endpoint else None
+                    deadline = self._deadline
                 due_in = LOOK_EVERY_S if deadline is None else (deadline - now_ms()) / 1000
                 wait(max(0, min(due_in, LOOK_EVERY_S)))
         except Exception as error:
@@ -123,12 +144,16 @@ class Station:
             self._bell.recv(4096)
         for _ in range(len(self._posted)):
             self._posted.popleft()()
-        looked = now_ms()
+        before, looked = self._looked, now_ms()
+        self._looked = looked
+        if self.interference:
+            self.interference.longest_pause_ms = max(self.interference.longest_pause_ms, looked - before)
         for frame in self.transport.receive(looked):
-            self._receive(frame)
+            if not self._meddling or self._meddling.lets_in(frame, Interval(before, now_ms())):
+                self._receive(frame)
         if self.endpoint:
             # A timer runs out only if a look after its end found nothing, however long we were held up.
-            deadline = self.endpoint.deadline()
+            deadline = self._deadline
             if deadline is not None and deadline <= looked:
                 self.endpoint.tick(now_ms())
                 self._flush()
@@ -168,7 +193,8 @@ class Station:
         if not self._admitted:
             self.endpoint = None
             return
-        for frame in endpoint.take_frames():
+        frames = endpoint.take_frames()
+        for frame in self._meddling.outgoing(frames) if self._meddling else frames:
             self.transport.send(frame)
         for event in endpoint.take_events():
             if isinstance(event, Disconnected):

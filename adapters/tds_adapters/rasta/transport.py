@@ -29,6 +29,7 @@ class Transport:
         self._tap = tap
         self.channels: list[Channel] = []
         self.cut: set[int] = set()  # channels that pass nothing either way, counted from 0
+        self.heard_at: dict[int, float] = {}  # when each channel last brought a frame
         is_client = side == settings.client
         secure: Secure | None = None
         if settings.tls:
@@ -90,6 +91,7 @@ class Transport:
             if index not in self.cut:
                 batches.append(frames)
                 for frame in frames:
+                    self.heard_at[index] = now
                     self._show(frame, channel, sent=False)
         return [frame for turn in zip_longest(*batches) for frame in turn if frame is not None]
 

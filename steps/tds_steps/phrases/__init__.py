@@ -1,5 +1,6 @@
 """Every step phrase. Importing this package registers them."""
 
+from tds_steps import rasta
 from tds_steps.phrases import (
     commands,
     device,
@@ -19,6 +20,7 @@ __all__ = [
     "device",
     "failures",
     "pdi",
+    "rasta",
     "section_reports",
     "section_states",
     "tdp",
