@@ -2,7 +2,7 @@
 
 from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
-from tds_reports.exchange import lead_up, line_text
+from tds_reports.exchange import lead_up, line_texts
 from tds_reports.summary import Summary
 from tds_reports.wording import counted, tally
 
@@ -26,15 +26,16 @@ def failure_text(case: Case, outcome: Outcome) -> str:
     skipped, lines = lead_up(outcome, MOST_LINES)
     if skipped:
         rows.append(f"  ({counted(skipped, 'earlier line')} in report.html)")
-    rows += [line_text(line, most_digits=None if line.deviation else 16) for line in lines]
+    rows += line_texts(lines, most_digits=16)
     return "\n".join(map(printable, rows))
 
 
 def summary_text(summary: Summary) -> str:
+    width = 1 + max(len(document.name) for document in summary.documents)
     rows = [
         f"{summary.verdict.upper()}  {summary.product}",
-        f"  {'cases':<16} {tally(summary.counts)}",
-        *(f"  {document.name:<16} {tally(document.counts)}" for document in summary.documents),
+        f"  {'cases':<{width}} {tally(summary.counts)}",
+        *(f"  {document.name:<{width}} {tally(document.counts)}" for document in summary.documents),
         *(f"  - {caveat.text}" for caveat in summary.caveats),
     ]
     undecided: dict[str, int] = {}

@@ -1,12 +1,22 @@
 """A case's exchange as plain text."""
 
+from itertools import groupby
+
 from tds_core.record import Line, Outcome
 from tds_core.text import printable
-from tds_reports.wording import route, said
+from tds_reports.wording import instant, route, said
 
 
-def line_text(line: Line, *, most_digits: int | None = None) -> str:
-    text = f"{'>>' if line.deviation else '  '}{line.late / 1000:9.3f} s  {route(line):<17}  {said(line)}"
+def line_texts(lines: list[Line], *, most_digits: int | None = None) -> list[str]:
+    """`most_digits` cuts the bytes of every telegram short but those of the deviating one."""
+    unit_width = len("s +-20 ms") if any(line.late - line.early >= 1 for line in lines) else 1
+    return [_line_text(line, unit_width, None if line.deviation else most_digits) for line in lines]
+
+
+def _line_text(line: Line, unit_width: int, most_digits: int | None) -> str:
+    seconds, _, unit = instant(line).partition(" ")
+    mark = ">>" if line.deviation else "  "
+    text = f"{mark}{seconds:>9} {unit:<{unit_width}}  {route(line):<17}  {said(line)}"
     if line.hex:
         shown = line.hex[:most_digits]
         text += f"   {shown}{'' if shown == line.hex else '...'}"
@@ -19,12 +29,8 @@ def exchange_text(outcome: Outcome) -> str:
     for number, attempt in enumerate(outcome.attempts, 1):
         if len(outcome.attempts) > 1:
             rows.append(printable(f"attempt {number}: {attempt.verdict} {attempt.reason}".rstrip()))
-        phase = None
-        for line in attempt.exchange:
-            if line.phase != phase:
-                phase = line.phase
-                rows.append(f"[{phase}]")
-            rows.append(line_text(line))
+        for phase, lines in groupby(attempt.exchange, key=lambda line: line.phase):
+            rows += [f"[{phase}]", *line_texts(list(lines))]
     return "".join(f"{row}\n" for row in rows)
 
 

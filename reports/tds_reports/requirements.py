@@ -101,10 +101,7 @@ def count_standings(results: list[RequirementResult]) -> dict[Standing, int]:
 
 
 def document_name(requirement: Requirement) -> str:
-    version = requirement.version
-    return (
-        f"{requirement.document} {'v' if version[:1].isdigit() and '.' in version else ''}{version}".strip()
-    )
+    return f"{requirement.document} v{requirement.version}" if requirement.version else requirement.document
 
 
 @cache

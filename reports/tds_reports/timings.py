@@ -58,14 +58,14 @@ def response_times(summary: Summary) -> list[ResponseTimes]:
 
 def _unspecified(timings: list[Timing]) -> str:
     subjects = {timing.what for timing in timings}
-    return f"No requirement sets this limit: {subjects.pop() if len(subjects) == 1 else 'various answers'}"
+    after = f"after '{subjects.pop()}'" if len(subjects) == 1 else "of various kinds"
+    return f"Answers {after}; no requirement sets this limit"
 
 
 def _margin(slowest: Timing) -> str:
     spare = slowest.limit_ms - slowest.most_ms
     if spare < 0:
-        surely = "" if slowest.least_ms > slowest.limit_ms else "perhaps "
-        return f"{surely}{milliseconds(-spare, -spare)} late"
+        return f"{milliseconds(max(slowest.least_ms - slowest.limit_ms, 0), -spare)} late"
     return milliseconds(spare, spare) + (
         " (marginal)" if slowest.most_ms > MARGINAL * slowest.limit_ms else ""
     )

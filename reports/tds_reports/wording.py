@@ -45,6 +45,12 @@ def said(line: Line) -> str:
     )
 
 
+def instant(line: Line) -> str:
+    """The middle of a line's interval, and how far off that may be."""
+    spread = round((line.late - line.early) / 2)
+    return f"{(line.early + line.late) / 2000:.3f} s" + (f" +-{spread} ms" if spread else "")
+
+
 def route(line: Line) -> str:
     return line.kind if line.kind in ("timer", "note") else f"{line.source} -> {line.target}"
 

@@ -54,7 +54,8 @@ def test_from_the_verdict_to_the_deviating_telegram_and_back(opened):
     page.locator("#detail .cases").get_by_role("link").first.click()
 
     deviation = page.locator(".deviation .arrow.leftwards")
-    expect(deviation).to_be_visible()
+    page.get_by_role("button", name="Go to the first deviation").click()
+    expect(deviation).to_be_in_viewport()
     expect(deviation).to_contain_text("First deviationT1 disturbed20 07 00 54 31", use_inner_text=False)
     expect(page.locator(".bar.starts, .bar.expires")).to_have_count(2)
     expect(page.get_by_text("FC-U to T1")).to_be_hidden()
@@ -104,7 +105,7 @@ def test_response_times_stand_against_their_limit(opened):
         page.locator(f"#times .{kind}").bounding_box()["x"] for kind in ("mark", "limit", "late")
     )
     assert mark < limit < late
-    page.get_by_role("link", name="60 ms late").click()
+    page.get_by_role("link", name="58 to 60 ms late").click()
     expect(page.locator("#detail .kicker")).to_have_text("Case late@T1")
 
 

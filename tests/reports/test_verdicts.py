@@ -1,6 +1,6 @@
 import pytest
 
-from support.records import BEHAVIOUR, RESPONSE_TIME, device, run_of
+from support.records import BEHAVIOUR, RESPONSE_TIME, STATUS_HEX, device, run_of
 from tds_core import catalogue
 from tds_reports.console import failure_text, summary_text
 from tds_reports.summary import summarise
@@ -106,4 +106,14 @@ def test_a_failure_prints_requirement_expected_actual_and_the_way_there():
         "  actual       T1 disturbed, after 40 ms",
     ]
     assert " ".join(rows[-2].split()) == "0.100 s track -> TDS wheel in at P1 (T1)"
-    assert rows[-1].split()[:8] == [">>", "0.140", "s", "TDS", "->", "EIL", "T1", "disturbed"]
+    assert " ".join(rows[-1].split()) == f">> 0.139 s +-1 ms TDS -> EIL T1 disturbed {STATUS_HEX}"
+
+
+def test_rasta_stands_apart_and_binds_only_a_device_that_speaks_it():
+    def rasta(link):
+        run = run_with("pass", claim=device(sci={"link": link}))
+        (document,) = (each for each in summarise(run).documents if each.name.startswith("RaSTA"))
+        assert "not its text" in document.caveat
+        return {result.verdict for result in document.results}
+
+    assert (rasta("bench"), rasta("rasta")) == ({"not-applicable"}, {"not-tested"})

@@ -9,7 +9,8 @@ const requirements = new Map(data.requirements.map((requirement) => [requirement
 const cases = new Map(data.cases.map((testCase) => [testCase.id, testCase]));
 
 function caseRow({ testCase, verdict }) {
-  const differs = verdict !== testCase.verdict && `The case as a whole: ${testCase.verdict}. `;
+  const differs = verdict !== testCase.verdict && ["pass", "fail"].includes(testCase.verdict) &&
+    (testCase.verdict === "fail" ? "It failed on another requirement: " : "It does not prove this requirement.");
   const reason = testCase.verdict !== "pass" && testCase.reason;
   return element(
     "tr",
@@ -63,6 +64,8 @@ function caseView(testCase) {
       ? element("li", { class: "wrong" }, `${step} \u2190 ${testCase.verdict}`)
       : element("li", {}, step),
   );
+  const jump = element("button", { type: "button" }, "Go to the first deviation");
+  jump.addEventListener("click", () => detail.querySelector(".deviation")?.scrollIntoView({ block: "center" }));
   const repeats = testCase.actual && testCase.reason?.startsWith(`expected ${testCase.expected}`);
   const headline = (!repeats && testCase.reason) || data.caseMeanings[testCase.verdict];
   const attempts = testCase.attempts.map(([verdict, reason, started, numbers], index, all) => [
@@ -73,11 +76,11 @@ function caseView(testCase) {
   return [
     element("p", { class: "kicker" }, `Case ${testCase.id}`),
     element("h1", {}, testCase.scenario),
-    element("p", { class: `banner ${testCase.verdict}` }, badge(testCase.verdict), headline, restsOn(testCase.restsOn)),
+    element("p", { class: `banner ${testCase.verdict}` }, badge(testCase.verdict), headline, restsOn(testCase.restsOn), testCase.verdict === "fail" && jump),
     factList({
       Expected: testCase.expected,
       Actual: testCase.actual,
-      Fails: commas(testCase.failed.map(requirementLink)),
+      Fails: stacked(testCase.failed.map((key) => [requirementLink(key), " ", requirements.get(key).title])),
       "Known deviation": testCase.known,
       "Ran on": [testCase.element, testCase.device].filter(Boolean).join(" of "),
       Steps: element("ol", { class: "steps" }, steps),

@@ -18,7 +18,7 @@ from tds_reports.exchange import lead_up
 from tds_reports.requirements import MEANINGS, RequirementResult, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
-from tds_reports.wording import case_tally, counted, place, route, said
+from tds_reports.wording import case_tally, counted, instant, place, route, said
 
 MOST_FAILURES_DRAWN = 50
 MOST_LINES = 8
@@ -138,7 +138,7 @@ def _failure(case: Case, outcome: Outcome, number: int) -> dict[str, Any]:
         "facts": [(name, value) for name, value in details.items() if value],
         "lines": [
             {
-                "time": f"{line.late / 1000:.3f} s",
+                "time": instant(line).replace("+-", "\u00b1"),
                 "route": route(line),
                 "text": said(line),
                 "bytes": " ".join(re.findall("..", line.hex or "")) if line.deviation else "",

@@ -92,7 +92,7 @@
     let bytes = if line.bytes != "" { linebreak() + text(font: "DejaVu Sans Mono", size: 6.5pt, line.bytes) }
     (line.time, line.route, if line.deviation [*First deviation:* ] + line.text + bytes).map(marked)
   }
-  if failure.lines != () { listing((18mm, 30mm, 1fr), ("Time", "From, to", "What led there"), failure.lines.map(row)) }
+  if failure.lines != () { listing((26mm, 30mm, 1fr), ("Time", "From, to", "What led there"), failure.lines.map(row)) }
 }
 #if report.more_failures != () {
   heading(level: 2)[Further failed cases]
