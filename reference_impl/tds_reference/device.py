@@ -85,6 +85,10 @@ class ReferenceDevice:
         """Equal for two copies that will behave alike from now on, whatever their clocks show."""
         return self._tds.key()
 
+    def adopt(self, tables: Tables) -> None:
+        """Go on from the present state by other tables, as if a fault had just arisen."""
+        self._tds.adopt(tables)
+
     def _offered_events(self) -> list[Message]:
         hidden = self._options.without_events
         return (

@@ -99,7 +99,7 @@ def first_state(design: Design, settings: Mapping[str, Hashable]) -> State:
     return State(((ROOT,),) * len(design.machines), tuple({**design.variables, **settings}.values()))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def engine_for(design: Design) -> Engine:
     """Devices with the same tables share the steps that have been worked out."""
     return Engine(design)

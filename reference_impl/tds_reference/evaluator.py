@@ -11,7 +11,7 @@ from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_core.profile.elements import Source
 from tds_reference import wiring
 from tds_reference.agenda import Agenda
-from tds_reference.engine import Change, Expiry, Output, Signal, Step, Stimulus
+from tds_reference.engine import Change, Expiry, Output, Signal, Step, Stimulus, engine_for
 from tds_reference.machines.connection import DELIVER, REPORT_ELEMENTS, TELL_ELEMENTS
 from tds_reference.machines.words import REJECTED_TO_MAINTAINER
 from tds_reference.options import Options
@@ -94,6 +94,12 @@ class Evaluator:
         twin.events, twin.watchers = [], []
         return twin
 
+    def adopt(self, tables: Tables) -> None:
+        designs = read_with(self.options, tables).designs
+        self.link.engine = engine_for(designs["connection"])
+        for name, element in self.profile.elements.items():
+            self.units[name].engine = engine_for(designs[wiring.kind_of(element)])
+
     # The connection
 
     def signal(self, name: str) -> None:
@@ -155,6 +161,8 @@ class Evaluator:
         self._held = None
         for name, unit in self.units.items():
             unit.last_status = None
+            if signal != "PDI_Closed":  # first, so that what going down does to it is not reported
+                self.stimulate(name, Signal("PDI_Closed"))
             self.stimulate(name, Signal(signal))
         if signal == "INITIALISING":
             self._notify(insight.Restarted())
