@@ -125,5 +125,5 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
         if lesser := [source["folder"] for source in merged if source["counted"] != "in full"]:
             yield (
                 "Failures only",
-                f"Passes do not count from runs that were not declared as hardware: {', '.join(lesser)}.",
+                f"Only failures count from the runs further from the real hardware: {', '.join(lesser)}.",
             )

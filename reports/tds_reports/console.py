@@ -4,7 +4,7 @@ from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.exchange import lead_up, line_texts
 from tds_reports.summary import Summary
-from tds_reports.wording import counted, tally
+from tds_reports.wording import counted, further_reason, tally
 
 MOST_LINES = 14
 MOST_LISTED = 10
@@ -19,7 +19,7 @@ def failure_text(case: Case, outcome: Outcome) -> str:
         "step": case.steps[step] if step is not None and step < len(case.steps) else None,
         "expected": outcome.expected,
         "actual": outcome.actual,
-        "reason": None if outcome.expected and outcome.actual else outcome.reason,
+        "reason": further_reason(outcome),
     }
     rows = [f"{outcome.verdict.upper()}  {case.id}  {case.scenario}"]
     rows += [f"  {name:<12} {value}" for name, value in facts.items() if value]

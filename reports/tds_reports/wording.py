@@ -1,12 +1,13 @@
 """Words and figures that every view spells the same way."""
 
+import re
 import time
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from tds_core.catalogue import Requirement
-from tds_core.record import Line
+from tds_core.record import Line, Outcome
 
 
 def counted(number: int, noun: str) -> str:
@@ -34,6 +35,14 @@ def moment(seconds_since_epoch: float) -> str:
 def milliseconds(least: float, most: float) -> str:
     low, high = (f"{value:.1f}".removesuffix(".0") for value in (least, most))
     return f"{low} ms" if low == high else f"{low} to {high} ms"
+
+
+def further_reason(outcome: Outcome) -> str | None:
+    """The reason, unless it only joins `expected` and `actual` into a sentence."""
+    if not (outcome.expected and outcome.actual):
+        return outcome.reason
+    rest = outcome.reason.replace(outcome.actual, "", 1).replace(outcome.expected, "", 1)
+    return outcome.reason if len(re.findall(r"\w+", rest)) > len(("expected", "but")) else None
 
 
 def said(line: Line) -> str:

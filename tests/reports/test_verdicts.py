@@ -117,3 +117,9 @@ def test_rasta_stands_apart_and_binds_only_a_device_that_speaks_it():
         return {result.verdict for result in document.results}
 
     assert (rasta("bench"), rasta("rasta")) == ({"not-applicable"}, {"not-tested"})
+
+
+def test_a_reason_that_says_more_than_expected_and_actual_is_printed():
+    run = run_with("fail")
+    run.outcomes["row0@T1"].reason += ': a false "vacant"'
+    assert 'a false "vacant"' in failure_text(*summarise(run).cases[0])

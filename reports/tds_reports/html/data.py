@@ -8,7 +8,7 @@ from tds_core.text import printable
 from tds_reports.facts import CASE_MEANINGS
 from tds_reports.requirements import MEANINGS, RequirementResult, document_name
 from tds_reports.summary import Summary
-from tds_reports.wording import milliseconds, moment, place, said
+from tds_reports.wording import further_reason, milliseconds, moment, place, said
 
 
 class _Pool(dict[Hashable, int]):
@@ -63,6 +63,7 @@ def _case(case: Case, outcome: Outcome, known: str | None, texts: _Pool, shapes:
         "element": outcome.element or case.element,
         "sd": case.sd,
         "reason": outcome.reason,
+        "headline": further_reason(outcome),
         "expected": outcome.expected,
         "actual": outcome.actual,
         "known": known,

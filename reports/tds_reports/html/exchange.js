@@ -56,7 +56,7 @@ function lineRow(line) {
     line.deviation && element("span", { class: "flag" }, "First deviation"),
     isMessage && !onSci && element("span", { class: "aside" }, `${other}: `),
     line.hex ? telegramText(line.text) : line.text,
-    line.timerMs && ` (${line.timerMs} ms)`,
+    line.timerMs && ` (${line.timerMs}\u00a0ms)`,
     line.hex && element("div", { class: "bytes" }, line.hex.replace(/(..)(?=.)/g, "$1 ")),
   );
   return element(

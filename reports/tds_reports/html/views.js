@@ -64,10 +64,10 @@ function caseView(testCase) {
       ? element("li", { class: "wrong" }, `${step} \u2190 ${testCase.verdict}`)
       : element("li", {}, step),
   );
+  const broken = testCase.failed.map((key) => [requirementLink(key), " ", requirements.get(key).title]);
   const jump = element("button", { type: "button" }, "Go to the first deviation");
   jump.addEventListener("click", () => detail.querySelector(".deviation")?.scrollIntoView({ block: "center" }));
-  const repeats = testCase.actual && testCase.reason?.startsWith(`expected ${testCase.expected}`);
-  const headline = (!repeats && testCase.reason) || data.caseMeanings[testCase.verdict];
+  const headline = testCase.headline ?? data.caseMeanings[testCase.verdict];
   const attempts = testCase.attempts.map(([verdict, reason, started, numbers], index, all) => [
     element("h2", {}, all.length > 1 ? [`Attempt ${index + 1} of ${all.length} `, badge(verdict)] : "Exchange"),
     element("p", { class: "aside" }, `Started ${data.texts[started]}. `, all.length > 1 && data.texts[reason]),
@@ -80,12 +80,16 @@ function caseView(testCase) {
     factList({
       Expected: testCase.expected,
       Actual: testCase.actual,
-      Fails: stacked(testCase.failed.map((key) => [requirementLink(key), " ", requirements.get(key).title])),
       "Known deviation": testCase.known,
       "Ran on": [testCase.element, testCase.device].filter(Boolean).join(" of "),
-      Steps: element("ol", { class: "steps" }, steps),
       Remarks: stacked(testCase.remarks),
     }),
+    element(
+      "div",
+      { class: "columns" },
+      element("div", {}, element("h2", {}, "Steps"), element("ol", { class: "steps" }, steps)),
+      broken.length > 0 && element("div", {}, element("h2", {}, "Requirements that it fails"), stacked(broken)),
+    ),
     attempts,
     element("h2", {}, "Basis"),
     factList({

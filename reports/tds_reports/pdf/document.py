@@ -18,7 +18,7 @@ from tds_reports.exchange import lead_up
 from tds_reports.requirements import MEANINGS, RequirementResult, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
-from tds_reports.wording import case_tally, counted, instant, place, route, said
+from tds_reports.wording import case_tally, counted, further_reason, instant, place, route, said
 
 MOST_FAILURES_DRAWN = 50
 MOST_LINES = 8
@@ -131,7 +131,8 @@ def _failure(case: Case, outcome: Outcome, number: int) -> dict[str, Any]:
         "Fails": ", ".join(outcome.failed),
         "Rests on our ruling": ", ".join(outcome.rests_on),
         "Expected": outcome.expected,
-        "Actual": outcome.actual or outcome.reason,
+        "Actual": outcome.actual,
+        "Reason": further_reason(outcome),
     }
     return {
         "title": f"No. {number}: {case.scenario}",
