@@ -30,9 +30,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # a name must not crash a console that lacks its letters
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack the letters of a name
     try:
         app(prog_name="tds-conformance")
     except (UsageError, LinkError) as error:

@@ -5,6 +5,7 @@ Feature: 1.3 Report status
   Scenario: Every element is reported
     Given no connection has been made
     When the interlocking connects
+    Then the PDI connection is established
 
   @SD-1.3.1 @OP-25 @Eu.TDS.4881
   Scenario: After a restart every section is reported by its variant
@@ -72,6 +73,7 @@ Feature: 1.3 Report status
     Examples:
       | sweep  | state                        | cause               |
       | FC-P   | waiting for a sweeping train | the interlocking    |
+      | FC-P   | sweeping train detected      | a wheel             |
       | FC-P-A | waiting for acknowledgement  | an internal trigger |
 
   @SD-1.3.1 @OP-26
@@ -128,3 +130,13 @@ Feature: 1.3 Report status
       | technically disturbed   | the interlocking closes the PDI connection | disturbed  |
       | operationally disturbed | the TDS is reset                           | not passed |
       | technically disturbed   | the TDS is reset                           | disturbed  |
+
+  @SD-1.3.1
+  Scenario: A TDP that is passed is reported as passed
+    Given the TDP delay is at least 2000 ms
+    And the interlocking closes the PDI connection
+    When a wheel passes the TDP
+    And the interlocking connects during the TDP delay
+    Then the TDP reports passed
+    When the TDP delay runs out
+    Then the TDP reports not passed

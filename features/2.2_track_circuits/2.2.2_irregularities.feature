@@ -8,6 +8,15 @@ Feature: 2.2.2 Irregularities with track circuits
     When the critical failure is revoked
     Then the track circuit reports occupied with power OK
 
+  @SD-2.2.2.1
+  Scenario: A wheel that entered during a failure is reported after it
+    Given the track circuit is vacant with power OK
+    And the track circuit has failed
+    When a wheel enters the track circuit
+    Then nothing is reported
+    When the critical failure is revoked
+    Then the track circuit reports occupied with power OK
+
   @SD-2.2.2.2
   Scenario: A failure is revoked while occupied with the power NOK
     Given the track circuit is occupied with power NOK
@@ -28,6 +37,15 @@ Feature: 2.2.2 Irregularities with track circuits
   Scenario: A failure is revoked while vacant with the power OK
     Given the track circuit is vacant with power OK
     And the track circuit has failed
+    When the critical failure is revoked
+    Then the track circuit reports vacant with power OK
+
+  @SD-2.2.2.3
+  Scenario: A wheel that left during a failure is gone after it
+    Given the track circuit is occupied with power OK
+    And the track circuit has failed
+    When the last wheel leaves the track circuit
+    Then nothing is reported
     When the critical failure is revoked
     Then the track circuit reports vacant with power OK
 
@@ -122,11 +140,30 @@ Feature: 2.2.2 Irregularities with track circuits
     When the critical failure is revoked
     Then the track circuit reports occupied
 
+  @SD-2.2.2.17
+  Scenario: A wheel that entered during a failure is reported after it, without a POM
+    Given the track circuit has no POM
+    And the track circuit has failed
+    When a wheel enters the track circuit
+    Then nothing is reported
+    When the critical failure is revoked
+    Then the track circuit reports occupied
+
   @SD-2.2.2.18
   Scenario: A failure is revoked while vacant, without a POM
     Given the track circuit has no POM
     And the track circuit is vacant
     And the track circuit has failed
+    When the critical failure is revoked
+    Then the track circuit reports vacant
+
+  @SD-2.2.2.18
+  Scenario: A wheel that left during a failure is gone after it, without a POM
+    Given the track circuit has no POM
+    And the track circuit is occupied
+    And the track circuit has failed
+    When the last wheel leaves the track circuit
+    Then nothing is reported
     When the critical failure is revoked
     Then the track circuit reports vacant
 

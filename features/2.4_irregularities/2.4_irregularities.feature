@@ -6,12 +6,15 @@ Feature: 2.4 Irregularities
   Scenario: The TDS enters fallback mode
     When the TDS is driven into fallback mode
     Then the TDS is in fallback mode
+    When 10 seconds go by
+    Then the TDS is in fallback mode
 
   @SD-2.4.1
   Scenario: In fallback mode the TDS reports nothing and accepts no connection
     Given the section is vacant
     When the TDS is driven into fallback mode
     And a wheel enters
+    And 10 seconds go by
     Then nothing is reported
     And the TDS accepts no PDI connection
 
@@ -48,48 +51,88 @@ Feature: 2.4 Irregularities
       | the interlocking closes the PDI connection |
       | the safe connection is dropped             |
 
-  @SD-2.4.2 @OP-20 @OP-27 @Eu.TDS.s3.2.1-TDS6
-  Scenario: The maintainer can clear a section without a PDI connection
-    Given the section is occupied and able
-    When the interlocking closes the PDI connection
-    And the maintainer commands FC-C
+  @SD-2.4.2 @OP-27
+  Scenario Outline: A timer that runs when the connection ends goes on
+    Given the section is <state> with the <timer> running
+    When <interruption> during the <timer>
+    And the <timer> runs out
     And the interlocking connects
-    Then the section reports vacant, caused by the maintainer
+    Then the section reports <status>, caused by a wheel
+
+    Examples:
+      | state     | timer              | interruption                               | status             |
+      | occupied  | notification delay | the interlocking closes the PDI connection | vacant             |
+      | occupied  | notification delay | the safe connection is dropped             | vacant             |
+      | disturbed | inhibition time    | the interlocking closes the PDI connection | disturbed and able |
+      | disturbed | inhibition time    | the safe connection is dropped             | disturbed and able |
+
+  @SD-2.4.2 @OP-27 @OP-20 @Eu.TDS.s3.2.1-TDS6
+  Scenario Outline: The maintainer's commands work without a PDI connection
+    Given the section is <state>
+    When <interruption>
+    And the maintainer commands <command>
+    And the interlocking connects
+    Then the section reports <status>, caused by the maintainer
+
+    Examples:
+      | state               | command | interruption                               | status            |
+      | occupied and able   | FC-C    | the interlocking closes the PDI connection | vacant            |
+      | occupied and able   | FC-C    | the safe connection is dropped             | vacant            |
+      | occupied and unable | FC-U    | the safe connection is dropped             | vacant            |
+      | occupied and unable | DRFC    | the interlocking closes the PDI connection | occupied and able |
 
   @SD-2.4.2 @OP-27 @Eu.TDS.s3.2.1-TDS6
-  Scenario: The maintainer is answered without a PDI connection
+  Scenario Outline: The maintainer is answered without a PDI connection
     Given the section is vacant
-    When the interlocking closes the PDI connection
-    And the maintainer commands FC-U
+    When <interruption>
+    And the maintainer commands <command>
     Then the command is rejected: operational
 
+    Examples:
+      | interruption                               | command |
+      | the interlocking closes the PDI connection | FC-U    |
+      | the safe connection is dropped             | FC-C    |
+
   @SD-2.4.2 @OP-27
-  Scenario: A sweep times out without a PDI connection, and is not replayed
+  Scenario Outline: A sweep times out without a PDI connection, and is not replayed
     Given the section is occupied and unable
-    And FC-P has brought it to waiting for a sweeping train
-    When the interlocking closes the PDI connection
-    And a wheel enters
-    And the inhibition time runs out
+    And FC-P has brought it to sweeping train detected
+    When <interruption> during the maximum sweeping time
     And the maximum sweeping time runs out
     And the interlocking connects
     Then the section reports occupied and unable, caused by an internal trigger
 
+    Examples:
+      | interruption                               |
+      | the interlocking closes the PDI connection |
+      | the safe connection is dropped             |
+
   @SD-2.4.2 @OP-27
-  Scenario: A track circuit is observed without a PDI connection
+  Scenario Outline: A track circuit is observed without a PDI connection
     Given the track circuit is vacant
-    When the interlocking closes the PDI connection
+    When <interruption>
     And a wheel enters the track circuit
     And the interlocking connects
     Then the track circuit reports occupied
 
+    Examples:
+      | interruption                               |
+      | the interlocking closes the PDI connection |
+      | the safe connection is dropped             |
+
   @SD-2.4.2 @OP-27
-  Scenario: A TDP is observed without a PDI connection
+  Scenario Outline: A TDP is observed without a PDI connection
     Given the TDP is not passed
-    When the interlocking closes the PDI connection
+    When <interruption>
     And the TDP detects an undefined pattern
     And the undefined pattern delay runs out
     And the interlocking connects
     Then the TDP reports disturbed
+
+    Examples:
+      | interruption                               |
+      | the interlocking closes the PDI connection |
+      | the safe connection is dropped             |
 
   @SD-2.4.3
   Scenario Outline: A reset makes the TDS boot

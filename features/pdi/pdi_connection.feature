@@ -15,6 +15,7 @@ Feature: The PDI connection
     Then the TDS answers that the versions differ
     When the interlocking closes the PDI connection: other version required
     And the interlocking connects
+    Then the PDI connection is established
 
   @PDI-version @PDI-errors
   Scenario: No status is reported after the versions have differed
@@ -29,6 +30,7 @@ Feature: The PDI connection
     When the interlocking closes the PDI connection: <reason>
     Then nothing is reported
     When the interlocking connects
+    Then the PDI connection is established
 
     Examples:
       | reason                 |
@@ -46,6 +48,7 @@ Feature: The PDI connection
     And the TDS answers that the versions match
     When <interruption>
     And the interlocking connects
+    Then the PDI connection is established
 
     Examples:
       | interruption                                        |
@@ -57,6 +60,7 @@ Feature: The PDI connection
     When the interlocking releases the PDI connection for maintenance
     Then the TDS is available again after its no-maintenance time
     When the interlocking connects
+    Then the PDI connection is established
 
   @PDI-maintenance @OP-27
   Scenario: A track circuit is observed in silence during a release
@@ -72,6 +76,7 @@ Feature: The PDI connection
     When the interlocking sends <telegram>
     Then the TDS resets the PDI connection
     When the interlocking connects
+    Then the PDI connection is established
 
     Examples:
       | telegram                              |

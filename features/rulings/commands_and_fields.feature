@@ -132,58 +132,6 @@ Feature: Rulings on commands and fields
       | FC-P   |
       | FC-P-A |
 
-  @OP-17
-  Scenario Outline: The sweeping times do not start with the command
-    Given the section is occupied and unable
-    And <sweep> has brought it to waiting for a sweeping train
-    When as long as the maximum sweeping time goes by
-    And a wheel enters
-    Then the section reports sweeping train detected, caused by a wheel
-    When a wheel leaves during the minimum sweeping time
-    Then the section reports occupied and unable, caused by a wheel
-    And <sweep> is reported failed: outgoing wheel too early
-
-    Examples:
-      | sweep  |
-      | FC-P   |
-      | FC-P-A |
-
-  @OP-17
-  Scenario: Later wheels restart neither sweeping time
-    Given the bench decides when a sweep is successful
-    And the section is occupied and unable
-    And FC-P has brought it to waiting for a sweeping train
-    When a wheel enters
-    Then the section reports sweeping train detected, caused by a wheel
-    When a wheel enters late in the minimum sweeping time
-    And the minimum sweeping time runs out
-    And a wheel leaves
-    And a wheel enters late in the maximum sweeping time
-    And the maximum sweeping time runs out
-    Then the section reports occupied and unable, caused by an internal trigger
-    And FC-P is reported failed: timeout
-
-  @OP-17
-  Scenario Outline: A second sweep has its own sweeping times and its own message
-    Given the section is occupied and unable
-    And <first> has brought it to sweeping train detected
-    And the minimum sweeping time runs out
-    And the interlocking commands Cancel
-    And the section reports occupied and unable, caused by the interlocking
-    And <first> is reported failed: cancelled
-    When the interlocking commands <second>
-    Then the section reports waiting for a sweeping train, caused by the interlocking
-    When a wheel enters
-    Then the section reports sweeping train detected, caused by a wheel
-    When a wheel leaves late in the minimum sweeping time
-    Then the section reports occupied and unable, caused by a wheel
-    And <second> is reported failed: outgoing wheel too early
-
-    Examples:
-      | first  | second |
-      | FC-P   | FC-P-A |
-      | FC-P-A | FC-P   |
-
   @OP-20
   Scenario: UFL leaves its change trigger behind, but not its filling level
     Given the section is occupied and able

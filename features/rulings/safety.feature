@@ -119,47 +119,6 @@ Feature: Rulings against a false vacant
       | FC-P   |
       | FC-P-A |
 
-  @OP-03
-  Scenario Outline: A sweep does not succeed while the last wheel has entered
-    Given the bench decides when a sweep is successful
-    And the section is occupied and unable
-    And <sweep> has brought it to waiting for a sweeping train
-    When a wheel enters
-    Then the section reports sweeping train detected, caused by a wheel
-    When the minimum sweeping time runs out
-    And a wheel leaves
-    And a wheel enters
-    And the bench declares the sweep successful
-    Then nothing is reported
-
-    Examples:
-      | sweep  |
-      | FC-P   |
-      | FC-P-A |
-
-  @OP-03
-  Scenario Outline: A sweep does not succeed before its train has come
-    Given the section is occupied and unable
-    And <sweep> has brought it to waiting for a sweeping train
-    When the bench declares the sweep successful
-    Then nothing is reported
-
-    Examples:
-      | sweep  |
-      | FC-P   |
-      | FC-P-A |
-
-  @OP-03
-  Scenario Outline: A successful sweep means nothing where none was commanded
-    Given the section is <state>
-    When the bench declares the sweep successful
-    Then nothing is reported
-
-    Examples:
-      | state              |
-      | occupied and able  |
-      | disturbed and able |
-
   @OP-04
   Scenario Outline: DRFC during a sweep has no effect
     Given the section is <before>
@@ -208,18 +167,6 @@ Feature: Rulings against a false vacant
       | sweep  |
       | FC-P   |
       | FC-P-A |
-
-  @OP-10
-  Scenario: A disturbed section is not cleared by counting
-    Given the section is vacant
-    When an undefined pattern is detected
-    Then the section reports disturbed and unable, caused by a wheel
-    When a wheel enters
-    And a wheel leaves
-    And the inhibition time runs out
-    Then the section reports disturbed and able, caused by a wheel
-    When as long as the notification delay goes by
-    Then nothing is reported
 
   @OP-11
   Scenario Outline: The last wheel leaves while a sweeping train is awaited

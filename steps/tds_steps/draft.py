@@ -2,6 +2,7 @@
 
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_core.profile.elements import Source
+from tds_steps.schedule import NOTICE_MS
 from tds_steps.script import (
     EXPIRY,
     Action,
@@ -75,6 +76,17 @@ class Draft:
             raise PhraseError("no step before it could cause this")
         return self.script.actions[self.cause]
 
+    @property
+    def disconnection_ms(self) -> int:
+        """Nothing confirms a disconnection; one placed in a timer gets the time that a wheel has."""
+        return NOTICE_MS if self.placement else self.grace.ms
+
+    @property
+    def last_action(self) -> int:
+        if not self.script.actions:
+            raise PhraseError("no step before it does anything")
+        return len(self.script.actions) - 1
+
     def act(self, action: Action, within: list[Timer] | None = None) -> int:
         """Append an action, which has to come before the timers in `within` run out."""
         timers = list(within or ())
@@ -101,14 +113,14 @@ class Draft:
         expectation.step, expectation.setup, expectation.reading = self.step, cause.setup, self.reading
         self.script.expectations.append(expectation)
 
-    def run_out(self, kind: TimerKind) -> None:
+    def run_out(self, kind: TimerKind, text: str = "") -> None:
         timer = self.story.started.get(kind)
         if timer is None:
             raise PhraseError(f"nothing has started the {kind.name}")
         running = kind in self.story.running
         within = self.story.outlasting(kind) if running else []
         self.story.running.pop(kind, None)
-        text = f"the {kind.name} {'runs out' if running else 'would have run out'}"
+        text = text or f"the {kind.name} {'runs out' if running else 'would have run out'}"
         element = self.element.id if self.stories else None
         action = Action(
             EXPIRY, text, element=element, timer=timer, bears=kind.bears, reaction_ms=self.grace.ms

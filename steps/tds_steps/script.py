@@ -147,6 +147,7 @@ class Script:
     stopped_timers: list[Timer] = field(default_factory=list)
     alone: bool = False  # it touches the whole device or its link
     connected: bool = True  # it starts with the PDI connection established
+    from_any_state: bool = False  # it is played even if its element cannot be brought to the start
     optional_ops: set[str] = field(default_factory=set)  # a bench without one makes the case not applicable
 
     def requirements(self) -> frozenset[str]:

@@ -50,7 +50,9 @@ def tamperings(profile, item, line, event):
     step = " ".join(item.case.steps[line.step : line.step + 3])
     yield "doubled", [event, event]
     if event["event"] == "maintainer":
-        if line.text.startswith("rejected") or "failure" not in step:  # two disturbances look alike there
+        # A copy is optional for the answer to UFL, and where two kinds of disturbance look alike.
+        optional = any(words in step for words in ("failure", "UFL")) or "probing command" in step
+        if line.text.startswith("rejected") or not optional:
             yield "dropped", []
         field = {"rejected": "reason", "tvps_status": "occupancy", "tdp_status": "passing"}[event["message"]]
         first, second = ("technical", "operational") if field == "reason" else ("disturbed", "occupied")

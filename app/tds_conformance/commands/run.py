@@ -39,6 +39,7 @@ def command(
     from tds_adapters.capture import FrameLog, write_capture
     from tds_conformance.request import Request, check_resumable
     from tds_conformance.running import Execution
+    from tds_conformance.wiring import check_credentials
     from tds_core.record import RunEnd
     from tds_reports.attestations import load_attestations
     from tds_reports.bundle import write_bundle
@@ -46,6 +47,8 @@ def command(
     from tds_reports.deviations import load_deviations
     from tds_reports.store import Recorder, load_run
 
+    for described in profiles:
+        check_credentials(described)
     known = load_deviations(deviations) if deviations else None
     attested = load_attestations(attestations) if attestations else None
     request = Request(

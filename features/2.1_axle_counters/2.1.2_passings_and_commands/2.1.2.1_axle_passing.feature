@@ -50,7 +50,8 @@ Feature: 2.1.2.1 Axle passing
 
   @SD-2.1.2.1.4 @OP-19 @Eu.TDS.4881
   Scenario: A wheel leaves a disturbed section
-    Given the section is disturbed and unable
+    Given the section is of variant B
+    And the section is disturbed and unable
     When a wheel leaves
     And the inhibition time runs out
     Then the section reports disturbed and able, caused by a wheel
@@ -78,6 +79,20 @@ Feature: 2.1.2.1 Axle passing
       | occupied and able   |
       | disturbed and able  |
 
+  @SD-2.1.2.1.6 @OP-19
+  Scenario Outline: An undefined pattern while a timer runs in variant A
+    Given the section is of variant A
+    And the section is occupied with the <timer> running
+    When an undefined pattern is detected late in the <timer>
+    Then the section reports disturbed and unable, caused by a wheel
+    When the inhibition time runs out
+    Then the section reports disturbed and able, caused by a wheel
+
+    Examples:
+      | timer              |
+      | inhibition time    |
+      | notification delay |
+
   @SD-2.1.2.1.7 @Eu.TDS.4881
   Scenario Outline: An undefined pattern in variant B
     Given the section is of variant B
@@ -96,7 +111,8 @@ Feature: 2.1.2.1 Axle passing
 
   @SD-2.1.2.1.7 @OP-07
   Scenario: An undefined pattern changes nothing that is reported
-    Given the section is disturbed and unable
+    Given the section is of variant B
+    And the section is disturbed and unable
     When an undefined pattern is detected
     And the inhibition time runs out
     Then nothing is reported
@@ -117,3 +133,25 @@ Feature: 2.1.2.1 Axle passing
       | state                | answer                                                      |
       | vacant               | the section reports disturbed and unable, caused by a wheel |
       | disturbed and unable | nothing is reported                                         |
+
+  @SD-2.1.2.1.7
+  Scenario Outline: An undefined pattern while a timer runs in variant B
+    Given the section is of variant B
+    And the section is occupied with the <timer> running
+    When an undefined pattern is detected late in the <timer>
+    Then the section reports disturbed and unable, caused by a wheel
+    When the inhibition time runs out
+    Then nothing is reported
+
+    Examples:
+      | timer              |
+      | inhibition time    |
+      | notification delay |
+
+  @SD-2.1.2.1.7
+  Scenario: An undefined pattern restarts the inhibition time in variant B
+    Given the section is of variant B
+    And the section is disturbed with the inhibition time running
+    When an undefined pattern is detected late in the inhibition time
+    And a probing command is given late in the inhibition time
+    Then the command is rejected: operational

@@ -9,7 +9,8 @@ Feature: 2.1.2.4 DRFC command
 
   @SD-2.1.2.4.2 @Eu.TDS.7037
   Scenario: DRFC makes a disturbed section able to be forced to clear
-    Given the section is disturbed and unable
+    Given the section is of variant B
+    And the section is disturbed and unable
     When any source commands DRFC
     Then the section reports disturbed and able, caused by that source
 

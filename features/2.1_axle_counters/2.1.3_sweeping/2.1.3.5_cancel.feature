@@ -143,7 +143,8 @@ Feature: 2.1.3.5 Cancel command
 
   @SD-2.1.3.5.10
   Scenario Outline: Cancel before the sweeping train comes (disturbed and unable)
-    Given the section is disturbed and unable
+    Given the section is of variant B
+    And the section is disturbed and unable
     And <sweep> has brought it to waiting for a sweeping train
     When the interlocking commands Cancel
     Then the section reports disturbed and unable, caused by the interlocking
@@ -156,7 +157,8 @@ Feature: 2.1.3.5 Cancel command
 
   @SD-2.1.3.5.11 @OP-09 @OP-13 @OP-17 @OP-19
   Scenario Outline: Cancel just after a wheel has left (disturbed and unable)
-    Given the section is disturbed and unable
+    Given the section is of variant B
+    And the section is disturbed and unable
     And <sweep> has brought it to waiting for a sweeping train
     When a train enters that will not complete the sweep
     Then the section reports sweeping train detected, caused by a wheel
@@ -175,7 +177,8 @@ Feature: 2.1.3.5 Cancel command
 
   @SD-2.1.3.5.12 @OP-13
   Scenario Outline: Cancel with the train inside (disturbed and unable)
-    Given the section is disturbed and unable
+    Given the section is of variant B
+    And the section is disturbed and unable
     And <sweep> has brought it to waiting for a sweeping train
     When a wheel enters
     Then the section reports sweeping train detected, caused by a wheel

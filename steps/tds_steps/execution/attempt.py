@@ -52,6 +52,9 @@ class Attempt:
         judgement = judge(self.player.play) if self._played else None
         if not self.broken:
             try:
+                if judgement and not (yield from self._link_carries(judgement)):
+                    judgement = None
+                    raise LinkError("the SCI link has gone silent")
                 stop = (yield from self._clean_up(judgement)) or stop
             except LinkError as error:
                 self.broken = error
@@ -62,6 +65,18 @@ class Attempt:
         verdict = self._conclude(judgement, stop)
         self._leave(verdict, untidy)
         return verdict
+
+    def _link_carries(self, judgement: Judgement) -> Wait[bool]:
+        """A bare cable can lose a telegram without a sign, so ask before the device takes the blame."""
+        stage, finding = self.stage, judgement.finding
+        bare = stage.profile.sci.link not in ("bench", "rasta")
+        if not (bare and finding and finding.entry is None and self._session.established):
+            return True
+        if not self._alone:
+            raise NeedsDevice
+        stage.phase, stage.step = "clean-up", None
+        handshake.close_pdi(stage)
+        return bool((yield from handshake.check_version(stage, max(stage.profile.sci.grace_ms, NOTICE_MS))))
 
     def _conclude(self, judgement: Judgement | None, stop: Judgement | None) -> Judgement:
         result = judgement or stop
@@ -89,13 +104,17 @@ class Attempt:
             untidy.discard(name)
             if not (yield from homing.bring_home(stage, stage.profile.elements[name])):
                 self._session.watch[name].noisy_until = stage.now()
+        if any(action.arguments.get("command") == "FC-U" for action in self.script.actions):
+            for element in self.script.elements:
+                # Some devices report a long finished sweep as cancelled at the next FC-U (OP-16).
+                self._session.watch[element.id].doubtful |= self._session.watch[element.id].swept_last
         obstacle = yield from self._home()
         for remedy in (self._connect, self._restart):
             if obstacle and not stage.faulty:
                 with suppress(Unsupported):
                     yield from remedy()
                     obstacle = yield from self._home()
-        if obstacle or stage.faulty:
+        if (obstacle and not self.script.from_any_state) or stage.faulty:
             return Judgement(Verdict.INCONCLUSIVE, obstacle or "")
         self._played = True
         yield from self.player.run()
@@ -125,6 +144,8 @@ class Attempt:
                 stage.request("power", "the supply voltage returns", on=True)
             elif state == "FALLBACK_MODE":
                 yield from self._reboot()
+                if (yield from lifecycle.confirm_state(stage, ("BOOTING", "INITIALISING"))):
+                    yield from self._cycle_power()
             elif state is None and not handshake.open_link(stage) and "power" in ops:
                 stage.request("power", "the supply voltage is switched on", on=True)
 
@@ -132,8 +153,11 @@ class Attempt:
         try:
             yield from lifecycle.upset(self.stage, "reset", {}, "the TDS is reset")
         except Unsupported:
-            yield from lifecycle.upset(self.stage, "power", {"on": False}, "the TDS is switched off")
-            self.stage.request("power", "the TDS is switched on", on=True)
+            yield from self._cycle_power()
+
+    def _cycle_power(self) -> Wait[None]:
+        yield from lifecycle.upset(self.stage, "power", {"on": False}, "the TDS is switched off")
+        self.stage.request("power", "the TDS is switched on", on=True)
 
     def _restart(self) -> Wait[None]:
         yield from self._reboot()

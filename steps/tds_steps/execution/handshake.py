@@ -7,6 +7,7 @@ from tds_steps import bearing
 from tds_steps.execution.session import TDS_TELEGRAMS
 from tds_steps.execution.stage import Stage
 from tds_steps.judging.findings import Entry, Finding
+from tds_steps.schedule import NOTICE_MS
 from tds_steps.script import Action, Wait
 
 PDI_TIMEOUT_MS = 20_000  # Con_tmax_PDI_Connection
@@ -69,13 +70,12 @@ def check_version(stage: Stage, patience_ms: float) -> Wait[t.Telegram | None]:
 def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
     """A device that is running gets one try on its open link; one that may be booting gets boot_ms."""
     session, profile = stage.session, stage.profile
-    allowed = max(profile.product.boot_ms if session.restarting else 0, _LONGEST_MAINTENANCE_MS)
-    deadline = stage.now() + allowed + profile.sci.grace_ms
+    began, allowed = stage.now(), profile.product.boot_ms if session.restarting else PDI_TIMEOUT_MS
     serial, once = on_serial_line(stage), session.link_up and not afresh
-    patience = profile.sci.grace_ms if serial and not once else PDI_TIMEOUT_MS
+    patience = max(profile.sci.grace_ms, NOTICE_MS if serial and not once else min(allowed, PDI_TIMEOUT_MS))
     pause, ever_open, faulty_before = _FIRST_PAUSE_MS, False, stage.faulty
     while True:
-        last_try = stage.now() >= deadline
+        last_try = stage.now() >= began + allowed + profile.sci.grace_ms
         if once or open_link(stage):
             ever_open = True
             if serial and not once:
@@ -88,7 +88,9 @@ def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
                 came = f"answered by {describe(answer)}" if answer else f"not answered within {patience} ms"
                 raise Unanswered(f"the version check was {came}")
             if isinstance(answer, t.PdiNotAvailable):
-                yield from _await(stage, position, PDI_TIMEOUT_MS, t.PdiAvailable)
+                allowed = max(allowed, _LONGEST_MAINTENANCE_MS)
+                yield from _await(stage, position, patience, t.PdiAvailable)
+                last_try = stage.now() >= began + allowed + PDI_TIMEOUT_MS + profile.sci.grace_ms
         if last_try or (stage.faulty and not faulty_before):
             break
         once = False

@@ -7,7 +7,7 @@ from tds_core.ports import Interval
 from tds_steps.execution.stage import Stage
 from tds_steps.execution.watch import longest_timer
 from tds_steps.judging.copies import missing_copies
-from tds_steps.judging.findings import Finding
+from tds_steps.judging.findings import Entry, Finding
 from tds_steps.judging.play import Play, patience
 from tds_steps.schedule import CLEAR_OF_TIE_MS, NOTICE_MS, Schedule, expiry, first_expiry, missed_timer
 from tds_steps.script import EXPIRY, Action, Expectation, Script, Wait
@@ -33,6 +33,7 @@ class Player:
             self._caused.setdefault(expectation.action, []).append(expectation)
         self._awaited: list[Expectation] = []
         self._unanswered: list[int] = []
+        self._owing_copies: list[tuple[Entry, Expectation]] = []
         self._read = 0
 
     def run(self) -> Wait[None]:
@@ -122,8 +123,9 @@ class Player:
                     if self.play.answers(entry, position, expectation):
                         self._awaited.remove(expectation)
                         self._read = position + 1
+                        self.play.confirmed.setdefault(expectation.action, position)
                         if expectation.copied and not expectation.setup:
-                            self.play.owing_copies.append((entry, expectation))
+                            self._owing_copies.append((entry, expectation))
                         break
         return len(self._awaited)
 
@@ -147,8 +149,7 @@ class Player:
             end = max([stage.now() + max(map(longest_timer, script.elements), default=0), end, *ends]) + grace
         horizon = first_expiry(script.open_timers, stamps) - CLEAR_OF_TIE_MS
         yield from stage.until(min(end + session.sci_ms, horizon), lambda: stage.faulty)
-        if self.play.owing_copies and "maintainer" in session.offer.events:
-            self.play.end = len(stage.entries)
-            due = self.play.owing_copies[-1][0].at.late + grace + session.bench_ms
-            yield from stage.until(due, lambda: not missing_copies(self.play))
+        if self._owing_copies and "maintainer" in session.offer.events:
+            due = self._owing_copies[-1][0].at.late + grace + session.bench_ms
+            yield from stage.until(due, lambda: not missing_copies(self.play, self._owing_copies))
         return True

@@ -7,7 +7,7 @@ from math import inf
 
 from tds_core import record
 from tds_core.errors import LinkError
-from tds_core.ports import Device
+from tds_core.ports import Device, Offer
 from tds_core.profile import Element, Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_steps.execution.attempt import Attempt, NeedsDevice, Watcher
@@ -15,6 +15,7 @@ from tds_steps.execution.exchange import exchange
 from tds_steps.execution.queue import CaseQueue
 from tds_steps.execution.session import Session
 from tds_steps.execution.stage import Stage
+from tds_steps.judging.findings import Finding
 from tds_steps.judging.judge import Judgement
 from tds_steps.planner import Planned, compile_row
 from tds_steps.script import EXPIRY, PROCEDURE, SEND, Script, Wait
@@ -22,6 +23,9 @@ from tds_steps.script import EXPIRY, PROCEDURE, SEND, Script, Wait
 ATTEMPTS = 3
 BREAKS_IN_A_ROW = 3
 _SHORTEST_TIMER_BY_HAND_MS = 5000
+_REATTACH_PAUSE_S = 0.25
+_FIELD_RULINGS = ("OP-16", "OP-19", "OP-20", "OP-21", "OP-22", "OP-29", "OP-30")
+_LINK_FEATURES = "rasta/"  # their failures are the link's, whichever telegram shows them
 
 
 class Runner:
@@ -51,6 +55,11 @@ class Runner:
 
     def __exit__(self, *_: object) -> None:
         self.device.detach()
+
+    @property
+    def phase(self) -> record.Phase:
+        """Of the case that is running, where only one is."""
+        return self._session.stages[0].phase if self._session and self._session.stages else "prepare"
 
     def run_case(self, planned: Planned) -> Outcome:
         outcomes: list[Outcome] = []
@@ -115,7 +124,7 @@ class Runner:
         try:
             session = self._attached()
         except LinkError as error:
-            self._count_break(error)
+            self.gave_up = f"the device could not be reached{' again' * self._ever_connected}: {error}"
             outcome.reason = str(error)
             return outcome
         if refusal := _beyond_the_bench(script, session):
@@ -134,9 +143,20 @@ class Runner:
                 self.device.detach()
             failures = self._session.watch.failures if self._session else {}
             self._session, self._broken = None, False
-            self._session = Session(self.profile, self.device, self.device.attach())
+            self._session = Session(self.profile, self.device, self._attach())
             self._session.watch.failures = failures
         return self._session
+
+    def _attach(self) -> Offer:
+        """A bench that was there before gets its reply timeout to come back."""
+        deadline = time.monotonic() + self._ever_connected * self.profile.bench.reply_timeout_ms / 1000
+        while True:
+            try:
+                return self.device.attach()
+            except LinkError:
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(_REATTACH_PAUSE_S)
 
     def _attempt(self, session: Session, script: Script, outcome: Outcome, *, alone: bool) -> Wait[Judgement]:
         started, clock = time.time(), time.monotonic()
@@ -163,11 +183,11 @@ class Runner:
         return judgement
 
     def _count_break(self, error: LinkError) -> None:
-        if self._broken and self._session:
+        if self._broken:
             return  # the lanes of one round all meet the same break
         self._broken = True
         self._breaks += 1
-        if not self._ever_connected and (self._session is None or self._breaks > 1):
+        if not self._ever_connected and self._breaks > 1:
             self.gave_up = f"the device could not be reached: {error}"
         elif self._breaks >= BREAKS_IN_A_ROW:
             self.gave_up = (
@@ -229,6 +249,15 @@ def _beyond_the_bench(script: Script, session: Session) -> tuple[Verdict, str] |
     return None
 
 
+def _rulings_behind(case: record.Case, finding: Finding | None) -> list[str]:
+    """A diagram draws its own telegrams; rulings supply only the fields that it leaves out."""
+    if finding is None or finding.only_late:
+        return []
+    if case.sd is None:
+        return case.rulings
+    return [ruling for ruling in case.rulings if finding.only_details and ruling in _FIELD_RULINGS]
+
+
 def _fill(outcome: Outcome, case: record.Case, judgement: Judgement) -> None:
     outcome.verdict, outcome.reason = judgement.verdict, judgement.reason
     outcome.readings, outcome.timings = judgement.readings, judgement.timings
@@ -241,7 +270,11 @@ def _fill(outcome: Outcome, case: record.Case, judgement: Judgement) -> None:
     if judgement.verdict is Verdict.FAIL:
         outcome.failed = sorted(judgement.failed)
         outcome.unproven = sorted(set(case.requirements) - judgement.proven - judgement.failed)
-        outcome.rests_on = case.rulings if finding and not finding.only_late else []
+        outcome.rests_on = _rulings_behind(case, finding)
+        if case.feature.startswith(_LINK_FEATURES) and not (
+            finding and finding.entry and finding.entry.fault
+        ):
+            outcome.failed = [key for key in outcome.failed if key in case.requirements]
     elif judgement.verdict is Verdict.PASS:
         untimed = {f"Eu.TDS.{number}" for number in range(7130, 7136)} - judgement.proven
         outcome.unproven = sorted((untimed | judgement.unproven).intersection(case.requirements))

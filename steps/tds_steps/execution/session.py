@@ -128,7 +128,8 @@ class Session:
             return self._maintainer(arrival.body, Interval(at.early - self.bench_ms, at.late))
         if arrival.kind == "note":
             return Entry(at, "note", "bench", "bench", str(arrival.body.get("text", ""))[:200])
-        entry = Entry(at, "event", "TDS", "EIL", "the safe connection is down")
+        cause = f" ({str(arrival.body['text'])[:200]})" if "text" in arrival.body else ""
+        entry = Entry(at, "event", "TDS", "EIL", f"the safe connection is down{cause}")
         self.link_up = False
         self.lost = self.established and arrival.kind == "sci_lost"
         self._withdrawn(entry, blame=not self.lost)

@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
-from tds_core.telegrams import OccupancyStatus, TdpStatus
+from tds_core.telegrams import Occupancy, OccupancyStatus, TdpStatus
 from tds_steps.judging.vacancy import CountedVacancy, TrackCircuitVacancy
 from tds_steps.story import SWEEP_STATES
 
@@ -29,6 +29,7 @@ class Known:
     timers_end: float = -inf  # when the timers of its last wheel are over
     noisy_until: float = inf  # until then its telegrams are no business of a case about another element
     doubtful: bool = False  # a case went wrong on it, so its status may not be the whole truth
+    swept_last: bool = False  # a sweep has been commanded since the last FC-U that could work
     inputs_set: bool = False  # of a track circuit, which hides them while it is disturbed
 
     @property
@@ -48,7 +49,9 @@ class Watch(dict[str, Known]):
                 vacancy = CountedVacancy(element, self._grace_ms)
             elif isinstance(element, TrackCircuit):
                 vacancy = TrackCircuitVacancy(element, self._grace_ms)
-            self[element.id] = Known(element, vacancy)
+            self[element.id] = Known(
+                element, vacancy, swept_last=isinstance(element, AxleCounter) and element.sweeps
+            )
 
     def stimulated(
         self, op: str, arguments: Mapping[str, Any], reply: Mapping[str, Any], at: float, connected: bool
@@ -97,5 +100,8 @@ class Watch(dict[str, Known]):
                 vacancy.change("no power", not given["power_ok"], at)
         elif vacancy and (op == "sweep_successful" or given.get("command") in _CLEARING):
             vacancy.cleared(at, reportable=connected)
+            vacant = isinstance(known.status, OccupancyStatus) and known.status.occupancy is Occupancy.VACANT
+            known.swept_last &= given.get("command") != "FC-U" or vacant or at < known.timers_end
         elif vacancy and given.get("command") in ("FC-P", "FC-P-A"):
             vacancy.sweep_commanded()
+            known.swept_last = True

@@ -4,6 +4,7 @@ from tds_core.telegrams import Ability, OccupancyStatus, TdpStatus
 from tds_steps import bearing
 from tds_steps.judging.findings import Copy, Entry, Finding
 from tds_steps.judging.play import Play
+from tds_steps.script import Expectation
 
 
 def _copy_of(entry: Entry) -> Copy | None:
@@ -23,19 +24,18 @@ def _looks_unchanged(play: Play, status: Entry) -> bool:
     return index > 0 and _copy_of(shown[index - 1]) == _copy_of(status)
 
 
-def missing_copies(play: Play) -> list[Finding]:
+def missing_copies(play: Play, owing: list[tuple[Entry, Expectation]]) -> list[Finding]:
     findings = []
     leeway = play.profile.sci.grace_ms
-    for status, expectation in play.owing_copies:
+    used: set[int] = set()
+    for status, expectation in owing:
         wanted = _copy_of(status)
         for position in range(play.positions[expectation.action], len(play.entries)):
             entry = play.entries[position].entry
-            fits = entry.copy == wanted and entry.element == status.element
-            if (
-                fits
-                and not play.precedes(entry, position, expectation)
-                and entry.at.early <= status.at.late + leeway
-            ):
+            if entry.copy != wanted or entry.element != status.element or position in used:
+                continue
+            if not play.precedes(entry, position, expectation) and entry.at.early <= status.at.late + leeway:
+                used.add(position)
                 break
         else:
             if not _looks_unchanged(play, status):

@@ -24,6 +24,7 @@ class Finding:
     step: int | None = None
     setup: bool = False
     only_late: bool = False  # the right telegram, so the case could go on
+    only_details: bool = False  # the right state, with a wrong field
     owed: bool = False  # an answer that no race explains the lack of
 
     @property

@@ -1,6 +1,7 @@
 """The verdict on one play."""
 
 from dataclasses import dataclass, field
+from math import inf
 
 from tds_core.record import Reading, Timing, Verdict
 from tds_steps.judging.copies import missing_copies, surplus_copies
@@ -9,6 +10,7 @@ from tds_steps.judging.matching import Match, match
 from tds_steps.judging.play import Play
 from tds_steps.schedule import NOTICE_MS, expiry, missed_timer, relation
 from tds_steps.script import EXPIRY
+from tds_steps.story import SWEEP_MIN
 
 
 @dataclass(slots=True)
@@ -39,7 +41,7 @@ def judge(play: Play) -> Judgement:
     for finding in play.findings:
         finding.bears |= play.script.subject
     if play.complete and not findings and "maintainer" in play.offer.events:
-        findings = missing_copies(play) + surplus_copies(play)
+        findings = missing_copies(play, result.owing_copies) + surplus_copies(play)
     findings.sort(key=lambda finding: finding.at)
     judgement = Judgement(
         Verdict.PASS, proven=result.proven, readings=result.readings, timings=result.timings
@@ -113,10 +115,11 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
     previous: int | None = None
     for index, stamp in enumerate(stamps):
         action = actions[index]
-        answered = result.answered_at.get(index, float("inf"))
+        answered = result.answered_at.get(index, inf)
         for timer in action.within:
             ends = expiry(timer, stamps).early
-            explains = finding.at >= ends and not finding.owed
+            # A lost race shows as a telegram, except that a wheel after Tmin is met with silence.
+            explains = finding.at >= ends and (finding.entry is not None or timer.kind is SWEEP_MIN)
             if stamp.late + action.reaction_ms > ends and answered >= ends and explains:
                 return (
                     f"'{action.text}' may have been noticed only after the {timer.kind.name} of "
@@ -127,7 +130,7 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
             continue
         if previous is not None and action.within and finding.at >= stamp.early and not finding.owed:
             earlier = actions[previous]
-            confirmed = result.answered_at.get(previous, float("inf")) <= stamp.late
+            confirmed = play.confirmed.get(previous, len(play.entries)) < play.positions[index]
             noticed = stamps[previous].late + NOTICE_MS <= stamp.early
             if not (confirmed or noticed or earlier.op == action.op or earlier.procedure):
                 timer = min(action.within, key=lambda timer: expiry(timer, stamps))

@@ -28,6 +28,7 @@ class Match:
     timings: list[Timing] = field(default_factory=list)
     proven: set[str] = field(default_factory=set)
     answered_at: dict[int, float] = field(default_factory=dict)  # by action
+    owing_copies: list[tuple[Entry, Expectation]] = field(default_factory=list)
 
 
 def match(play: Play, expectations: list[Expectation]) -> Match:
@@ -137,12 +138,16 @@ class _StreamJudge:
         if wrong:
             came = ", ".join(rule.words(rule.value(telegram)) for rule in wrong)
             actual = f"it came with {came}, {self._after(entry, expectation)}"
-            return self._finding(expectation, expectation.words(*wrong), actual, entry)
+            finding = self._finding(expectation, expectation.words(*wrong), actual, entry)
+            finding.only_details = True
+            return finding
         for rule in expectation.details:
             if rule.ruling:
                 self._read(rule.ruling, rule.words(rule.value(telegram)))
         if expectation.optional:
             self._read(expectation.optional, expectation.words(named=False))
+        if expectation.copied:
+            result.owing_copies.append((entry, expectation))
         result.proven |= self._bears(expectation)
         return None
 

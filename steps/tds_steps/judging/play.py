@@ -26,7 +26,7 @@ class Play:
     profile: Profile
     positions: list[int] = field(default_factory=list)  # where in the log each action's answers can begin
     findings: list[Finding] = field(default_factory=list)  # from its procedures
-    owing_copies: list[tuple[Entry, Expectation]] = field(default_factory=list)
+    confirmed: dict[int, int] = field(default_factory=dict)  # where in the log each was first answered
     earlier_statuses: list[Entry] = field(default_factory=list)
     start: int = 0
     end: int = 0

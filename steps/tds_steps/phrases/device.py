@@ -61,8 +61,9 @@ def refuses(draft: Draft) -> None:
 @phrase("the safe connection is dropped")
 def link_dropped(draft: Draft) -> None:
     """By the interlocking's side. A serial line cannot be dropped, so there the PDI is closed."""
-    index = perform(draft, "the safe connection is dropped", lifecycle.drop_connection)
-    draft.script.actions[index].reaction_ms = draft.grace.ms
+    reaction_ms = draft.disconnection_ms
+    perform(draft, "the safe connection is dropped", lifecycle.drop_connection)
+    draft.causing.reaction_ms = reaction_ms
 
 
 @phrase("the interlocking connects")
@@ -82,6 +83,13 @@ def connects_with_wheel(draft: Draft) -> None:
     wheel = draft.script.actions.pop()
     procedure = partial(lifecycle.connect, meanwhile=wheel)
     perform(draft, "the interlocking connects", procedure, "wheel", bears=bearing.STATUS_REPORT)
+
+
+@phrase("the PDI connection is established")
+def established(draft: Draft) -> None:
+    """Says what "the interlocking connects" checks anyway."""
+    if draft.causing.procedure is not lifecycle.connect:
+        raise PhraseError("it has to follow 'the interlocking connects'")
 
 
 @phrase("every section has been reported in its initial state")

@@ -39,7 +39,7 @@ TERMS["close reason"] = tuple(CLOSE_REASONS)
 
 def _send(draft: Draft, text: str, data: bytes) -> int:
     draft.script.alone = True
-    return draft.act(Action(SEND, text, data=data, reaction_ms=draft.grace.ms, always_answered=True))
+    return draft.act(Action(SEND, text, data=data, reaction_ms=draft.disconnection_ms, always_answered=True))
 
 
 @phrase("the interlocking sends <PDI telegram>")

@@ -73,20 +73,24 @@ def section_is(draft: Draft, precondition: str) -> None:
 @phrase(
     "(FC-P|FC-P-A) has brought it to "
     "(waiting for a sweeping train|sweeping train detected|waiting for acknowledgement)"
+    "[ after a wheel has left]"
     "[ with the inhibition time running]",
     AxleCounter,
 )
-def sweep_has_reached(draft: Draft, sweep: str, state: str, inhibited: str | None) -> None:
+def sweep_has_reached(draft: Draft, sweep: str, state: str, left: str | None, inhibited: str | None) -> None:
     """Commands the sweep and moves the train that far."""
     if (state, sweep) == ("waiting for acknowledgement", "FC-P"):
         raise PhraseError("FC-P never waits for an acknowledgement")
     waiting = "waiting for a sweeping train"
     say(draft, f"the interlocking commands {sweep}", _reports(waiting, "the interlocking"))
     if state == waiting:
-        if inhibited:
-            raise PhraseError("the inhibition time never runs before the sweeping train comes")
+        if inhibited or left:
+            raise PhraseError("no wheel has passed before the sweeping train comes")
         return
-    if state == "sweeping train detected":
+    if state == "sweeping train detected" and left:
+        say(draft, "a train enters that will not complete the sweep", _reports(state))
+        say(draft, "the minimum sweeping time runs out", "the train leaves")
+    elif state == "sweeping train detected":
         say(draft, "a wheel enters", _reports(state))
     else:
         say(draft, "a train enters that will complete the sweep", _reports("sweeping train detected"))

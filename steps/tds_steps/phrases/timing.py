@@ -1,8 +1,10 @@
 """Phrases about timers."""
 
+import operator
+
 from tds_core.profile import AxleCounter, Tdp
 from tds_steps.draft import Draft, PhraseError
-from tds_steps.script import NotApplicable
+from tds_steps.script import NotApplicable, TimerKind
 from tds_steps.story import SECTION_TIMERS, TDP_TIMERS
 from tds_steps.vocabulary import TERMS, Step, phrase
 
@@ -12,13 +14,16 @@ TERMS["TDP timer"] = tuple(kind.name for kind in TDP_TIMERS)
 TERMS["timer"] = tuple(TIMERS)
 
 
-@phrase("the <section timer> is [not ]<n> ms", AxleCounter)
-@phrase("the <TDP timer> is [not ]<n> ms", Tdp)
-def configured_as(draft: Draft, name: str, negated: str | None, ms: str) -> None:
-    """The row applies only to an element with this value, or only to one without it."""
+@phrase("the <section timer> is [(not|at least) ]<n> ms", AxleCounter)
+@phrase("the <TDP timer> is [(not|at least) ]<n> ms", Tdp)
+def configured_as(draft: Draft, name: str, relation: str | None, ms: str) -> None:
+    """The row applies only to an element that is configured so."""
     configured = getattr(draft.element, TIMERS[name].key)
-    if configured is None or (configured == int(ms)) == bool(negated):
-        raise NotApplicable(f"it needs an element whose {name} is {negated or ''}{ms} ms")
+    holds = {None: operator.eq, "not": operator.ne, "at least": operator.ge}[relation]
+    if configured is None or not holds(configured, int(ms)):
+        raise NotApplicable(
+            f"it needs an element whose {name} is {f'{relation} ' if relation else ''}{ms} ms"
+        )
 
 
 @phrase("the <timer> (runs out|would have run out)")
@@ -32,8 +37,16 @@ def time_goes_by(draft: Draft, name: str) -> None:
     """Waits that long after the last stimulus, where the timer has not been started."""
     kind = TIMERS[name]
     ms = getattr(draft.element, kind.key) or 0
-    draft.story.start(kind, ms, len(draft.script.actions) - 1, running=False)
-    draft.run_out(kind)
+    draft.story.start(kind, ms, draft.last_action, running=False)
+    draft.run_out(kind, f"as long as the {name} has gone by")
+
+
+@phrase("<n> seconds go by")
+def seconds_go_by(draft: Draft, seconds: str) -> None:
+    """Waits that long after the last step."""
+    kind = TimerKind(f"wait of {seconds} s", f"{seconds} s", "", frozenset())
+    draft.story.start(kind, int(seconds) * 1000, draft.last_action, running=False)
+    draft.run_out(kind, f"{seconds} s have gone by")
 
 
 @phrase("<step> (during|late in) the <timer>")

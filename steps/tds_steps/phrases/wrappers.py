@@ -13,7 +13,7 @@ MOST_REPEATS = 1000
 @phrase("nothing is reported")
 def silence(draft: Draft) -> None:
     """Says what is checked anyway: a telegram that no step expects fails the case."""
-    draft.causing  # noqa: B018 - raises where there is no step to be silent after
+    draft.cause = draft.last_action
 
 
 @phrase("by (one|another) reading of <ruling>: <step>")

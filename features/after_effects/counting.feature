@@ -1,0 +1,81 @@
+Feature: What a command or a failure leaves behind
+  The diagrams end with the answer. These scenarios go on, to show that the count and the timers are right
+  afterwards.
+
+  Scenario Outline: Counting starts from zero after a forced clear
+    Given the section is occupied and able
+    When any source commands <command>
+    Then the section reports vacant, caused by that source
+    When a wheel enters
+    Then the section reports occupied and unable, caused by a wheel
+    When a wheel leaves
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+    Examples:
+      | command |
+      | FC-U    |
+      | FC-C    |
+
+  Scenario: Counting starts from zero after a sweeping train
+    Given the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When a train enters that will complete the sweep
+    Then the section reports sweeping train detected, caused by a wheel
+    When the minimum sweeping time runs out
+    And the train leaves
+    Then the section reports vacant, caused by an internal trigger
+    When a wheel enters
+    Then the section reports occupied and unable, caused by a wheel
+    When a wheel leaves
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+  Scenario Outline: Counting starts from zero after a confirmation
+    Given the section is occupied and unable
+    And <sweep> has brought it to <state>
+    When <source> gives <confirmation>
+    Then the section reports vacant, caused by that source
+    When a wheel enters
+    Then the section reports occupied and unable, caused by a wheel
+    When a wheel leaves
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+    Examples:
+      | sweep  | state                        | source           | confirmation            |
+      | FC-P   | waiting for a sweeping train | the maintainer   | the visual confirmation |
+      | FC-P-A | waiting for acknowledgement  | the interlocking | the acknowledgement     |
+
+  Scenario: DRFC does not change the count
+    Given the section is occupied and unable
+    When any source commands DRFC
+    Then the section reports occupied and able, caused by that source
+    When a wheel leaves
+    Then the section reports occupied and unable, caused by a wheel
+    When the inhibition time runs out
+    Then the section reports occupied and able, caused by a wheel
+    When a wheel enters
+    Then the section reports occupied and unable, caused by a wheel
+    When 2 wheels leave
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+  Scenario: The inhibition time does not outlast a failure
+    Given the section is occupied with the inhibition time running
+    When a critical failure occurs
+    Then the section reports technically disturbed, caused by a technical failure
+    When the critical failure is revoked
+    Then the section reports its initial state
+    When a probing command is given
+    Then the probing command is carried out
+
+  Scenario: An undefined pattern is forgotten after a failure of the TDP
+    Given the TDP is not passed
+    When the TDP detects an undefined pattern
+    And a critical failure occurs
+    Then the TDP reports disturbed
+    When the critical failure is revoked
+    Then the TDP reports not passed
+    When the undefined pattern delay would have run out
+    Then nothing is reported
