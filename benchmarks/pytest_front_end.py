@@ -1,6 +1,7 @@
 """CPU time of `pytest features`, against as many stock pytest-bdd scenarios whose steps do nothing.
 
-The stock run has the same steps and a single catch-all step definition, which is pytest-bdd at its cheapest.
+The stock runs have the same steps. One has a single catch-all definition, which is pytest-bdd at its
+cheapest; the other has forty more to search through, as a vocabulary would.
 """
 
 import os
@@ -16,6 +17,8 @@ from pytest_bdd import parsers, scenarios, step
 
 scenarios("empty.feature")
 step(parsers.re(".*"))(lambda: None)
+for number in range({phrases}):
+    step(f"phrase {{number}}")(lambda: None)
 """
 
 
@@ -36,9 +39,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         (scratch / "empty.feature").write_text("\n".join(["Feature: empty", *scenarios]), encoding="utf-8")
-        (scratch / "test_empty.py").write_text(STOCK, encoding="utf-8")
         measure("pytest features", Path(__file__).parents[1], "features", scratch / "ours")
-        measure("empty stock scenarios", scratch, "test_empty.py", scratch / "stock")
+        for phrases in (0, 40):
+            module = f"test_{phrases}.py"
+            (scratch / module).write_text(STOCK.format(phrases=phrases), encoding="utf-8")
+            measure(f"empty stock scenarios, {phrases + 1} defined", scratch, module, scratch / str(phrases))
 
 
 if __name__ == "__main__":

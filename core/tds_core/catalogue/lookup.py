@@ -3,10 +3,10 @@
 import tomllib
 from collections.abc import Iterable, Iterator
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from tds_core.catalogue import rasta, sdi
 from tds_core.catalogue.entries import Diagram, Requirement, Ruling
 
 _FOLDER = Path(__file__).parent
@@ -49,18 +49,10 @@ def _requirements(diagnostics_versions: tuple[str, ...]) -> dict[str, Requiremen
         *_rows("requirements.toml"),
         *map(_informative, diagrams().values()),
         *_rows("generic_sci.toml"),
-        *_landed("rasta"),
-        *(entry for version in diagnostics_versions for entry in _landed("sdi", version)),
+        *rasta.requirements(),
+        *(entry for version in diagnostics_versions for entry in sdi.requirements(version)),
     ]
     return {entry.key: entry for entry in entries}
-
-
-def _landed(name: str, *arguments: str) -> Iterable[Requirement]:
-    try:
-        found = import_module(f"tds_core.catalogue.{name}").requirements(*arguments)
-    except (ImportError, AttributeError):
-        return ()
-    return list(found.values() if isinstance(found, dict) else found)
 
 
 def _rows(name: str) -> Iterator[Requirement]:
