@@ -1,0 +1,240 @@
+"""A walk: a scenario that grows move by move, and says only what every correct device must do."""
+
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+from tds_conformance.exploration.leeway import READING, Leeway, section_lines
+from tds_conformance.exploration.model import Model, at_home
+from tds_conformance.exploration.moves import DOWN, HOMES, WAIT, Link, Move, Refused
+from tds_conformance.exploration.pace import Pace
+from tds_core.profile import AxleCounter, Element, Profile, Tdp
+from tds_core.record import Case
+from tds_core.telegrams import Passing
+from tds_reference.engine import Change, Expiry, Signal, Stimulus
+from tds_reference.wiring import COMMANDS, wheel_signal
+from tds_steps.draft import Draft, PhraseError, reachable
+from tds_steps.phrases.tdp import DIRECTIONS
+from tds_steps.planner import Planned, compile_row
+from tds_steps.rows import Row, RowStep
+from tds_steps.schedule import expiry
+from tds_steps.script import EXPIRY, PROCEDURE, SEND, Action, Expectation, NotApplicable
+from tds_steps.vocabulary import say
+
+_DIRECTIONS = {direction: words for words, direction in DIRECTIONS.items()}
+
+
+class Bench(NamedTuple):
+    """What the bench can do. `ops` may also hold "undefined", for a wheel with that pattern."""
+
+    ops: frozenset[str]
+    hears_maintainer: bool
+
+
+class Line(NamedTuple):
+    keyword: str
+    text: str
+
+
+@dataclass(slots=True)
+class Walk:
+    """Never changed once it is made: a move gives a new walk."""
+
+    bench: Bench
+    draft: Draft
+    model: Model
+    link: Link = Link.ESTABLISHED
+    leeway: Leeway = field(default_factory=Leeway)
+    pace: Pace = field(default_factory=Pace)
+    moves: tuple[Move, ...] = ()
+    lines: tuple[Line, ...] = ()
+    undecided: tuple[Expectation, ...] = ()  # optional telegrams that may be still to come
+    closed: bool = False  # by two readings
+    parent: "Walk | None" = None
+
+    @classmethod
+    def begin(cls, profile: Profile, element: Element, bench: Bench) -> Self:
+        draft = Draft(profile, element, frozenset())
+        draft.setup = False
+        return cls(bench, draft, at_home(element), lines=(Line("Given", HOMES[type(element)]),))
+
+    @property
+    def element(self) -> Element:
+        return self.draft.element
+
+    def after(self, move: Move) -> "Walk | None":
+        """None if the move cannot come here."""
+        if self.closed or self.link not in move.links or (move.calm and self.model.timers):
+            return None
+        timers = sorted((timer for _, timer in self.model.timers), key=lambda t: expiry(t, self.pace.stamps))
+        if move is WAIT:
+            wordings = [f"the {timer.kind.name} runs out" for timer in timers]
+        else:
+            # Most phrases place themselves inside the timers that matter; the others have to be told.
+            placed = [f"{move.text} during the {timer.kind.name}" for timer in timers if move.leads_to]
+            wordings = [move.text, *placed]
+        for text in wordings:
+            try:
+                return self._after(move, text)
+            except (Refused, NotApplicable, PhraseError):
+                continue
+        return None
+
+    def following(self, moves: list[Move]) -> "Walk":
+        """Leaves out the moves that cannot come."""
+        walk = self
+        for move in moves:
+            walk = walk.after(move) or walk
+        return walk
+
+    def ended(self) -> "Walk | None":
+        """The longest beginning of it that the executor can be left to finish."""
+        walk: Walk | None = self
+        while walk and not (walk.moves and walk._can_end()):
+            walk = walk.parent
+        return walk
+
+    def planned(self, name: str) -> Planned:
+        profile, element = self.draft.profile, self.element
+        steps = tuple(RowStep(*line, line.keyword == "Given", 0) for line in self.lines)
+        row = Row(name, name, name, name, {}, steps, None, frozenset(), (), frozenset(), type(element))
+        case = Case(name, name, profile.sci.tds, element.id, None, name, name, name, {}, [], [], [])
+        return Planned(case, row, *compile_row(row, profile, element))
+
+    def _can_end(self) -> bool:
+        awaited = self.draft.story.pending()
+        return all(t in awaited or not self.model.expired(name).outputs for name, t in self.model.timers)
+
+    def _after(self, move: Move, text: str) -> "Walk":
+        draft = _fork(self.draft)
+        script = draft.script
+        index, expected = len(script.actions), len(script.expectations)
+        say(draft, text)
+        action = script.actions[index]
+        self._check_bench(action)
+        stimuli = [*map(Signal, move.signals), *self._stimuli(action, draft)]
+        for name, timer in self.model.timers:
+            placed = timer in action.within or timer == action.timer
+            if not placed and not self.model.is_indifferent(name, stimuli, index):
+                raise Refused
+        model, leeway = self.model.after(stimuli, index), self.leeway
+        if isinstance(self.element, AxleCounter):
+            leeway = leeway.after(self.model, model, action, bool(stimuli))
+            answers = section_lines(self.element, action, self.model, model, self.leeway, leeway)
+        else:
+            answers = self._other_lines(action, model)
+        if action.arguments.get("command") and not action.always_answered and action.op != "internal":
+            answers = ["the command is ignored or rejected"]
+        answers += [move.then] if move.then else []
+        say(draft, *answers)
+        self._check_story(draft, model)
+        looks = action.op == PROCEDURE and move.leads_to is None
+        walk = Walk(
+            self.bench,
+            draft,
+            model,
+            move.leads_to or self.link,
+            leeway,
+            self.pace.after(script),
+            (*self.moves, move),
+            (*self.lines, Line("Then" if looks else "When", text), *(Line("Then", a) for a in answers)),
+            self._undecided(action, script.expectations[expected:]),
+            any(answer.startswith(READING) for answer in answers),
+            self,
+        )
+        if walk.closed and not walk._can_end():
+            raise Refused
+        return walk
+
+    def _check_bench(self, action: Action) -> None:
+        needs = list(action.needs) if action.op in (SEND, EXPIRY, PROCEDURE) else [action.op]
+        if action.op == "wheel":
+            needs += ["undefined"] if action.arguments["direction"] == "undefined" else []
+            if not reachable(self.draft.profile, action.arguments["point"]):
+                raise Refused
+        if not self.bench.ops.issuperset(needs):
+            raise Refused
+
+    def _check_story(self, draft: Draft, model: Model) -> None:
+        """The phrases keep books of their own, which miss what happens without a connection."""
+        if any(draft.story.started.get(timer.kind) != timer for _, timer in model.timers):
+            raise Refused
+        counts = isinstance(self.element, AxleCounter) and "Execute_UFL" in model.signals
+        if counts and model.value("count") < 0 <= draft.section.count:
+            raise Refused
+
+    def _undecided(self, action: Action, expectations: list[Expectation]) -> tuple[Expectation, ...]:
+        """A telegram that is required must not be taken for an optional one that stayed away."""
+        undecided = () if action.timer and action.timer.ms else self.undecided
+        for new in expectations:
+            if new.required and new.to == "maintainer" and not self.bench.hears_maintainer:
+                raise Refused
+            same = [old for old in undecided if (old.kind, old.to) == (new.kind, new.to)]
+            if any(old.state == new.state for old in same):
+                raise Refused
+            undecided = (*(old for old in undecided if old not in same), *([new] if new.optional else []))
+        return undecided
+
+    def _stimuli(self, action: Action, draft: Draft) -> list[Stimulus]:
+        element, given = self.element, action.arguments
+        if action.timer:
+            return [Expiry(name) for name, timer in self.model.timers if timer == action.timer]
+        if action.op == "failure":
+            if given["present"] == self.model.value("failure"):
+                raise Refused
+            return [Change((("failure", given["present"]),))]
+        if action.op == "track_circuit":
+            return [self._track_circuit_inputs(draft)]
+        if self.link in DOWN:
+            return []
+        if action.op == "wheel":
+            wheel = wheel_signal(element, given["point"], given["direction"])
+            swept = isinstance(element, AxleCounter) and self.leeway.completes_sweep(
+                element, self.model, action
+            )
+            return [wheel, Signal("Sweeping_Successful")] if swept else [wheel]
+        if action.op == "sweep_successful":
+            return [Signal("Sweeping_Successful")]
+        if "command" in given and draft.command and isinstance(element, AxleCounter):
+            return [COMMANDS[given["command"], draft.command[0]]]
+        return []
+
+    def _track_circuit_inputs(self, draft: Draft) -> Change:
+        before, now = self.draft.track_circuit, draft.track_circuit
+        if (before.wheel_inside, before.power_ok) == (now.wheel_inside, now.power_ok):
+            raise Refused
+        detected = now.wheel_inside or not (now.power_ok or now.config.vacant_without_power)
+        both = detected != self.model.value("occupancy_detected") and before.power_ok != now.power_ok
+        shows_both = both and self.link is Link.ESTABLISHED and not self.model.value("failure")
+        # Only one phrase allows for a status between two changes (OP-31).
+        if shows_both != (len(draft.script.expectations) > len(self.draft.script.expectations)):
+            raise Refused
+        if shows_both and detected == now.power_ok:
+            raise Refused
+        return Change((("occupancy_detected", detected), ("power_failure", not now.power_ok)))
+
+    def _other_lines(self, action: Action, model: Model) -> list[str]:
+        element = self.element
+        if not isinstance(element, Tdp):
+            return [
+                f"the track circuit reports {occupancy.words}"
+                + (f" with power {pom.name}" if model.value("pom_used") else "")
+                for _, (occupancy, _, _, pom, _, _) in model.outputs
+            ]
+        lines = [
+            f"the TDP reports {passing.words}" + (f" {_DIRECTIONS[way]}" if passing is Passing.PASSED else "")
+            for _, (passing, way) in model.outputs
+        ]
+        failing = action.arguments.get("present") and self.link is Link.ESTABLISHED
+        return lines or (["the TDP may report disturbed again"] if failing else [])
+
+
+def _fork(draft: Draft) -> Draft:
+    """A copy on which a step can be tried."""
+    twin, story, script = copy(draft), copy(draft.story), draft.script
+    story.running, story.started = dict(story.running), dict(story.started)
+    twin.story, twin.stories = story, [story]
+    twin.script = replace(
+        script, actions=script.actions[:], expectations=script.expectations[:], optional_ops=set()
+    )
+    return twin
