@@ -1,14 +1,19 @@
 """Which devices the default run tests, and how a profile becomes a runner."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING
 
 from tds_adapters.connect import open_device
+from tds_adapters.diagnostics.feed import ReferenceDiagnostics
 from tds_adapters.in_process import InProcessDevice
+from tds_core.diagnostics import DiagnosticLink
 from tds_core.ports import Simulation
 from tds_core.profile import Profile
 from tds_core.record import DeviceSeen
+from tds_steps.diagnostics.agreement import after_case
+from tds_steps.diagnostics.observer import ObservedDevice, Observer
+from tds_steps.execution.attempt import Watcher
 from tds_steps.execution.runner import Runner
 
 if TYPE_CHECKING:
@@ -19,6 +24,8 @@ BUNDLED: dict[str, tuple[str, ...]] = {
     "line.toml": ("",),
     # Timers this short leave no room for most scenarios.
     "ranges.toml": ("configuration/timer_ranges",),
+    "diagnostics/4.2.toml": ("diagnostics/",),
+    "diagnostics/4.0.toml": ("diagnostics/",),
 }
 """Each bundled profile, with the beginnings of the paths of the features that it runs."""
 
@@ -29,6 +36,12 @@ def reference(profile: Profile) -> Simulation:
     return ReferenceDevice(profile)
 
 
+def check_credentials(profile: Profile) -> None:
+    """Raises `UsageError` for a certificate, key or password of the diagnostics that cannot be used."""
+    if profile.diagnostics:
+        _diagnostic_link(profile, None)
+
+
 @contextmanager
 def open_runner(
     profile: Profile,
@@ -36,10 +49,28 @@ def open_runner(
     *,
     on_seen: Callable[[DeviceSeen], None] = lambda _: None,
     frames: "FrameLog | None" = None,
+    diagnostics: DiagnosticLink | None = None,
 ) -> Iterator[Runner]:
     """A runner for the device that the profile describes, or for a simulation of it in this process."""
     device = (
         InProcessDevice(simulation) if simulation else open_device(profile, frames.add if frames else None)
     )
-    with Runner(profile, device, on_seen=on_seen) as runner:
-        yield runner
+    watchers: list[Watcher] = []
+    with ExitStack() as stack:
+        if profile.diagnostics:
+            link = stack.enter_context(closing(diagnostics or _diagnostic_link(profile, simulation)))
+            device, watchers = ObservedDevice(device, Observer(profile, link)), [after_case]
+        yield stack.enter_context(Runner(profile, device, watchers=watchers, on_seen=on_seen))
+
+
+def _diagnostic_link(profile: Profile, simulation: Simulation | None) -> DiagnosticLink:
+    """The reference in this process is read without a socket, and so without loading asyncua."""
+    assert profile.diagnostics
+    if simulation is not None:
+        from tds_reference import ReferenceDevice
+
+        if isinstance(simulation, ReferenceDevice):
+            return ReferenceDiagnostics(profile, simulation)
+    from tds_adapters.diagnostics.client import OpcUaLink
+
+    return OpcUaLink(profile.diagnostics, profile.folder)

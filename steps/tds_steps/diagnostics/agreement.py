@@ -94,7 +94,7 @@ def agree_now(stage: Stage, element: Element, lasts_ms: float = inf) -> Wait[lis
 
 
 def after_case(stage: Stage, script: Script) -> Wait[None]:
-    """A watcher. What it finds is for the companion cases to report, and never touches this case's verdict."""
+    """A watcher. The companion cases report what it finds; this case's verdict stays as it is."""
     observer = observer_of(stage)
     if script.open_timers or not stage.session.established or stage.faulty:
         return

@@ -152,7 +152,8 @@ class Layout:
     def naming_the_version(self, reason: str) -> str:
         if self.other_version is None:
             return reason
-        return f"{reason}; the server presents SDI-TDS {self.other_version}, not the profile's {self.model.version}"
+        versions = f"{self.other_version}, not the profile's {self.model.version}"
+        return f"{reason}; the server presents SDI-TDS {versions}"
 
     @cached_property
     def other_version(self) -> str | None:

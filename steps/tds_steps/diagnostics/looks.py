@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import inf
 
 from tds_core.catalogue import sdi
@@ -85,6 +86,7 @@ def unmet(stage: Stage, looks: Sequence[Look], lasts_ms: float = inf) -> Wait[di
     waiting: dict[int, tuple[Look, str]] = {}
     unreadable: list[str] = []
     times = [began]
+    seen: set[int] = set()  # in a state that ends, once is enough
 
     def met() -> bool:
         values = iter(observer.read([node for look in looks for node in look.nodes]))
@@ -93,7 +95,10 @@ def unmet(stage: Stage, looks: Sequence[Look], lasts_ms: float = inf) -> Wait[di
         unreadable.clear()
         for look in looks:
             own = [next(values) for _ in look.nodes]
-            if actual := look.mismatch(own):
+            actual = look.mismatch(own)
+            if actual is None and lasts_ms < inf:
+                seen.add(look.attribute.number)
+            if actual and look.attribute.number not in seen:
                 if status := next((v.status for v in own if v.data is None and v.status != "Good"), None):
                     unreadable.append(f"reading {look.attribute.name} gives {status}")
                 else:
@@ -104,7 +109,7 @@ def unmet(stage: Stage, looks: Sequence[Look], lasts_ms: float = inf) -> Wait[di
         return {}
     if not waiting:
         raise Concluded(Verdict.INCONCLUSIVE, unreadable[0])
-    longest_gap = max(later - earlier for earlier, later in zip(times, times[1:], strict=False))
+    longest_gap = max(later - earlier for earlier, later in pairwise(times))
     if lasts_ms <= SAMPLES_IN_A_STATE * max(sampling_ms, longest_gap):
         names = ", ".join(look.attribute.name for look, _ in waiting.values())
         stage.remarks.append(

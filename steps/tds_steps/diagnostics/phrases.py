@@ -5,17 +5,23 @@ inconclusive, and is for the cases of Eu.Doc.43 to judge.
 """
 
 from collections import Counter
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
-from math import inf
 
 from tds_core.catalogue import sdi
 from tds_core.profile import AxleCounter, Element, TrackCircuit
 from tds_core.record import Verdict
 from tds_steps.diagnostics import agreement, devices, events
 from tds_steps.diagnostics.data_types import spelled
-from tds_steps.diagnostics.layout import ELEMENT_CLASSES, class_of
+from tds_steps.diagnostics.drafting import (
+    add_check,
+    attribute_named,
+    checks,
+    model_of,
+    state_lasts_ms,
+    wheels_since_noting,
+)
+from tds_steps.diagnostics.layout import ELEMENT_CLASSES
 from tds_steps.diagnostics.looks import confirm, equal_to, node_of, shown, variable_of
 from tds_steps.diagnostics.model_checks import judge_row
 from tds_steps.diagnostics.observer import SLOWEST_SAMPLING_MS, observer_of
@@ -23,7 +29,7 @@ from tds_steps.draft import Draft, PhraseError
 from tds_steps.execution.stage import Stage
 from tds_steps.judging.findings import Finding
 from tds_steps.phrases.section_reports import SWEEP_FAILURES
-from tds_steps.script import PROCEDURE, Action, Concluded, NotApplicable, Procedure, Wait
+from tds_steps.script import Concluded, NotApplicable, Wait
 from tds_steps.vocabulary import phrase
 
 COMMAND, ROLE, LEVEL, REJECTED, SWEEP_REASON, VEHICLE_DETECTED = 648, 649, 650, 651, 653, 556
@@ -31,64 +37,17 @@ COMMANDS = {"FC-U": 1, "FC-C": 2, "FC-P-A": 3, "FC-P": 4, "DRFC": 5, "UFL": 6}
 ROLES = {"maintainer": 1, "interlocking": 2, "internal": 3}
 
 
-def _model(draft: Draft) -> sdi.Model:
-    if draft.profile.diagnostics is None:
-        raise NotApplicable("the profile has no [diagnostics] table")
-    return sdi.model(draft.profile.diagnostics.version)
-
-
-def _check(draft: Draft, text: str, procedure: Procedure, rows: Iterable[int] = ()) -> None:
-    """Append a procedure that bears on these rows, and make set-up of what came before it on SCI."""
-    script, cause = draft.script, draft.cause
-    bears = frozenset(map(_model(draft).key, rows))
-    for action in script.actions:
-        action.setup |= action.procedure is None
-    for expectation in script.expectations:
-        expectation.setup = True
-    script.alone = True
-    draft.act(Action(PROCEDURE, text, procedure=procedure, bears=bears))
-    draft.cause = cause
-
-
-def _attribute(draft: Draft, name: str, *, of_a_device: bool = False) -> sdi.Attribute:
-    """By its name in either version, so that one scenario serves both."""
-    own, root = _model(draft), class_of(draft.element)
-    for model in (own, *map(sdi.model, sdi.VERSIONS)):
-        owners = model.lineage(model.rows[root].name)
-        if of_a_device:
-            owners += (
-                c for c in model.classes.values() if model.lineage(c.name)[-1].number == sdi.DETECTION_DEVICE
-            )
-        for attribute in (each for owner in owners for each in owner.attributes if each.name == name):
-            found = own.attributes.get(attribute.number)
-            if found is None or found.data_type != attribute.data_type:
-                raise NotApplicable(f"version {own.version} of SDI-TDS has no {name}")
-            return found
-    raise PhraseError(f"this kind of element has no attribute {name}")
-
-
-def _lasts_ms(draft: Draft) -> float:
-    return min((timer.ms for timer in draft.story.pending()), default=inf)
-
-
-def _wheels_since_noting(draft: Draft) -> list[Action]:
-    noted = [i for i, action in enumerate(draft.script.actions) if action.procedure is devices.note_counters]
-    if not noted:
-        raise PhraseError("no step before it has noted the diagnostic counters")
-    return [action for action in draft.script.actions[noted[-1] :] if action.op == "wheel"]
-
-
 @phrase("the diagnostics are of version (4.2|4.0)")
 def of_version(draft: Draft, version: str) -> None:
     """The row applies to that version of SDI-TDS only."""
-    if _model(draft).version != version:
+    if model_of(draft).version != version:
         raise NotApplicable(f"it needs diagnostics of version {version}")
 
 
 @phrase("the server presents the profile's version of SDI-TDS")
 def presents_version(draft: Draft) -> None:
     """Connects as the maintenance system. The version shows in the names of types and variables."""
-    _check(draft, "the maintenance system connects", _judge_version)
+    add_check(draft, "the maintenance system connects", _judge_version)
 
 
 def _judge_version(stage: Stage) -> Wait[list[Finding]]:
@@ -108,13 +67,15 @@ def searched_for(draft: Draft, name: str) -> None:
     row = _row(draft, name)
     if set(row.packages).isdisjoint(draft.profile.packages):
         raise NotApplicable(f"the profile claims none of the packages {', '.join(row.packages)}")
-    _check(draft, f"the diagnostic model is searched for {name}", partial(_judge_row, row=row), [row.number])
+    add_check(
+        draft, f"the diagnostic model is searched for {name}", partial(_judge_row, row=row), [row.number]
+    )
 
 
 @phrase("it is there as <text>")
 def is_there_as(draft: Draft, what: str) -> None:
     """Spells out what the search demands. It has to be what the catalogue says."""
-    search = draft.script.actions[-1].procedure if draft.script.actions else None
+    index, search = max(checks(draft).items(), default=(0, None))
     if not isinstance(search, partial) or search.func is not _judge_row:
         raise PhraseError("the step before it has not searched the diagnostic model")
     row = search.keywords["row"]
@@ -126,11 +87,11 @@ def is_there_as(draft: Draft, what: str) -> None:
         demanded = "a class" if isinstance(row, sdi.Class) else "an enumeration"
     if what != demanded:
         raise PhraseError(f"the catalogue has it as {demanded}")
-    draft.script.actions[-1].step = draft.step
+    draft.script.actions[index].step = draft.step
 
 
 def _row(draft: Draft, name: str) -> sdi.Row:
-    model = _model(draft)
+    model = model_of(draft)
     owner, _, member = name.partition(".")
     found = model.classes.get(owner) or model.enumerations.get(owner)
     members = found.attributes if isinstance(found, sdi.Class) else found.literals if found else ()
@@ -155,34 +116,36 @@ def _judge_row(stage: Stage, row: sdi.Row) -> Wait[list[Finding]]:
 @phrase("the diagnostics agree with that")
 def agree(draft: Draft) -> None:
     """The element's diagnostic status equals its last status telegram."""
-    procedure = partial(agreement.agree_now, element=draft.element, lasts_ms=_lasts_ms(draft))
-    _check(draft, "the diagnostics are compared with SCI", procedure, _mirrored(draft))
+    procedure = partial(agreement.agree_now, element=draft.element, lasts_ms=state_lasts_ms(draft))
+    add_check(draft, "the diagnostics are compared with SCI", procedure, _mirrored(draft))
 
 
 @phrase("the diagnostics have agreed with SCI after every case")
 def have_agreed(draft: Draft) -> None:
     """Reports the comparisons made whenever a case on this configuration had settled, and makes one more."""
     procedure = partial(agreement.have_agreed, element=draft.element)
-    _check(draft, "the diagnostics are compared with SCI", procedure, _mirrored(draft))
+    add_check(draft, "the diagnostics are compared with SCI", procedure, _mirrored(draft))
 
 
 def _mirrored(draft: Draft) -> tuple[int, ...]:
-    if rows := agreement.mirrored(_model(draft).version, draft.element):
+    if rows := agreement.mirrored(model_of(draft).version, draft.element):
         return rows
-    raise NotApplicable(f"version {_model(draft).version} of SDI-TDS shows no status of this kind of element")
+    raise NotApplicable(
+        f"version {model_of(draft).version} of SDI-TDS shows no status of this kind of element"
+    )
 
 
 @phrase("the diagnostics show <text> as (true|false)")
 @phrase("the diagnostics show <text> as <n>")
 def show(draft: Draft, name: str, words: str) -> None:
     """An attribute of the element, within its sampling interval and diagnostics.settle_ms."""
-    attribute, element, lasts_ms = _attribute(draft, name), draft.element, _lasts_ms(draft)
+    attribute, element, lasts_ms = attribute_named(draft, name), draft.element, state_lasts_ms(draft)
     wanted = int(words) if words.isdigit() else words == "true"
 
     def read(stage: Stage) -> Wait[list[Finding]]:
         return confirm(stage, [equal_to(observer_of(stage).layout, element, attribute, wanted)], lasts_ms)
 
-    _check(draft, f"{attribute.name} is read", read, [attribute.number])
+    add_check(draft, f"{attribute.name} is read", read, [attribute.number])
 
 
 @phrase("the diagnostics are noted without judging: <text>")
@@ -191,8 +154,8 @@ def recorded(draft: Draft, names: str) -> None:
     attributes = []
     for name in names.split(", "):
         with suppress(NotApplicable):  # the other version's
-            attributes.append(_attribute(draft, name))
-    _check(draft, f"{names} is recorded", partial(_record, element=draft.element, attributes=attributes))
+            attributes.append(attribute_named(draft, name))
+    add_check(draft, f"{names} is recorded", partial(_record, element=draft.element, attributes=attributes))
 
 
 def _record(stage: Stage, element: Element, attributes: list[sdi.Attribute]) -> Wait[list[Finding]]:
@@ -212,14 +175,14 @@ def _record(stage: Stage, element: Element, attributes: list[sdi.Attribute]) -> 
 @phrase("the diagnostic counters are noted")
 def counters_noted(draft: Draft) -> None:
     """Counters are judged by difference, since no document says when they are reset."""
-    _check(draft, "the diagnostic counters are noted", devices.note_counters)
+    add_check(draft, "the diagnostic counters are noted", devices.note_counters)
 
 
 @phrase("the counter <text> has risen[ by <n>]")
 def has_risen(draft: Draft, name: str, by: str | None) -> None:
     """A counter of the element, or of the detection device that the last wheel passed."""
-    attribute, wheels = _attribute(draft, name, of_a_device=True), _wheels_since_noting(draft)
-    model = _model(draft)
+    attribute, wheels = attribute_named(draft, name, of_a_device=True), wheels_since_noting(draft)
+    model = model_of(draft)
     on_a_device = model.lineage(attribute.owner)[-1].number == sdi.DETECTION_DEVICE
     if on_a_device and not wheels:
         raise PhraseError("no wheel has passed since the counters were noted")
@@ -227,45 +190,47 @@ def has_risen(draft: Draft, name: str, by: str | None) -> None:
     procedure = partial(
         devices.has_risen, element=draft.element, attribute=attribute, point=point, by=int(by) if by else None
     )
-    _check(draft, f"{attribute.name} is read", procedure, [attribute.number])
+    add_check(draft, f"{attribute.name} is read", procedure, [attribute.number])
 
 
 @phrase("the counting heads have counted these axles")
 def have_counted(draft: Draft) -> None:
     """Each head's two counters have risen by the wheels that passed it in their direction, and no more."""
-    _model(draft)
+    model_of(draft)
     wheels = Counter(
-        (each.arguments["point"], each.arguments["direction"]) for each in _wheels_since_noting(draft)
+        (each.arguments["point"], each.arguments["direction"]) for each in wheels_since_noting(draft)
     )
     procedure = partial(devices.have_counted, element=draft.element, wheels=wheels)
-    _check(draft, "the axle counters are read", procedure, devices.AXLE_COUNTERS.values())
+    add_check(draft, "the axle counters are read", procedure, devices.AXLE_COUNTERS.values())
 
 
 @phrase("(a|no) detection device of the track circuit shows a vehicle", TrackCircuit)
 def shows_a_vehicle(draft: Draft, which: str) -> None:
     """isVehicleDetected."""
-    attribute = _model(draft).attributes[VEHICLE_DETECTED]
+    attribute = model_of(draft).attributes[VEHICLE_DETECTED]
     procedure = partial(
         devices.detect_a_vehicle, element=draft.element, attribute=attribute, detected=which == "a"
     )
-    _check(draft, f"{attribute.name} is read", procedure, [VEHICLE_DETECTED])
+    add_check(draft, f"{attribute.name} is read", procedure, [VEHICLE_DETECTED])
 
 
 @phrase("earlier diagnostic events are set aside")
 def events_set_aside(draft: Draft) -> None:
     """Comes before the stimulus of any event that the scenario expects."""
-    _check(draft, "earlier diagnostic events are set aside", events.set_aside)
+    add_check(draft, "earlier diagnostic events are set aside", events.set_aside)
 
 
 def _expect_event(draft: Draft, number: int, fields: dict[int, int]) -> None:
-    model = _model(draft)
+    model = model_of(draft)
     if number not in model.rows:
         raise NotApplicable(f"version {model.version} of SDI-TDS has no such event")
-    if all(action.procedure is not events.set_aside for action in draft.script.actions):
+    if events.set_aside not in checks(draft).values():
         raise PhraseError("no step before it has set earlier diagnostic events aside")
     kind = model.class_at(number)
     procedure = partial(events.is_raised, element=draft.element, kind=kind, fields=fields)
-    _check(draft, f"{kind.name} is awaited", procedure, [number, *(each.number for each in kind.attributes)])
+    add_check(
+        draft, f"{kind.name} is awaited", procedure, [number, *(each.number for each in kind.attributes)]
+    )
 
 
 @phrase("the command is logged as (accepted|rejected) at a filling level of <n>", AxleCounter)
@@ -274,7 +239,7 @@ def command_logged(draft: Draft, outcome: str, level: str) -> None:
     source, command = draft.command or ("", "")
     if command not in COMMANDS:
         raise PhraseError("no command that is logged has been given")
-    if source == "internal" and _model(draft).version == "4.0":
+    if source == "internal" and model_of(draft).version == "4.0":
         raise NotApplicable("version 4.0 of SDI-TDS has no role for the internal source")
     fields = {
         COMMAND: COMMANDS[command],
