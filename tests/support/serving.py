@@ -108,8 +108,8 @@ def started(*words, **options):
 
 
 @contextmanager
-def serve_process(profile_path, *options):
-    with started("serve", "--profile", profile_path, *options) as process:
+def serve_process(profile_path, *options, **process_options):
+    with started("serve", "--profile", profile_path, *options, **process_options) as process:
         assert select.select([process.stdout], [], [], 60)[0], "`serve` said nothing"
         first_line = process.stdout.readline()
         assert first_line.startswith("ready"), first_line

@@ -1,5 +1,7 @@
 """Serial lines: a port of this machine, or whatever pyserial reaches by URL."""
 
+import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
@@ -50,7 +52,9 @@ def _as_os_error() -> Iterator[None]:
     """pyserial lets through whatever its back ends raise, such as `termios.error` and `ValueError`."""
     try:
         yield
-    except OSError:
+    except OSError as error:
+        if error.errno in (errno.ENOENT, errno.EACCES):  # pyserial's own words repeat the port twice.
+            raise OSError(error.errno, os.strerror(error.errno)) from None
         raise
     except Exception as error:
         raise OSError(str(error)) from error

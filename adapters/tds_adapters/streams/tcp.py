@@ -10,8 +10,9 @@ from tds_core.errors import LinkError
 
 class TcpStream:
     def __init__(self, connection: socket.socket, timeout_s: float) -> None:
-        self._socket = connection
-        connection.settimeout(timeout_s)
+        self._socket, self._timeout_s = connection, timeout_s
+        # A socket with a timeout polls before each call, and a virtual-clock run is mostly such calls.
+        connection.setblocking(False)
         with suppress(OSError):  # The other end may be gone already, which the first read will tell.
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
@@ -34,7 +35,12 @@ class TcpStream:
         raise ConnectionError("the other end closed the connection")
 
     def write(self, data: bytes) -> None:
-        self._socket.sendall(data)
+        while data:
+            try:
+                data = data[self._socket.send(data) :]
+            except BlockingIOError:
+                if not select.select([], [self._socket], [], self._timeout_s)[1]:
+                    raise TimeoutError("the other end does not read") from None
 
     def ends_within(self, timeout_s: float) -> bool:
         """Whether the other end hangs up without a word. Nothing is consumed."""
