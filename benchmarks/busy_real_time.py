@@ -22,7 +22,7 @@ from tds_adapters.serving.server import serve
 from tds_core.profile import load_profile
 from tds_reference import Options, ReferenceDevice
 
-PROFILE = Path(__file__).parents[1] / "examples" / "lab-tcp.toml"
+PROFILE = Path(__file__).parents[1] / "examples" / "real-time.toml"
 SELECTION = (
     "SD-1.3.1/every-element-is-reported",
     "SD-2.1.1.1.1",

@@ -105,7 +105,9 @@ def test_closing_or_replacing_the_connection_raises_no_arrival(tmp_path, sci):
         establish(device)
         device.close_sci()
         device.send_sci(VERSION_CHECK)
-        assert device.wait(device.now() + 100) == []
+        quiet_until = device.now() + 100
+        while arrivals := device.wait(quiet_until):
+            assert {arrival.kind for arrival in arrivals} == {"maintainer"}
 
 
 def test_the_virtual_clock_over_tcp_needs_no_thread(tmp_path):

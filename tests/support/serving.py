@@ -29,7 +29,7 @@ def free_link(scheme="tcp"):
     return f"{scheme}://127.0.0.1:{free_port()}"
 
 
-def lab_settings(base=EXAMPLES / "lab-tcp.toml", sci="bench", **bench):
+def lab_settings(base=EXAMPLES / "real-time.toml", sci="bench", **bench):
     """An example profile as a dictionary, with this SCI link and these keys under [bench]."""
     settings = tomllib.loads(base.read_text())
     settings["sci"]["link"] = sci

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from tds_adapters.clock import now_ms
 from tds_adapters.inbox import Inbox
@@ -13,21 +13,10 @@ from tds_adapters.messages import STATES
 from tds_adapters.streams.pipes import StandardStreams
 from tds_core.errors import LinkError
 from tds_core.ports import Arrival, Device, Interval, Offer, Reply
+from tds_core.profile.connections import ByHand
 from tds_core.text import printable
 
-STIMULI = frozenset(
-    {
-        "reset",
-        "power",
-        "fallback",
-        "wheel",
-        "track_circuit",
-        "failure",
-        "sweep_successful",
-        "maintainer",
-        "internal",
-    }
-)
+STIMULI = frozenset(get_args(ByHand)) - {"state"}
 _DONE = ("", "y", "yes", "done", "ok")
 _CANNOT = ("n", "no", "cannot", "can't")
 
