@@ -1,6 +1,7 @@
 """Feature files, read into rows: one for each scenario, line of examples and command source."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
 from tds_steps.vocabulary import understand
 
 FEATURE_LIMIT_BYTES = 1_000_000
-_ANY_SOURCE = re.compile(r"any source (?:commands|gives) (" + "|".join(COMMAND_WORDS) + r")(?![\w-])")
+_ANY_SOURCE = re.compile(r"any source (?:commands|gives) (" + "|".join(COMMAND_WORDS) + r")(?![\w-])", re.I)
 
 
 class RowStep(NamedTuple):
@@ -47,15 +48,23 @@ class Row:
 
 def read_features(root: Path, prefix: str = "") -> dict[str, str]:
     """The texts of a feature file or of all below a folder, by relative path, in numerical order."""
-    paths = (
-        [path for path in root.rglob("*") if path.suffix.lower() == ".feature"] if root.is_dir() else [root]
-    )
+    paths = list(_feature_files(root)) if root.is_dir() else [root]
     if not paths:
         raise UsageError(f"{root}: there is no .feature file in this folder")
     base = root if root.is_dir() else root.parent
     names = {prefix + path.relative_to(base).as_posix(): path for path in paths}
     ordered = sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(6), name))
     return {name: read_text(names[name], FEATURE_LIMIT_BYTES) for name in ordered}
+
+
+def _feature_files(root: Path) -> Iterator[Path]:
+    """Leaves out hidden folders, and the copies in the evidence of earlier runs."""
+    for folder, subfolders, names in os.walk(root):
+        evidence = "record.jsonl" in names and Path(folder) != root
+        subfolders[:] = [] if evidence else [name for name in subfolders if not name.startswith(".")]
+        yield from (
+            Path(folder, name) for name in names if name.lower().endswith(".feature") and not evidence
+        )
 
 
 def digest(features: Mapping[str, str]) -> str:
@@ -104,6 +113,10 @@ def _rows(name: str, text: str) -> Iterator[Row]:
     if not pickles:
         raise UsageError(f"{name}: there is no scenario in this file")
     nodes = _nodes(document, {})
+    played = {pickle["astNodeIds"][0] for pickle in pickles}
+    for node in nodes.values():
+        if "examples" in node and node["id"] not in played:
+            raise UsageError(f"{name}:{node['location']['line']}: the examples have no rows")
     for pickle in pickles:
         yield from _pickle_rows(name, document["feature"]["name"], pickle, nodes)
 
@@ -132,7 +145,9 @@ def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any
     # Expected values stay out of the id, so that mending one does not rename the case.
     key = [scenario["name"], *(value for column, value in values.items() if f"<{column}>" in inputs)]
     for source in _sources(steps):
-        spoken = tuple(step._replace(text=step.text.replace("any source", source or "")) for step in steps)
+        spoken = tuple(
+            step._replace(text=re.sub("(?i)any source", source or "any source", step.text)) for step in steps
+        )
         by = {"source": SOURCE_WORDS[source]} if source else {}
         row_id = "/".join([stem, *map(_slug, [*key, *by.values()])])
         about = _about(name, spoken)
@@ -143,7 +158,8 @@ def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any
 
 
 def _sources(steps: list[RowStep]) -> list[str | None]:
-    commands = [COMMAND_WORDS[words] for step in steps for words in _ANY_SOURCE.findall(step.text)]
+    by_words = {words.lower(): command for words, command in COMMAND_WORDS.items()}
+    commands = [by_words[words.lower()] for step in steps for words in _ANY_SOURCE.findall(step.text)]
     if not commands:
         return [None]
     return [words for words, source in SOURCE_WORDS.items() if set(commands) <= set(POSSIBLE[source])]

@@ -79,20 +79,20 @@ def _compiled(wording: str) -> tuple[re.Pattern[str], list[str]]:
             names.append(name)
         else:
             parts.append(re.escape(token))
-    return re.compile("".join(parts)), names
+    return re.compile("".join(parts), re.IGNORECASE), names
 
 
 @cache
 def understand(text: str) -> Step:
     """Raises PhraseError, with the nearest phrase, for a text that is none."""
-    text = " ".join(text.split())
+    text = " ".join(text.split()).removesuffix(".")
     inner_error: PhraseError | None = None
     for candidate in PHRASES:
         pattern, names = _compiled(candidate.wording)
         if match := pattern.fullmatch(text):
             try:
                 arguments = [
-                    understand(value) if name == "step" else value
+                    understand(value) if name == "step" else _as_listed(name, value)
                     for name, value in zip(names, match.groups(), strict=True)
                 ]
             except PhraseError as error:
@@ -100,6 +100,17 @@ def understand(text: str) -> Step:
                 continue
             return Step(candidate, tuple(arguments))
     raise inner_error or PhraseError(f"there is no phrase '{text}'; the nearest is '{_nearest(text)}'")
+
+
+def _as_listed(name: str, value: str | None) -> str | None:
+    """The wording in the letter case of its phrase."""
+    choices = name.split("|") if "|" in name else TERMS.get(name, ())
+    if value is None or name == "text":
+        return value
+    return next(
+        (choice for choice in choices if choice.casefold() == value.casefold()),
+        value.upper() if name == "ruling" else value,
+    )
 
 
 def _nearest(text: str) -> str:

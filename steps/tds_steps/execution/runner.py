@@ -12,20 +12,18 @@ from tds_core.profile import Element, Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_steps.execution.attempt import Attempt, NeedsDevice, Watcher
 from tds_steps.execution.exchange import exchange
+from tds_steps.execution.feasibility import beyond_the_bench
+from tds_steps.execution.outcome import conclude
 from tds_steps.execution.queue import CaseQueue
 from tds_steps.execution.session import Session
 from tds_steps.execution.stage import Stage
-from tds_steps.judging.findings import Finding
 from tds_steps.judging.judge import Judgement
 from tds_steps.planner import Planned, compile_row
-from tds_steps.script import EXPIRY, PROCEDURE, SEND, Script, Wait
+from tds_steps.script import Script, Wait
 
 ATTEMPTS = 3
 BREAKS_IN_A_ROW = 3
-_SHORTEST_TIMER_BY_HAND_MS = 5000
 _REATTACH_PAUSE_S = 0.25
-_FIELD_RULINGS = ("OP-16", "OP-19", "OP-20", "OP-21", "OP-22", "OP-29", "OP-30")
-_LINK_FEATURES = "rasta/"  # their failures are the link's, whichever telegram shows them
 
 
 class Runner:
@@ -127,14 +125,14 @@ class Runner:
             self.gave_up = f"the device could not be reached{' again' * self._ever_connected}: {error}"
             outcome.reason = str(error)
             return outcome
-        if refusal := _beyond_the_bench(script, session):
+        if refusal := beyond_the_bench(script, session):
             outcome.verdict, outcome.reason = refusal
             return outcome
         for _ in range(ATTEMPTS if session.offer.clock == "real" else 1):
             judgement = yield from self._attempt(session, script, outcome, alone=lane is None)
             if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
                 break
-        _fill(outcome, case, judgement)
+        conclude(outcome, case, judgement)
         return outcome
 
     def _attached(self) -> Session:
@@ -226,55 +224,3 @@ def _independent(waiting: list[Planned]) -> list[Element]:
                 lanes[element.id] = element
                 taken.update(element.point_ids)
     return list(lanes.values())
-
-
-def _beyond_the_bench(script: Script, session: Session) -> tuple[Verdict, str] | None:
-    offer = session.offer
-    for action in script.actions:
-        if "fallback" in action.needs and not {"reset", "power"} & offer.ops - session.refused:
-            reason = "the bench does not offer the operation 'reset' or 'power' to end fallback mode"
-            return Verdict.INCONCLUSIVE, reason
-        for op in action.needs if action.op in (SEND, EXPIRY, PROCEDURE) else (action.op,):
-            if op not in offer.ops:
-                verdict = Verdict.NOT_APPLICABLE if op in script.optional_ops else Verdict.INCONCLUSIVE
-                return verdict, f"the bench does not offer the operation '{op}'"
-        for timer in action.within:
-            by_hand = offer.by_hand.intersection((action.op, *action.needs, script.actions[timer.start].op))
-            if by_hand and timer.ms < _SHORTEST_TIMER_BY_HAND_MS:
-                return Verdict.INCONCLUSIVE, (
-                    f"'{action.text}' has to come within the {timer.kind.name} of {timer.ms} ms, which "
-                    f"a person doing '{min(by_hand)}' cannot time; "
-                    f"{timer.kind.key} = {_SHORTEST_TIMER_BY_HAND_MS} may do"
-                )
-    return None
-
-
-def _rulings_behind(case: record.Case, finding: Finding | None) -> list[str]:
-    """A diagram draws its own telegrams; rulings supply only the fields that it leaves out."""
-    if finding is None or finding.only_late:
-        return []
-    if case.sd is None:
-        return case.rulings
-    return [ruling for ruling in case.rulings if finding.only_details and ruling in _FIELD_RULINGS]
-
-
-def _fill(outcome: Outcome, case: record.Case, judgement: Judgement) -> None:
-    outcome.verdict, outcome.reason = judgement.verdict, judgement.reason
-    outcome.readings, outcome.timings = judgement.readings, judgement.timings
-    if finding := judgement.finding:
-        outcome.expected, outcome.actual, outcome.step = (
-            finding.expected or None,
-            finding.actual,
-            finding.step,
-        )
-    if judgement.verdict is Verdict.FAIL:
-        outcome.failed = sorted(judgement.failed)
-        outcome.unproven = sorted(set(case.requirements) - judgement.proven - judgement.failed)
-        outcome.rests_on = _rulings_behind(case, finding)
-        if case.feature.startswith(_LINK_FEATURES) and not (
-            finding and finding.entry and finding.entry.fault
-        ):
-            outcome.failed = [key for key in outcome.failed if key in case.requirements]
-    elif judgement.verdict is Verdict.PASS:
-        untimed = {f"Eu.TDS.{number}" for number in range(7130, 7136)} - judgement.proven
-        outcome.unproven = sorted((untimed | judgement.unproven).intersection(case.requirements))

@@ -29,7 +29,7 @@ class Known:
     timers_end: float = -inf  # when the timers of its last wheel are over
     noisy_until: float = inf  # until then its telegrams are no business of a case about another element
     doubtful: bool = False  # a case went wrong on it, so its status may not be the whole truth
-    swept_last: bool = False  # a sweep has been commanded since the last FC-U that could work
+    swept_last: bool = False  # a sweep was commanded since the last FC-U
     inputs_set: bool = False  # of a track circuit, which hides them while it is disturbed
 
     @property

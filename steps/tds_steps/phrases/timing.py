@@ -21,9 +21,8 @@ def configured_as(draft: Draft, name: str, relation: str | None, ms: str) -> Non
     configured = getattr(draft.element, TIMERS[name].key)
     holds = {None: operator.eq, "not": operator.ne, "at least": operator.ge}[relation]
     if configured is None or not holds(configured, int(ms)):
-        raise NotApplicable(
-            f"it needs an element whose {name} is {f'{relation} ' if relation else ''}{ms} ms"
-        )
+        value = f"{relation} {ms}" if relation else ms
+        raise NotApplicable(f"it needs an element whose {name} is {value} ms")
 
 
 @phrase("the <timer> (runs out|would have run out)")
