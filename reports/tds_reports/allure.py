@@ -4,17 +4,19 @@ import hashlib
 import json
 import uuid
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from allure_commons.model2 import Attachment, Label, Parameter, StatusDetails, TestResult, TestStepResult
 
+from tds_core import catalogue
 from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.console import failure_text
 from tds_reports.exchange import exchange_text
 from tds_reports.folder import write_text
-from tds_reports.requirements import documents_by_key
+from tds_reports.requirements import document_name
 from tds_reports.summary import Summary
 from tds_reports.wording import chapter_title, tally
 
@@ -96,12 +98,16 @@ def _labels(case: Case, outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield "suite", case.feature_name
     yield "subSuite", f"SD {case.sd}" if case.sd else case.scenario
     # In the tree by requirement, a failure shows only under the requirements that it broke.
-    keys = outcome.failed or case.requirements
-    documents = documents_by_key()
-    yield from (("epic", name) for name in sorted({documents[key] for key in keys if key in documents}))
-    yield from (("feature", key) for key in keys)
+    names = _requirement_names()
+    yield from (("feature", names.get(key, key)) for key in outcome.failed or case.requirements)
     yield from (("tag", tag) for tag in (outcome.verdict.value, *case.rulings))
     yield "framework", "tds-conformance"
+
+
+@cache
+def _requirement_names() -> dict[str, str]:
+    # Not an epic above a feature: Allure would put each of a case's requirements under each of its documents.
+    return {key: f"{document_name(entry)}: {entry.id}" for key, entry in catalogue.requirements().items()}
 
 
 def _step_status(index: int, outcome: Outcome) -> str:

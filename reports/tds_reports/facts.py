@@ -82,6 +82,7 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
         else kind_of(run, device) or "not stated",
         "Packages claimed": ", ".join(device.packages),
         "Checksum it gave": (seen.checksum if seen else None) or "none",
+        "Reached": "in-process; the links below were not used" if device.bundled else None,
         "Clock": clock_of(run, device),
         "Lab": flattened(profile.get("lab", {})),
         "SCI": flattened(profile.get("sci", {})),
@@ -90,7 +91,8 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
         "Bench operations": ", ".join(seen.ops) if seen else "the bench never answered",
         "Diagnostics": flattened(profile.get("diagnostics", "none")),
         **{
-            f"{kind} {element.get('id')}": flattened({k: v for k, v in element.items() if k != "id"})
+            f"Element {element.get('id')}": f"{kind}: "
+            + flattened({k: v for k, v in element.items() if k != "id"})
             for table, kind in ELEMENT_KINDS.items()
             for element in profile.get(table, ())
         },

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cache
 
 from tds_core import catalogue
 from tds_core.catalogue import Requirement
@@ -102,11 +101,6 @@ def count_standings(results: list[RequirementResult]) -> dict[Standing, int]:
 
 def document_name(requirement: Requirement) -> str:
     return f"{requirement.document} v{requirement.version}" if requirement.version else requirement.document
-
-
-@cache
-def documents_by_key() -> dict[str, str]:
-    return {key: document_name(requirement) for key, requirement in catalogue.requirements().items()}
 
 
 def _shown_by(case: Case, outcome: Outcome | None, key: str) -> Standing | None:

@@ -39,6 +39,8 @@ class Summary:
 
     @property
     def product(self) -> str:
+        if all(device.bundled for device in self.run.start.devices):
+            return "The bundled reference TDS"
         return "; ".join(dict.fromkeys(map(product_name, self.run.start.devices)))
 
 

@@ -130,7 +130,7 @@ def test_allure_keeps_rows_apart_and_attaches_the_exchange(mixed):
     assert {("parentSuite", "axle counters"), ("suite", "Occupancy"), ("subSuite", "SD 2.1.1.1.1")} < set(
         labels
     )
-    assert [value for name, value in labels if name == "feature"] == [BEHAVIOUR]
+    assert [value for name, value in labels if name == "feature"] == [f"Eu.Doc.43 v4.2: {BEHAVIOUR}"]
     assert [step["status"] for step in failed["steps"]] == ["passed", "passed", "failed"]
     assert STATUS_HEX in (mixed / "allure-results" / failed["attachments"][0]["source"]).read_text()
 
