@@ -25,7 +25,7 @@ from tds_steps.planner import plan
 from tds_steps.rows import parse_features, read_features
 
 FEATURES = EXAMPLES.parent / "features"
-ROWS = parse_features(read_features(FEATURES / "rasta"))
+ROWS = parse_features(read_features(FEATURES / "rasta", "rasta/"))
 BRISK = {"tmax_ms": 1000, "th_ms": 50, "tseq_ms": 10, "reconnect_ms": 10}
 
 
@@ -58,7 +58,7 @@ def side_by_side(jobs):
 def test_no_case_bears_on_another_document_or_applies_without_rasta():
     cases = [planned.case for planned in plan(ROWS, load_profile(EXAMPLES / "rasta-udp.toml"))]
     assert {key.split("-")[0] for case in cases for key in case.requirements} == {"RaSTA"}
-    elsewhere = plan(ROWS, load_profile(EXAMPLES / "lab-tcp.toml"))
+    elsewhere = plan(ROWS, load_profile(EXAMPLES / "real-time.toml"))
     assert {planned.foregone().verdict for planned in elsewhere} == {"not-applicable"}
 
 
@@ -163,4 +163,4 @@ def test_every_case_fails_on_a_broken_peer(rows, monkeypatch):
             plant(monkeypatch, jobs[-1][2], *fault)
     for row, outcome in zip(rows, side_by_side(jobs), strict=True):
         assert outcome.verdict == "fail", (row.id, outcome.reason)
-        assert row.subject <= set(outcome.failed)
+        assert set(outcome.failed) == row.subject
