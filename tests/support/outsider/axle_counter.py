@@ -129,14 +129,14 @@ class AxleCounter(Section):
 
     def _clear(self, source, command):
         self.clearances += 1
-        follows_broken_sweep = self.sweep.broken and self.last_command == self.sweep.named
+        follows_broken_sweep = (
+            command == "FC-U" and self.sweep.broken and self.last_command == self.sweep.named
+        )
         if self.bug("every_fifth_clearance_late") and self.clearances % 5 == 0:
             self.board.dawdle_ms = 600
         if self.sweep.phase and source == "internal" and self.bug("internal_fc_u_ends_sweep_silently"):
             self.sweep.stop()
-        elif self.sweep.phase:
-            self.sweep.fail(CANCELLED)
-        elif self.quirk("failure_named_after_last_command") and command == "FC-U" and follows_broken_sweep:
+        elif self.sweep.phase or (follows_broken_sweep and self.quirk("failure_named_after_last_command")):
             self.sweep.fail(CANCELLED)
         self.force_clear(command)
 

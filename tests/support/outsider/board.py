@@ -1,6 +1,7 @@
 """What every part of the device runs on: a clock, timers, two output queues and the build options."""
 
 import heapq
+import random
 from itertools import count
 
 
@@ -36,6 +37,7 @@ class Board:
         self.now = 0
         self.events = []
         self.agenda = []
+        self.dice = random.Random(0)
         self.tickets = count()
         self.queues = {"sci": [], "maintainer": []}
         self.has_limit = True  # whether Eu.TDS.7130 to 7135 bind the answer to the step in hand
@@ -73,6 +75,10 @@ class Board:
         delay = self.dawdle_ms
         if self.quirk("slow_output"):
             delay += 450
+        if self.quirk("slow_interlocking_side") and channel == "sci":
+            delay += 450
+        if self.quirk("jitter"):
+            delay += self.dice.randrange(251)
         if self.quirk("output_at_the_limit"):
             delay += 500
         if self.quirk("cyclic_output"):

@@ -3,7 +3,7 @@
 from support.outsider.axle_counter import AxleCounter
 from support.outsider.board import Board
 from support.outsider.faults import FAULTS
-from support.outsider.pdi import ACTIVE, Pdi
+from support.outsider.pdi import ACTIVE, STRANGER, Pdi
 from support.outsider.quirks import QUIRKS
 from support.outsider.tdp import Tdp
 from support.outsider.track_circuit import TrackCircuit
@@ -44,6 +44,7 @@ class OutsiderDevice:
                 self.heads.setdefault(point, []).append(element)
         self.injected = set()
         self.connection = 0
+        self.last_input_due = 0
         self.drop_unnoticed = False
         self.mode = "BOOTING"
         self._finish_boot(cold=True)
@@ -168,6 +169,8 @@ class OutsiderDevice:
     def _op_reset(self, request):
         if self.mode == "FALLBACK_MODE" and self.bug("reset_ignored_in_fallback"):
             return
+        if self.mode == "BOOTING" and self.quirk("reset_ignored_while_booting"):
+            return
         if self.mode != "NO_OPERATING_VOLTAGE":
             self._restart(cold=False)
 
@@ -212,8 +215,16 @@ class OutsiderDevice:
             self._take_command(arrive)
 
     def _take(self, delay, action):
+        board = self.board
+        if self.quirk("slow_input"):
+            delay += 450
+        if self.quirk("input_at_the_limit"):
+            delay += 500
+        if self.quirk("jitter") and not delay:
+            delay = max(board.dice.randrange(251), self.last_input_due - board.now)
+            self.last_input_due = board.now + delay
         if self.running:
-            self.board.after(delay + (450 if self.quirk("slow_input") else 0), action)
+            board.after(delay, action)
 
     def _take_command(self, action):
         self._take(450 if self.quirk("slow_commands") else 0, action)
@@ -241,7 +252,10 @@ class OutsiderDevice:
         require(circuit and changes and all(isinstance(value, bool) for value in changes.values()))
         circuit.rails.update(changes)
         rails = dict(circuit.rails)
-        self._take(450 if self.quirk("slow_wheels") else 0, lambda: circuit.sense(**rails))
+        if self.quirk("circuit_debounced") and changes == {"occupied": False}:
+            self._take(690, lambda: circuit.sense(**circuit.rails))
+        else:
+            self._take(450 if self.quirk("slow_wheels") else 0, lambda: circuit.sense(**rails))
 
     def _card(self, name):
         """The elements that fail together with this one."""
@@ -267,6 +281,8 @@ class OutsiderDevice:
                     element.set_failed(failed)
 
         self._take(1400 if self.quirk("failure_noticed_late") else 0, notice)
+        if self.quirk("affected_strangers"):
+            return {"affected": [*card, STRANGER]}
         return {"affected": [other for other in card if other != name]} if len(card) > 1 else None
 
     def _op_sweep_successful(self, request):

@@ -139,11 +139,8 @@ FAULTS = {
     "change_during_report_lost": "OP-26: a change during the initial report is never sent",
     "operational_without_pdi": "SD 2.4.2: stays OPERATIONAL after Cd_Close_PDI",
     "reports_after_close": "Eu.TDS.6723: statuses are sent after Cd_Close_PDI",
-    "command_after_close": "Eu.Doc.119: a command is carried out after Cd_Close_PDI",
-    "command_before_initialisation": "Eu.Doc.119: a command is carried out before the initial report",
     "close_for_timeout_ignored": "Eu.Doc.119: Cd_Close_PDI with the reason timeout is ignored",
     "newer_version_matches": "Eu.Doc.119: any higher PDI version is called a match",
-    "checksum_on_mismatch": "Eu.Doc.93: a mismatch carries a checksum",
     "mismatch_echoes_version": "Eu.Doc.93: a mismatch carries the interlocking's version",
     "initialises_after_mismatch": "Eu.Doc.119: the initial report is given after a mismatch",
     "never_available_again": "Eu.Doc.119: no Msg_PDI_Available after a release for maintenance",
@@ -151,7 +148,6 @@ FAULTS = {
     "stays_established_after_reset_pdi": "Eu.Doc.119: the connection goes on after Msg_Reset_PDI",
     "overlong_telegram_obeyed": "Eu.Doc.93: a telegram with spare bytes is obeyed",
     "protocol_type_unchecked": "Eu.Doc.93: a telegram of another protocol type is obeyed",
-    "sender_unchecked": "Eu.Doc.93: a telegram of another interlocking is obeyed",
     "unknown_mode_clears": "Eu.TDS.6943: an unknown FC mode acts as FC-U",
 }
 

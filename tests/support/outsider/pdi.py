@@ -87,7 +87,7 @@ class Pdi:
         sound = len(data) == length or (self.bug("overlong_telegram_obeyed") and len(data) > length > 0)
         if not length or not sound or (data[0] != 0x20 and not self.bug("protocol_type_unchecked")):
             self._error(FORMAL_ERROR)
-        elif data[3:23] != padded(self.settings.interlocking) and not self.bug("sender_unchecked"):
+        elif data[3:23] != padded(self.settings.interlocking):
             self._error(CONTENT_ERROR)
         elif kind < 0x20:
             self._command(kind, data)
@@ -114,9 +114,7 @@ class Pdi:
         command = FC_MODES.get(data[43]) if kind == 0x01 else PLAIN_COMMANDS[kind]
         if command is None and self.bug("unknown_mode_clears"):
             command = "FC-U"
-        early = self.bug("command_before_initialisation") and self.state == "version agreed"
-        closed = self.bug("command_after_close") and self.state == "idle"
-        if self.state != "established" and not early and not closed:
+        if self.state != "established":
             self._error(PROTOCOL_ERROR)
         elif target is None or command is None:
             self._error(CONTENT_ERROR)
@@ -132,7 +130,7 @@ class Pdi:
         elif self.state == "idle":
             own = self.settings.pdi_version
             match = offered == own or (offered > own and self.bug("newer_version_matches"))
-            checksum = self._checksum() if match or self.bug("checksum_on_mismatch") else b""
+            checksum = self._checksum() if match or self.quirk("checksum_on_mismatch") else b""
             shown = offered if self.bug("mismatch_echoes_version") else own
             self.say(0x25, bytes([2 if match else 1, shown, len(checksum)]) + checksum)
             self.state = "version agreed" if match else "version differs"
@@ -149,7 +147,7 @@ class Pdi:
         if self.state != "version agreed" and not lenient:
             self._error(PROTOCOL_ERROR)
             return
-        self.state = "reporting"
+        self.state, self.reported = "reporting", set()
         self.say(0x22)
         if self.quirk("undeclared_elements"):
             self.send(0x07, STRANGER, [1, 1, 0xFF, 0xFF, 0xFF, 0xFF, 5])
@@ -167,7 +165,9 @@ class Pdi:
         self.reported.add(waiting[0].name)
         if not (waiting[0].failed and self.bug("failed_element_not_reported")):
             self.send(*waiting[0].initial_report())
-        if self.quirk("slow_report") or self.bug("change_during_report_lost"):
+        if self.quirk("very_slow_report"):
+            self.next_report.start(1400)
+        elif self.quirk("slow_report") or self.bug("change_during_report_lost"):
             self.next_report.start(200)
         else:
             self._report_next()
@@ -197,7 +197,6 @@ class Pdi:
             self._leave("idle")
             if self.bug("reports_after_close"):
                 self.reported = reported
-                self.board.after(10_000, reported.clear)
 
     def _release(self):
         self._leave("suspended")

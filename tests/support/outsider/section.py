@@ -70,8 +70,8 @@ class Section(Element):
 
     def set_failed(self, failed):
         if failed:
-            if self.quirk("intermediate_statuses") and self.shown[1]:
-                self.show((self.shown[0], False, False))
+            if self.shown[1]:
+                self._pass_through(self.shown[0], able=False)
             self.deaf = self.delay.running and self.bug("no_inhibition_after_failure_in_delay")
             if self.sweep.phase == "sweeping_train_detected" and self.bug("failure_reports_failed_sweep"):
                 self.sweep.fail(6)
@@ -88,9 +88,15 @@ class Section(Element):
             if self.bug("ability_survives_failure"):
                 self.last_out = self.last_out or last_out
             self.failed, self.trigger = False, BY_FAILURE if self.bug("repair_keeps_trigger") else INITIAL
-            if self.quirk("intermediate_statuses") and self.able:
-                self.show(("disturbed", False, False))
+            if self.able:
+                self._pass_through("disturbed", able=False)
         self.report()
+
+    def _pass_through(self, occupancy, able):
+        if self.quirk("intermediate_statuses") or self.quirk("statuses_settle_slowly"):
+            self.show((occupancy, able, False))
+        if self.quirk("statuses_settle_slowly"):
+            self.board.dawdle_ms = 400
 
     def connection_lost(self):
         if self.bug("sweep_dropped_with_connection"):
@@ -216,8 +222,8 @@ class Section(Element):
         self.report()
 
     def _delay_over(self):
-        if self.quirk("intermediate_statuses") and not self.sweep.phase:
-            self.show(("occupied", True, False))
+        if not self.sweep.phase:
+            self._pass_through("occupied", able=True)
         if self.bug("vacant_late"):
             self.board.dawdle_ms = 550
         if not (self.sweep.phase and self.quirk("never_vacant_under_sweep")):

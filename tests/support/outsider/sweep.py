@@ -53,7 +53,12 @@ class Sweep:
         if self.failure:
             kind, reason = self.failure
             self.failure = None
+            board = self.section.board
+            dawdle_ms = board.dawdle_ms
+            if self.quirk("failed_message_late"):
+                board.dawdle_ms = 1400
             self.section.pdi.publish(kind, self.section.name, [reason])
+            board.dawdle_ms = dawdle_ms
 
     def wheel(self, point, inward):
         if not point.sweep_permitted:

@@ -1,0 +1,84 @@
+"""The whole suite against the second TDS: every fault, every quirk, and seeded mixes on varied profiles.
+
+python benchmarks/outsider.py faults [--record] [NAME]...
+python benchmarks/outsider.py quirks [NAME]...
+python benchmarks/outsider.py mixes [--seed N] [--count N]
+
+Exits with 1 if a fault gets through, or if a legal device earns a `fail` or an `error`.
+"""
+
+import argparse
+import json
+import random
+import sys
+from collections import Counter
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from support.outsider import BENCH_LIMITS, FAULTS, PROFILES, QUIRKS, random_profile, random_quirks
+from support.outsider.trial import HINTS, Trial, catch, having, hints, trial_of
+
+
+def faults(options):
+    recorded = hints()
+    names = options.names or list(FAULTS)
+    caught = 0
+    for fault in names:
+        case = catch(fault, recorded.get(fault))
+        print(f"{fault}: {case.id if case else 'MISSED'}", flush=True)
+        if case:
+            caught += 1
+            recorded[fault] = case.feature
+    if options.record:
+        kept = {fault: recorded[fault] for fault in FAULTS if fault in recorded}
+        HINTS.write_text(json.dumps(kept, indent=2) + "\n", encoding="utf-8")
+    print(f"{caught} of {len(names)} faults caught")
+    return caught == len(names)
+
+
+def acquitted(label, outcomes, limited=False):
+    print(f"{label}: {dict(Counter(outcome.verdict.value for outcome in outcomes))}", flush=True)
+    wrong = having(outcomes, "fail", "error")
+    undecided = {} if limited else having(outcomes, "inconclusive")
+    for case, reason in list((wrong or undecided).items())[:3]:
+        print(f"    {case}: {reason}")
+    return not wrong
+
+
+def quirks(options):
+    results = [
+        acquitted(quirk, trial_of("plain").run(quirks=[quirk]), quirk in BENCH_LIMITS)
+        for quirk in options.names or QUIRKS
+    ]
+    print(f"{sum(results)} of {len(results)} quirks without a fail or an error")
+    return all(results)
+
+
+def mixes(options):
+    results = []
+    for seed in range(options.seed, options.seed + options.count):
+        rng = random.Random(seed)
+        name = rng.choice([*PROFILES, *["random"] * 6])
+        trial = Trial(PROFILES.get(name) or random_profile(rng), all_elements=rng.random() < 0.3)
+        at_once = rng.random() < 0.4
+        outcomes = trial.run(quirks=random_quirks(rng), at_once=at_once)
+        results.append(acquitted(f"seed {seed}, {name}{', at once' if at_once else ''}", outcomes))
+    print(f"{sum(results)} of {len(results)} mixes without a fail or an error")
+    return all(results)
+
+
+def main():
+    sweeps = {"faults": faults, "quirks": quirks, "mixes": mixes}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("sweep", choices=sweeps)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--record", action="store_true", help="note which feature catches each fault")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--count", type=int, default=100)
+    options = parser.parse_intermixed_args()
+    return 0 if sweeps[options.sweep](options) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
