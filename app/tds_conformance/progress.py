@@ -9,7 +9,7 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 @contextmanager
-def progress(total: int, *, live: bool) -> Iterator[Callable[[], None]]:
+def progress(total: int, *, live: bool, unit: str = "cases") -> Iterator[Callable[[], None]]:
     """Yields the function to call after each case."""
     if live and sys.stderr.isatty():
         from rich.console import Console
@@ -20,17 +20,17 @@ def progress(total: int, *, live: bool) -> Iterator[Callable[[], None]]:
         with Progress(
             *columns, console=Console(stderr=True), transient=True, redirect_stdout=redirect
         ) as bar:
-            task = bar.add_task("cases", total=total)
+            task = bar.add_task(unit, total=total)
             yield lambda: bar.advance(task)
         return
     done, last_line = 0, time.monotonic()
-    print(f"{total} cases to run", file=sys.stderr, flush=True)
+    print(f"{total} {unit} to run", file=sys.stderr, flush=True)
 
     def advance() -> None:
         nonlocal done, last_line
         done += 1
         if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
             last_line = time.monotonic()
-            print(f"{done} of {total} cases done", file=sys.stderr, flush=True)
+            print(f"{done} of {total} {unit} done", file=sys.stderr, flush=True)
 
     yield advance

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from tds_conformance.proof.tracing import narrow
 from tds_conformance.selection import select
 from tds_conformance.wiring import BUNDLED
 from tds_core.errors import UsageError
@@ -83,6 +84,7 @@ def plan_suite(
     chosen = None if elements is None else set(elements)
     planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
     cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)
+    narrow(cases)
     if patterns:
         select(cases, patterns, lambda: plan(rows, bundled_profile()))
     return Suite(features, [target for target, _ in targets], cases)

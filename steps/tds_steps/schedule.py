@@ -6,7 +6,7 @@ is too short for both it goes in between: the judge then accepts the right answe
 """
 
 from collections.abc import Iterable, Sequence
-from math import inf
+from math import ceil, inf
 
 from tds_core.ports import Interval
 from tds_core.profile import Profile
@@ -39,7 +39,7 @@ def relation(script: Script, index: int, timer: Timer) -> str:
     """The relation between timer values that lets an action land inside a timer; m is the margin."""
     waits = [
         action.timer.kind.symbol
-        for action in script.actions[timer.start : index]
+        for action in script.actions[timer.start : index + 1]
         if action.timer and action.timer.start >= timer.start and action.timer.kind != timer.kind
     ]
     if waits:
@@ -89,6 +89,7 @@ class Schedule:
         answered = {expectation.action for expectation in self.script.expectations if expectation.required}
         now = 0.0
         unanswered: list[int] = []
+        misses: list[tuple[int, Timer]] = []
         for index, action in enumerate(self.script.actions):
             if action.timer:
                 stamp = expiry(action.timer, self.stamps)
@@ -97,12 +98,14 @@ class Schedule:
                 unanswered = []
                 stamp = self._stamp(action, now)
             if timer := missed_timer(action, stamp, self.stamps):
-                raise CannotTell(self._no_room(index, timer, stamp))
+                misses.append((index, timer))
             self.stamps.append(stamp)
             if index in answered:
                 now = max(now, stamp.late)
             elif action.reaction_ms:
                 unanswered.append(index)
+        if misses:
+            raise CannotTell(self._no_room([miss for miss in misses if miss[1] == misses[0][1]]))
         return max([now, *(stamp.late for stamp in self.stamps)])
 
     def _stamp(self, action: Action, now: float) -> Interval:
@@ -110,11 +113,14 @@ class Schedule:
             return Interval(now, now + self._send_ms)
         return Interval(now - self._bench_ms, now + self._bench_ms)
 
-    def _no_room(self, index: int, timer: Timer, stamp: Interval) -> str:
+    def _no_room(self, misses: list[tuple[int, Timer]]) -> str:
+        index, timer = misses[-1]
         margin = NOTICE_MS + 2 * self._slack_ms
-        enough = -(-(stamp.late - self.stamps[timer.start].early + 2 * margin) // 1000) * 1000
+        # Each stimulus that missed was hurried, and would take its margin if it had room.
+        needed = self.stamps[index].late - self.stamps[timer.start].early + (len(misses) + 1) * margin
+        enough = ceil(needed / 1000) * 1000
         return (
             f"the timer values leave no room: '{self.script.actions[index].text}' has to come within the "
             f"{timer.kind.name} of {timer.ms} ms, which needs {relation(self.script, index, timer)} with a "
-            f"margin m of {margin} ms; {timer.kind.key} = {enough:.0f} would do"
+            f"margin m of {margin} ms; {timer.kind.key} = {enough} would do"
         )

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from tds_conformance.schemas import schema_text
 from tds_core.catalogue import rulings
+from tds_steps.phrasebook import LEGEND, as_markdown
 
 DOCS = Path(__file__).parents[2] / "docs"
 INTRODUCTION = """\
@@ -24,6 +25,14 @@ letter does not fail, and no reading allows a false "vacant".
 Tmin and Tmax are the shortest and the longest time of a sweep. A barred point is one that is not permitted
 for sweeping. This page is generated from `core/tds_core/catalogue/rulings.toml`.
 """
+PHRASES = f"""\
+# Step phrases
+
+The words that [features](features.md) are written in; `tds-conformance steps` prints the same list.
+{LEGEND.replace("<name>", "`<name>`").replace("<n>", "`<n>`")}
+`<step>` is another phrase. Letter case does not matter. This page is generated from `steps/tds_steps/`.
+
+"""
 
 
 def rulings_page():
@@ -36,7 +45,7 @@ def rulings_page():
 
 def pages():
     schemas = {f"schemas/{name}.schema.json": schema_text(name) for name in ("profile", "bench", "results")}
-    return {"rulings.md": rulings_page(), **schemas}
+    return {"rulings.md": rulings_page(), "phrases.md": PHRASES + as_markdown(), **schemas}
 
 
 if __name__ == "__main__":

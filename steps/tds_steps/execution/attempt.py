@@ -27,10 +27,10 @@ class NeedsDevice(Exception):
 
 
 class Attempt:
-    def __init__(self, stage: Stage, script: Script, watchers: Sequence[Watcher], *, alone: bool) -> None:
+    def __init__(self, stage: Stage, script: Script, watchers: Sequence[Watcher]) -> None:
         self.stage, self.script, self.player = stage, script, Player(stage, script)
         self.broken: LinkError | None = None
-        self._watchers, self._alone = watchers, alone
+        self._watchers = watchers
         self._session = stage.session
         self._played = False
 
@@ -58,7 +58,7 @@ class Attempt:
                 stop = (yield from self._clean_up(judgement)) or stop
             except LinkError as error:
                 self.broken = error
-        if isinstance(self.broken, SciLost) and self._alone:
+        if isinstance(self.broken, SciLost) and self.stage.alone:
             yield from self._look_for_restart()
         if self.broken:
             stop = Judgement(Verdict.ERROR, str(self.broken))
@@ -72,7 +72,7 @@ class Attempt:
         bare = stage.profile.sci.link not in ("bench", "rasta")
         if not (bare and finding and finding.entry is None and self._session.established):
             return True
-        if not self._alone:
+        if not self.stage.alone:
             raise NeedsDevice
         stage.phase, stage.step = "clean-up", None
         handshake.close_pdi(stage)
@@ -100,7 +100,7 @@ class Attempt:
             yield from lifecycle.drop_connection(stage)
         elif not self._session.established:
             yield from self._connect()
-        for name in sorted(untidy - stage.elements) if self._alone and self.script.connected else ():
+        for name in sorted(untidy - stage.elements) if self.stage.alone and self.script.connected else ():
             untidy.discard(name)
             if not (yield from homing.bring_home(stage, stage.profile.elements[name])):
                 self._session.watch[name].noisy_until = stage.now()
@@ -164,7 +164,7 @@ class Attempt:
         yield from self._connect()
 
     def _connect(self) -> Wait[None]:
-        if not self._alone:
+        if not self.stage.alone:
             raise NeedsDevice
         stage, session = self.stage, self._session
         yield from self._wake()

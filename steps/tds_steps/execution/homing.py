@@ -78,12 +78,13 @@ def bring_home(stage: Stage, element: Element) -> Wait[str | None]:
     """Returns why it could not be done."""
     known = stage.session.watch[element.id]
     yield from let_timers_end(stage, known)
-    if known.doubtful and isinstance(element, AxleCounter):
-        # A stale or false "vacant" would spoil the next case; a real clear resets the section.
-        yield from stir(stage, element)
+    if known.doubtful:
+        # Its last status may be stale or false. An answer shows that it is not, and a real clear resets it.
+        stale = is_home(known) and not (yield from stir(stage, element))
         yield from let_timers_end(stage, known)
-    known.inputs_set &= not known.doubtful
-    known.doubtful = False
+        known.doubtful = known.inputs_set = False
+        if stale:
+            return f"{element.id} does not answer a wheel"
     failed: set[str] = set()
     lacking = ""
     for _ in range(_MOST_MOVES):
@@ -97,6 +98,7 @@ def bring_home(stage: Stage, element: Element) -> Wait[str | None]:
                 failed.add(move.name)
         except Unsupported as error:
             failed.add(move.name)
+            known.inputs_set = True  # what the bench cannot set, it has not left set
             lacking = f"; {error}"
         yield from let_timers_end(stage, known)
     last = next((e.text for e in reversed(stage.since(0)) if e.telegram is known.status), "its last status")
@@ -151,6 +153,8 @@ def _moves(stage: Stage, known: Known) -> Iterator[Move]:
         yield Move("pass", partial(_pass, stage, element), is_home, passing_ms)
     elif isinstance(known.status, OccupancyStatus) and not _technical(known):
         yield from _section_moves(stage, element, known.status)
+    if _technical(known) and stage.alone:
+        yield Move("revoke all", partial(_revoke_all, stage), lambda known: not _technical(known))
 
 
 def _section_moves(stage: Stage, section: AxleCounter, status: OccupancyStatus) -> Iterator[Move]:
@@ -208,6 +212,12 @@ def _sweep(stage: Stage, section: AxleCounter) -> Wait[None]:
 
 def revoke(stage: Stage, element: str) -> None:
     stage.request("failure", f"critical failure of {element} revoked", element=element, present=False)
+
+
+def _revoke_all(stage: Stage) -> None:
+    """An element may have failed along with any other."""
+    for name in [name for name, known in stage.session.watch.items() if _technical(known)]:
+        revoke(stage, name)
 
 
 def _free(stage: Stage, known: Known) -> None:

@@ -76,7 +76,8 @@ class Player:
 
     def _await_turn(self, action: Action) -> Wait[bool]:
         stage, stamps = self.stage, self._schedule.stamps
-        pressed = self._schedule.comfortable(action)
+        # What ends the connection would take an answer that is still out with it.
+        pressed = self._schedule.comfortable(action) if action.element else inf
         if not (yield from self._await_answers(pressed)):
             return False
         # An answer that is still out does not hold up a stimulus whose timer would not wait.

@@ -158,8 +158,8 @@ class Runner:
 
     def _attempt(self, session: Session, script: Script, outcome: Outcome, *, alone: bool) -> Wait[Judgement]:
         started, clock = time.time(), time.monotonic()
-        stage = Stage(session, script)
-        attempt = Attempt(stage, script, self._watchers, alone=alone)
+        stage = Stage(session, script, alone=alone)
+        attempt = Attempt(stage, script, self._watchers)
         session.stages.append(stage)
         try:
             judgement = yield from attempt.run(self._untidy)

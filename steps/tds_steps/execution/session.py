@@ -37,8 +37,10 @@ _COPY_FIELDS = {"tvps_status": ("occupancy", "able"), "tdp_status": ("passing", 
 class Unsupported(Exception):
     """The bench cannot do an operation."""
 
-    def __init__(self, op: str) -> None:
-        super().__init__(f"the bench does not offer the operation '{op}'")
+    def __init__(self, op: str, purpose: str = "") -> None:
+        super().__init__(
+            f"the bench does not offer the operation '{op}'" + (f" for: {purpose}" * bool(purpose))
+        )
         self.op = op
 
 
@@ -76,7 +78,7 @@ class Session:
             stage.note(f"{text}: the bench answers '{reply.error}'")
             if reply.error == "unsupported" or (reply.error == "invalid" and op in stage.optional_ops):
                 self.refused.add(op)
-                raise Unsupported(op)
+                raise Unsupported(op, text)
             detail = f" ({reply.body['detail']})" if "detail" in reply.body else ""
             raise LinkError(f"the bench refused '{op}' {dict(arguments)} as '{reply.error}'{detail}")
         if op != "state":
@@ -189,13 +191,14 @@ class Session:
         return f"message type: '{telegram.sender}' cannot send {describe(telegram).split(':')[0]}"
 
     def _check_vacancy(self, known: Known, occupancy: str, entry: Entry) -> None:
-        if occupancy == "vacant" and known.vacancy and not known.vacancy.explains(entry.at.early):
+        copy = entry.target == "maintainer"
+        if occupancy == "vacant" and known.vacancy and not known.vacancy.explains(entry.at.early, copy=copy):
             counted = isinstance(known.vacancy, CountedVacancy)
             cause = "balanced count, forced clear or successful sweep" if counted else "free track circuit"
             actual = f'{known.element.id} reported a false "vacant", which no {cause} explains'
             bears = bearing.OCCUPANCY if counted else bearing.TRACK_CIRCUIT
             entry.fault = Finding("", actual, entry.at.late, bears)
-        if entry.target == "EIL" and isinstance(known.vacancy, CountedVacancy):
+        if not copy and isinstance(known.vacancy, CountedVacancy):
             known.vacancy.reported(occupancy, entry.at.early)
 
     def _maintainer(self, event: Mapping[str, Any], at: Interval) -> Entry:

@@ -15,9 +15,10 @@ _UNJUDGED_TOLERATED = 100_000
 
 
 class Stage:
-    def __init__(self, session: Session, script: Script) -> None:
+    def __init__(self, session: Session, script: Script, *, alone: bool) -> None:
         self.session, self.profile = session, session.profile
         self.elements = {element.id for element in script.elements}
+        self.alone = alone  # no other case is running
         self.optional_ops = script.optional_ops
         self.entries: list[Logged] = []
         self.earlier_statuses = list(session.recent_statuses)

@@ -4,7 +4,7 @@ from tds_core.telegrams import Ability, OccupancyStatus, TdpStatus
 from tds_steps import bearing
 from tds_steps.judging.findings import Copy, Entry, Finding
 from tds_steps.judging.play import Play
-from tds_steps.script import Expectation
+from tds_steps.script import EXPIRY, Expectation
 
 
 def _copy_of(entry: Entry) -> Copy | None:
@@ -24,6 +24,14 @@ def _looks_unchanged(play: Play, status: Entry) -> bool:
     return index > 0 and _copy_of(shown[index - 1]) == _copy_of(status)
 
 
+def _cut_off(play: Play, expectation: Expectation, due: float) -> bool:
+    """The device was taken down or disconnected while the copy could still come."""
+    later = zip(
+        play.script.actions[expectation.action + 1 :], play.stamps[expectation.action + 1 :], strict=False
+    )
+    return any(not action.element and action.op != EXPIRY and stamp.early <= due for action, stamp in later)
+
+
 def missing_copies(play: Play, owing: list[tuple[Entry, Expectation]]) -> list[Finding]:
     findings = []
     leeway = play.profile.sci.grace_ms
@@ -38,7 +46,9 @@ def missing_copies(play: Play, owing: list[tuple[Entry, Expectation]]) -> list[F
                 used.add(position)
                 break
         else:
-            if not _looks_unchanged(play, status):
+            if not _looks_unchanged(play, status) and not _cut_off(
+                play, expectation, status.at.late + leeway
+            ):
                 expected = f"a copy to the maintainer of {expectation.words()}"
                 bears = expectation.bears & (bearing.REPORT_SECTION | bearing.REPORT_TDP)
                 actual = f"none came within {leeway} ms"

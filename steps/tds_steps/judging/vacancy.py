@@ -13,6 +13,9 @@ class CountedVacancy:
         self._slack_ms = slack_ms
         self._counts: dict[int, float] = {}
         self._vacant_until = -inf  # a telegram may still be under way after the next wheel
+        self._untold = 0  # times that it has been vacant without saying so yet
+        self._told = False  # it has reported the present vacancy
+        self._says_vacant = False
         self._unknown = True  # axles may have been counted before we looked
         self._reported = False
         self._wheel_left = False
@@ -50,23 +53,27 @@ class CountedVacancy:
 
     def _leave_vacant(self, at: float) -> None:
         if self._counts.get(0, -inf) >= at or (self._unknown and self._wheel_left):
+            self._untold = (self._untold if at <= self._vacant_until else 0) + (not self._told)
             self._vacant_until = at + self._slack_ms
+        self._told = False
 
-    def explains(self, at: float) -> bool:
+    def explains(self, at: float, *, copy: bool) -> bool:
         if self._unknown and (self._wheel_left or not self._reported):
             return True
-        return self._counts.get(0, -inf) >= at or at <= self._vacant_until
+        under_way = at <= self._vacant_until and (copy or self._untold > 0 or self._says_vacant)
+        return self._counts.get(0, -inf) >= at or under_way
 
     def reported(self, occupancy: str, at: float) -> None:
         if occupancy == "vacant":
             late = at <= self._vacant_until and self._counts.get(0, -inf) < at
+            self._untold, self._told = max(0, self._untold - 1) if late else self._untold, not late
             self._counts = dict.fromkeys(self._counts, inf) if late else {0: inf}
             self._unknown, self._sweep_count = False, None
         elif occupancy == "waiting for sweeping train":
             self._sweep_count = 0 if self._reported else None
         elif occupancy in ("occupied", "disturbed") and self._reported and not self._unknown:
             self._counts = {n: until for n, until in self._counts.items() if until >= at}
-        self._reported = True
+        self._reported, self._says_vacant = True, occupancy == "vacant"
 
 
 class TrackCircuitVacancy:
@@ -82,5 +89,5 @@ class TrackCircuitVacancy:
         (self._obstacles.add if present else self._obstacles.discard)(obstacle)
         self._vacant_until = min(self._vacant_until, at + self._slack_ms) if self._obstacles else inf
 
-    def explains(self, at: float) -> bool:
+    def explains(self, at: float, *, copy: bool) -> bool:
         return at <= self._vacant_until

@@ -10,6 +10,7 @@ def _failure(draft: Draft, present: bool) -> None:
     text = f"critical failure of {element} {'injected' if present else 'revoked'}"
     arguments = {"element": element, "present": present}
     draft.act(Action("failure", text, arguments, element, reaction_ms=draft.grace.ms), story.pending())
+    draft.script.alone = True  # other elements may fail along with it
     story.failed = present
     story.restart()
 
