@@ -16,7 +16,7 @@ def failure_text(case: Case, outcome: Outcome) -> str:
     facts = {
         "requirement": ", ".join(outcome.failed),
         "ruling": ", ".join(outcome.rests_on),
-        "step": case.steps[step] if step is not None and step < len(case.steps) else None,
+        "step": case.steps[step] if step is not None and 0 <= step < len(case.steps) else None,
         "expected": outcome.expected,
         "actual": outcome.actual,
         "reason": further_reason(outcome),

@@ -15,9 +15,9 @@ from tds_core.errors import UsageError
 from tds_core.record import RECORD_FORMAT, DeviceSeen, Outcome, Run, RunEnd, RunStart
 from tds_reports.folder import MANIFEST, RECORD, locked, set_aside, writing_to
 from tds_reports.manifest import write_manifest
+from tds_reports.soundness import flaw_of
 
 LINE_LIMIT_BYTES = 200_000_000
-_YEAR_3000 = 32_503_680_000
 
 
 @with_config(ConfigDict(allow_inf_nan=False))
@@ -145,6 +145,8 @@ def load_record(folder: Path) -> tuple[Run, int]:
                 whole_bytes += len(line)
     except OSError as error:
         raise UsageError(f"{path}: cannot be read: {error.strerror}") from None
+    if flaw := flaw_of(run):
+        raise UsageError(f"{path}: the record is damaged: {flaw}")
     return run, whole_bytes
 
 
@@ -178,20 +180,9 @@ def _start(line: bytes, path: Path) -> RunStart:
             "upgrade tds-conformance"
         )
     start = _parse(line, 1, path).start if version == RECORD_FORMAT else None
-    flaw = _flaw(start) if start else "it does not begin with the start of a run"
-    if start is None or flaw:
-        raise UsageError(f"{path}: line 1: the record is damaged: {flaw}")
+    if start is None:
+        raise UsageError(f"{path}: line 1: the record is damaged: it does not begin with the start of a run")
     return start
-
-
-def _flaw(start: RunStart) -> str | None:
-    """What the types allow and no run can have written."""
-    if not start.devices or {case.device for case in start.cases} - {device.name for device in start.devices}:
-        return "it speaks of an unknown device"
-    tables = (device.profile.get(name) for device in start.devices for name in ("product", "bench"))
-    if not all(isinstance(table, dict) for table in tables):
-        return "a profile lacks its product or its bench"
-    return None if 0 <= start.started < _YEAR_3000 else "its start is no time"
 
 
 def _parse(line: bytes, number: int, path: Path) -> _Entry:

@@ -116,10 +116,10 @@ def test_a_file_in_place_of_the_folder_is_named(tmp_path):
         (lambda text: text.replace('{"seen"', "{seen"), "line 2: the record is damaged"),
         (lambda text: text.replace('"case":"a@T1"', '"case":"z@T1"'), "line 3: .*does not belong"),
         (lambda text: text + text, "line 5: .*does not belong"),
-        (lambda text: text.replace('"device":"TDS01"', '"device":"other"'), "line 1: .*unknown device"),
-        (lambda text: text.replace('"started":1780000000.0', '"started":1e30'), "line 1: .*time"),
+        (lambda text: text.replace('"device":"TDS01"', '"device":"other"'), "damaged: .*unknown device"),
+        (lambda text: text.replace('"started":1780000000.0', '"started":1e30'), "damaged: a time"),
         (lambda text: text.replace('"late":140', '"late":1e999,"x":0'), "line 3: .*finite"),
-        (lambda text: text.replace('"product":{', '"product":7,"x":{'), "line 1: .*profile"),
+        (lambda text: text.replace('"product":{', '"product":7,"x":{'), "damaged: a profile"),
     ],
 )
 def test_a_damaged_or_newer_record_gets_a_clear_error(tmp_path, damage, message):

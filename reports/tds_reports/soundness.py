@@ -1,0 +1,34 @@
+"""What the record's types allow, but no run can have written."""
+
+from typing import Any
+
+from tds_core.record import Run
+
+_YEAR_3000 = 32_503_680_000
+_TABLES = ("product", "sci", "bench", "lab", "diagnostics")
+_LISTS_OF_TABLES = ("axle_counter", "track_circuit", "tdp")
+
+
+def flaw_of(run: Run) -> str | None:
+    start = run.start
+    if not start.devices or {case.device for case in start.cases} - {device.name for device in start.devices}:
+        return "it speaks of an unknown device"
+    for profile in (device.profile for device in start.devices):
+        lists = [
+            [profile.get(name, {}) for name in _TABLES],
+            *(profile.get(name, []) for name in _LISTS_OF_TABLES),
+        ]
+        if not all(map(_are_tables, lists)):
+            return "a profile is malformed"
+    merged = start.options.get("merged", [])
+    if not _are_tables(merged) or not all(
+        isinstance(source.get(key), str) for source in merged for key in ("folder", "counted")
+    ):
+        return "its list of merged runs is malformed"
+    times = [start.started, run.end.ended if run.end else 0]
+    times += [attempt.started for outcome in run.outcomes.values() for attempt in outcome.attempts]
+    return None if all(0 <= time < _YEAR_3000 for time in times) else "a time is out of range"
+
+
+def _are_tables(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(item, dict) for item in value)
