@@ -1,4 +1,4 @@
-"""How many of the mutants that the suite kills `explore` finds alone, and how short its findings are.
+"""How many of the mutants that are not equivalent `explore` finds alone, and how short its findings are.
 
     python benchmarks/explore_mutants.py [SAMPLE [SEED...]]
 
@@ -9,8 +9,6 @@ import gc
 import random
 import sys
 import time
-from collections.abc import Iterator
-from itertools import islice
 from statistics import median
 
 from explore_common import RememberedWalks
@@ -19,8 +17,8 @@ from support.exploring import FALSE_VACANTS, explore
 from tds_conformance.commands.explore import DEFAULT_STEPS
 from tds_conformance.exploration.expedition import BUNDLED
 from tds_conformance.exploration.explorer import Finding, share_out
+from tds_conformance.proof.equivalents import kept_equivalents
 from tds_conformance.proof.mutants import Mutant, mutants
-from tds_conformance.proof.mutation import try_mutant
 from tds_conformance.suite import bundled_profile
 from tds_core.record import Verdict
 from tds_reference import Options, ReferenceDevice
@@ -30,10 +28,11 @@ SHARE_WANTED, MOST_STEPS = 0.95, 10
 OPTIONS = Options(boot_ms=1500)  # as under `mutate`
 
 
-def killable(seed: int) -> Iterator[Mutant]:
-    keys = sorted(mutants())
-    random.Random(seed).shuffle(keys)
-    return (mutants()[key] for key in keys if try_mutant(key).killer)
+def killable() -> list[Mutant]:
+    equivalents = kept_equivalents()
+    if equivalents is None:
+        sys.exit("the tables have changed since the search for equivalent mutants")
+    return [mutant for key, mutant in sorted(mutants().items()) if key not in equivalents]
 
 
 def hunt(
@@ -54,12 +53,14 @@ def hunt(
 
 def measure(sample: int, seed: int) -> bool:
     guide, found = RememberedWalks(), []
-    for mutant in islice(killable(seed), sample):
+    for mutant in random.Random(seed).sample(killable(), sample):
         steps, _ = hunt(mutant, seed, guide)
         if steps is None:
             print(f"  missed {mutant.id}", flush=True)
         else:
             found.append(steps)
+        if steps is not None and len(found) % 50 == 0:
+            print(f"  {len(found)} found so far", file=sys.stderr, flush=True)
     print(f"seed {seed}: found {len(found)} of {sample}, half of them within {median(found):.0f} steps")
     short = True
     for ruling, key in FALSE_VACANTS.items():

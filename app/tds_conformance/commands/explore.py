@@ -21,7 +21,7 @@ def command(
     steps: Annotated[
         int, typer.Option(metavar="N", min=1, max=10**9, help="How many stimuli and waits in all.")
     ] = DEFAULT_STEPS,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the evidence goes.")] = Path("tds-results"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the evidence goes.")] = Path("tds-exploration"),
 ) -> None:
     """Drive a device through random stimuli, and shrink what fails to a short feature."""
     from tds_core.profile import load_profile

@@ -49,7 +49,7 @@ class Expedition:
         self._finding: tuple[Case, Finding] | None = None
         self._cut_short: str | None = None
         targets = [Target((each,), self._bundled) for each in self._profiles]
-        suite = Suite({_FEATURE: OPENING}, targets, [opening(each) for each in self._profiles])
+        suite = Suite({}, targets, [opening(each) for each in self._profiles])
         start = run_start(suite, [f"explore --seed {seed} --steps {steps}"], {"seed": seed, "steps": steps})
         start.cases += [_case(each, tally) for each, tallies in self._devices() for tally in tallies]
         self.recorder = Recorder.begin(out, start)
@@ -61,7 +61,6 @@ class Expedition:
     def run(self, frames: FrameLog) -> Run:
         """Whatever stops it, the record is ended and says how far each element has come."""
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        gc.freeze()
         try:
             self._explore(frames)
         except KeyboardInterrupt:
@@ -88,7 +87,7 @@ class Expedition:
     def _explore(self, frames: FrameLog) -> None:
         total = sum(tally.share for tallies in self._tallies for tally in tallies)
         by_hand = any(each.bench.link == "operator" or each.bench.operator_ops for each in self._profiles)
-        with progress(total, live=not by_hand) as advance:
+        with progress(total, live=not by_hand, unit="steps") as advance:
             for profile, tallies in self._devices():
                 device = (
                     InProcessDevice(reference(profile)) if self._bundled else open_device(profile, frames.add)
@@ -109,7 +108,13 @@ class Expedition:
                 print(failure_text(first.case, outcome), flush=True)
             return
         explorer = Explorer(runner, bench_of(self.recorder.run.seen[profile.sci.tds]), self.seed)
-        finding = explorer.explore(tallies, advance)
+
+        def on_step() -> None:
+            advance()
+            if profile.bench.clock == "real":
+                gc.freeze()  # a collection over all that the model has worked out would stall the next walk
+
+        finding = explorer.explore(tallies, on_step)
         self._cut_short = runner.gave_up
         if finding:
             self._cut_short = "exploring stops at the first finding"
@@ -126,7 +131,7 @@ class Expedition:
         self._write(feature_text(finding.walk, self.seed, finding.outcome.reason, profiles))
 
     def _write(self, text: str) -> None:
-        self.feature = self.out / f"finding-{self.seed}.feature"
+        self.feature = self.out / "finding.feature"
         with writing_to(self.out):
             write_text(self.feature, text)
 
@@ -139,7 +144,7 @@ class Expedition:
         case = next(
             item.case for item in plan(rows, walk.draft.profile, [walk.element.id]) if item.case.selected
         )
-        conditions = sum(step.setup for step in rows[0].steps) - 1
+        conditions = sum(step.setup for step in rows[0].steps) - 1  # a walk has one Given
         step = finding.outcome.step
         outcome = replace(finding.outcome, case=case.id, step=None if step is None else step + conditions)
         for attempt in outcome.attempts:
@@ -175,7 +180,9 @@ def _outcome(case: Case, tally: Tally) -> Outcome:
     elif tally.stuck:
         verdict = Verdict.INCONCLUSIVE
         reason = (
-            f"too many walks could not be judged: {doubt.reason}" if doubt else "the bench cannot move it"
+            f"too many walks could not be judged: {doubt.reason}"
+            if doubt
+            else "the bench moves no wheel there"
         )
     else:
         verdict, reason = (

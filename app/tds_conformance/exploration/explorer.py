@@ -19,12 +19,14 @@ from tds_steps.rows import Row, parse_features
 MOST_UNJUDGED_IN_A_ROW = 8
 _MOST_TRIALS = {"virtual": 2000, "real": 30}
 _UNSUPPORTED = re.compile(r"does not offer the operation '(\w+)'")
+_HOMELESS = "could not be brought to its starting state"
 _AT_THE_TRACK = frozenset({"wheel", "track_circuit"})
 OPENING = """\
 Feature: Exploration
   Scenario: Every element is reported
     Given no connection has been made
     When the interlocking connects
+    Then the PDI connection is established
 """
 _RESTART = """\
 Feature: Exploration
@@ -123,19 +125,20 @@ class Explorer:
     def __init__(self, runner: Runner, bench: Bench, seed: int, guide: Guide = walks) -> None:
         self._runner, self._bench, self._seed, self._guide = runner, bench, seed, guide
         self._walks: dict[str, Iterator[Walk]] = {}
+        self._homeless: set[str] = set()
 
     def explore(self, tallies: list[Tally], on_step: Callable[[], None] = lambda: None) -> Finding | None:
         """The elements take turns, so that a run that is cut short has seen some of each."""
         while not self._runner.gave_up and (left := [tally for tally in tallies if not tally.finished]):
-            tally = min(left, key=lambda tally: tally.steps / tally.share)
-            walk = self._next_walk(tally.element)
+            tally = min(left, key=lambda tally: (tally.unjudged_in_a_row, tally.steps / tally.share))
+            walk = self._next_walk(tally.element, tally.share - tally.steps)
             if walk is None:
                 tally.exhausted = True
                 continue
             outcome = self._runner.run_case(walk.planned("walk"))
             if outcome.verdict is Verdict.FAIL:
                 return Finding(walk, outcome)
-            if not self._learn(outcome):
+            if not self._learn(tally.element, outcome):
                 tally.count(walk, outcome)
             for _ in walk.moves if outcome.verdict is Verdict.PASS else ():
                 on_step()
@@ -155,21 +158,34 @@ class Explorer:
                 finding.walk, finding.outcome, finding.repeats = candidate, outcome, True
             return outcome.verdict is Verdict.FAIL
 
-        beginning = _up_to(walk, finding.outcome.step)
+        step = finding.outcome.step
+        beginning = walk.cut(
+            lambda w: step is not None and w.parent is not None and len(w.parent.lines) > step
+        )
         if fails(beginning) or (beginning is not walk and fails(walk)):
             yield
-            start = Walk.begin(runner.profile, walk.element, walk.bench)
+            start = walk.begun_on(runner.profile, walk.element)
             for _ in shorter_walks(start, finding.walk, fails, _MOST_TRIALS[runner.profile.bench.clock]):
                 yield
 
-    def _next_walk(self, element: Element) -> Walk | None:
+    def _next_walk(self, element: Element, most_steps: int) -> Walk | None:
+        points = element.point_ids
+        wired = not points or any(reachable(self._runner.profile, point) for point in points)
+        if not wired or ("wheel" if points else "track_circuit") not in self._bench.ops:
+            return None
         if element.id not in self._walks:
-            start = Walk.begin(self._runner.profile, element, self._bench)
+            begin = Walk.begin_anywhere if element.id in self._homeless else Walk.begin
+            start = begin(self._runner.profile, element, self._bench)
             self._walks[element.id] = self._guide(start, self._seed)
-        return next(self._walks[element.id], None)
+        walk = next(self._walks[element.id], None)
+        return walk and walk.cut(lambda beginning: len(beginning.moves) > most_steps)
 
-    def _learn(self, outcome: Outcome) -> bool:
-        """A bench may offer an operation and then refuse it."""
+    def _learn(self, element: Element, outcome: Outcome) -> bool:
+        """A bench may offer an operation and then refuse it, and an element may never become vacant."""
+        if _HOMELESS in outcome.reason and element.id not in self._homeless:
+            self._homeless.add(element.id)
+            del self._walks[element.id]
+            return True
         refused = _UNSUPPORTED.search(outcome.reason)
         ops = self._bench.ops
         if not refused or refused[1] not in ops:
@@ -178,11 +194,3 @@ class Explorer:
         self._bench = self._bench._replace(ops=ops - {op})
         self._walks.clear()
         return True
-
-
-def _up_to(walk: Walk, step: int | None) -> Walk:
-    """Without the moves after the step that failed."""
-    beginning = walk
-    while step is not None and beginning.parent and len(beginning.parent.lines) > step:
-        beginning = beginning.parent
-    return beginning.ended() or walk

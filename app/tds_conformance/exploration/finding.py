@@ -16,7 +16,7 @@ def feature_text(walk: Walk, seed: int, reason: str, profiles: Iterable[Profile]
     """`profiles` are those with which it may be replayed: it applies only where it is true."""
     element = walk.element
     lines = [*(Line("Given", text) for text in _conditions(walk, profiles)), *walk.lines]
-    if lines[-1].keyword == "When" and walk.moves[-1].leads_to is None:
+    if lines[-1].keyword == "When":
         lines.append(Line("Then", "nothing is reported"))
     steps = [
         f"    {'And' if index and lines[index - 1].keyword == keyword else keyword} {text}"
@@ -64,7 +64,7 @@ def _properties(element: Element) -> list[str]:
 
 def _suits(walk: Walk, profile: Profile, other: Element) -> bool:
     """The same moves give the same scenario there, or the scenario rules that element out by itself."""
-    twin = Walk.begin(profile, other, walk.bench).following(list(walk.moves)).ended()
+    twin = walk.begun_on(profile, other).following(list(walk.moves)).ended()
     if twin and twin.lines == walk.lines:
         return not twin.planned("").obstacle
     try:

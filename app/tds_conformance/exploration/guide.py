@@ -23,7 +23,6 @@ from tds_conformance.exploration.moves import (
     recipes,
 )
 from tds_conformance.exploration.walk import Walk
-from tds_core.profile import AxleCounter
 
 MOVES_IN_A_WALK = 24
 _WALKS_IN_A_BATCH = 100
@@ -74,19 +73,6 @@ def _throw(name: str) -> list[tuple[int, ...]]:
     return thrown
 
 
-def _situation(walk: Walk) -> Hashable:
-    """The state as far as it decides what a move does."""
-    model = walk.model
-    timers = tuple(name for name, _ in model.timers)
-    if not isinstance(walk.element, AxleCounter):
-        return walk.link, timers, model.state
-    if walk.link is not Link.ESTABLISHED:
-        return walk.link, model.value("occupancy"), model.value("process")
-    sweep = model.value("sweep_command") if model.value("sweeping") else None
-    last_axle = model.value("count") == 1 and not sweep
-    return timers, model.value("occupancy"), model.value("process"), sweep, last_axle
-
-
 class _Guide:
     def __init__(self, start: Walk) -> None:
         self._start = start
@@ -105,7 +91,7 @@ class _Guide:
 
     def _step(self, walk: Walk, die: float) -> Walk | None:
         """A move that is new in this situation is the likeliest."""
-        situation, moves = _situation(walk), self._moves[walk.link]
+        situation, moves = walk.situation, self._moves[walk.link]
         if situation not in self._weights:
             self._weights[situation] = [_fresh(move) for move in moves]
         weights, made = self._weights[situation], self._made[situation]

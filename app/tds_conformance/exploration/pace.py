@@ -1,5 +1,6 @@
 """Keeps a walk's stimuli clear of expiries and of each other, even on the slowest correct device (OP-24)."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 from tds_conformance.exploration.moves import Refused
@@ -43,8 +44,9 @@ class Pace(NamedTuple):
             stamp, unanswered = Interval(now - latency, now + takes + latency), ()
         if stamp.late - latency > latest:
             raise Refused
-        if any(e.action == index and e.required for e in script.expectations[-4:]):
-            now = max(now, stamp.late + NOTICE_MS)
+        latest_first = takewhile(lambda e: e.action >= index, reversed(script.expectations))
+        if limits := [e.limit.ms for e in latest_first if e.action == index and e.required]:
+            now = max(now, stamp.late + (0 if action.procedure else max(limits)))
         else:
             unanswered = (*unanswered, index)
         return Pace(now, (*self.stamps, stamp), unanswered)

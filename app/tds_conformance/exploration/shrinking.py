@@ -1,6 +1,6 @@
 """Makes a failing walk short, by leaving moves out and by putting plainer ones in their place."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 
 from tds_conformance.exploration.moves import CLOSE, MOVES, RESET, WAIT, Link, Move
 from tds_conformance.exploration.walk import Line, Walk
@@ -9,20 +9,35 @@ from tds_conformance.exploration.walk import Line, Walk
 def shorter_walks(start: Walk, walk: Walk, fails: Callable[[Walk], bool], most_trials: int) -> Iterator[Walk]:
     """Yields each improvement. The model writes every candidate afresh, so each is a sound scenario."""
     tried: set[tuple[Line, ...]] = set()
-    improved = True
-    while improved:
-        improved = False
-        for moves in _candidates(list(walk.moves), MOVES[type(walk.element)]):
-            candidate = start.following(moves).ended()
-            if not candidate or _size(candidate) >= _size(walk) or candidate.lines in tried:
-                continue
+    while True:
+        for candidate in _likeliest_first(start, walk):
             if len(tried) >= most_trials:
                 return
-            tried.add(candidate.lines)
-            if fails(candidate):
-                walk, improved = candidate, True
-                yield walk
-                break
+            if candidate.lines not in tried:
+                tried.add(candidate.lines)
+                if fails(candidate):
+                    break
+        else:
+            return
+        walk = candidate
+        yield walk
+
+
+def _likeliest_first(start: Walk, walk: Walk) -> Iterator[Walk]:
+    """Those that end with the same move in the same situation, since a trial on a real device is slow."""
+    others = []
+    for moves in _candidates(list(walk.moves), MOVES[type(walk.element)]):
+        candidate = start.following(moves).ended()
+        if candidate and _size(candidate) < _size(walk):
+            if _ending(candidate) == _ending(walk):
+                yield candidate
+            else:
+                others.append(candidate)
+    yield from others
+
+
+def _ending(walk: Walk) -> Hashable:
+    return walk.parent and walk.parent.situation, walk.moves[-1]
 
 
 def _size(walk: Walk) -> tuple[int, int, int]:
@@ -30,7 +45,7 @@ def _size(walk: Walk) -> tuple[int, int, int]:
 
 
 def _candidates(moves: list[Move], known: tuple[Move, ...]) -> Iterator[list[Move]]:
-    """The boldest first, since a trial on a real device is slow."""
+    """The boldest first."""
     count = len(moves)
     for length in range(count - 1, 0, -1):
         for first in range(count - length + 1):

@@ -1,14 +1,15 @@
 """A walk: a scenario that grows move by move, and says only what every correct device must do."""
 
+from collections.abc import Callable, Hashable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 from tds_conformance.exploration.leeway import READING, Leeway, section_lines
 from tds_conformance.exploration.model import Model, at_home
-from tds_conformance.exploration.moves import DOWN, HOMES, WAIT, Link, Move, Refused
+from tds_conformance.exploration.moves import CLOSE, CONNECT, DOWN, HOMES, RESET, WAIT, Link, Move, Refused
 from tds_conformance.exploration.pace import Pace
-from tds_core.profile import AxleCounter, Element, Profile, Tdp
+from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_core.record import Case
 from tds_core.telegrams import Passing
 from tds_reference.engine import Change, Expiry, Signal, Stimulus
@@ -58,9 +59,42 @@ class Walk:
         draft.setup = False
         return cls(bench, draft, at_home(element), lines=(Line("Given", HOMES[type(element)]),))
 
+    @classmethod
+    def begin_anywhere(cls, profile: Profile, element: Element, bench: Bench) -> "Walk":
+        """From a restart, for an element that cannot be brought to where the others begin."""
+        freeing = []
+        if isinstance(element, TrackCircuit):
+            freeing = ["the POM reports power OK"] * element.pom + ["the last wheel leaves the track circuit"]
+        texts = [CLOSE.text, "the critical failure is revoked", *freeing, RESET.text]
+        lines = (Line("Given", "any state will do to start from"), *(Line("When", text) for text in texts))
+        home = cls.begin(profile, element, bench)
+        say(home.draft, *(line.text for line in lines))
+        model, pace = home.model.after(map(Signal, RESET.signals), 0), Pace().after(home.draft.script)
+        unknown = Leeway(trigger_known=True, kept_level=-1)
+        booting = cls(bench, home.draft, model, Link.BOOTING, unknown, pace, lines=lines)
+        return replace(booting._after(CONNECT, CONNECT.text), parent=None)
+
+    def begun_on(self, profile: Profile, element: Element) -> "Walk":
+        """A walk that begins as this one does."""
+        begin = Walk.begin_anywhere if self.draft.script.from_any_state else Walk.begin
+        return begin(profile, element, self.bench)
+
     @property
     def element(self) -> Element:
         return self.draft.element
+
+    @property
+    def situation(self) -> Hashable:
+        """The state as far as it decides what a move does."""
+        model = self.model
+        timers = tuple(name for name, _ in model.timers)
+        if not isinstance(self.element, AxleCounter):
+            return self.link, timers, model.state
+        if self.link is not Link.ESTABLISHED:
+            return self.link, model.value("occupancy"), model.value("process")
+        sweep = model.value("sweep_command") if model.value("sweeping") else None
+        last_axle = model.value("count") == 1 and not sweep
+        return timers, model.value("occupancy"), model.value("process"), sweep, last_axle
 
     def after(self, move: Move) -> "Walk | None":
         """None if the move cannot come here."""
@@ -93,6 +127,13 @@ class Walk:
         while walk and not (walk.moves and walk._can_end()):
             walk = walk.parent
         return walk
+
+    def cut(self, too_long: Callable[["Walk"], bool]) -> "Walk":
+        """Its longest beginning that is not too long, if that can stand alone."""
+        walk = self
+        while walk.parent and too_long(walk):
+            walk = walk.parent
+        return walk.ended() or self
 
     def planned(self, name: str) -> Planned:
         profile, element = self.draft.profile, self.element
