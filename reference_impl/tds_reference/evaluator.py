@@ -18,7 +18,7 @@ from tds_reference.options import Options
 from tds_reference.readings import read_with
 from tds_reference.tables import Tables
 from tds_reference.unit import Sweep, Unit
-from tds_reference.wording import reword
+from tds_reference.wording import reword, substance
 
 Tracer = Callable[[str | None, Step], None]
 """Gets every step with the id of its element, or None for the connection."""
@@ -233,8 +233,8 @@ class Evaluator:
             unit.sweep = Sweep()
         if step.outputs:
             self._emit(element, step.outputs, counted)
-        if self.options.copies_every_status and (status := self.status(name)) and status != unit.last_copy:
-            self._copy_to_maintainer(unit, status)
+        if self.options.copies_every_status and (status := self.status(name)):
+            self._copy_to_maintainer(unit, status, unless_shown=True)
         if self.watchers:
             for signal, reason in step.signals:
                 if isinstance(reason, t.SweepFailure):
@@ -290,9 +290,11 @@ class Evaluator:
                 if isinstance(element, AxleCounter | Tdp):
                     self._copy_to_maintainer(unit, telegram)
 
-    def _copy_to_maintainer(self, unit: Unit, status: t.Telegram) -> None:
+    def _copy_to_maintainer(self, unit: Unit, status: t.Telegram, *, unless_shown: bool = False) -> None:
         if self.options.copies_every_status:
-            unit.last_copy = self.status(status.sender)
+            last, unit.last_copy = unit.last_copy, substance(status)
+            if unless_shown and last == unit.last_copy:
+                return
         self._send(status, to_maintainer=True)
 
     def _send(self, telegram: t.Telegram, *, to_maintainer: bool = False) -> None:

@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from tds_core.profile import AxleCounter, Element, TrackCircuit
-from tds_core.telegrams import Ability, Disturbance, Occupancy, OccupancyStatus, Telegram, Trigger
+from tds_core.telegrams import (
+    NO_FILLING_LEVEL,
+    Ability,
+    Disturbance,
+    Occupancy,
+    OccupancyStatus,
+    Telegram,
+    Trigger,
+)
 from tds_reference.options import Options
 
 _SWEEP_STATES = (
@@ -36,6 +44,13 @@ def reword(
     return reworded
 
 
+def substance(status: Telegram) -> Telegram:
+    """Without the fields whose change alone sends nothing."""
+    if isinstance(status, OccupancyStatus):
+        return replace(status, filling_level=NO_FILLING_LEVEL, trigger=Trigger.NOT_APPLICABLE)
+    return status
+
+
 def _track_circuit(status: OccupancyStatus, options: Options) -> OccupancyStatus:
     if options.track_circuit_level:
         status = replace(status, filling_level=options.track_circuit_level)
@@ -63,10 +78,11 @@ def _on_the_way(
     """A status that a device would send if it reported before its machines had settled."""
     vacant = settled.occupancy is Occupancy.VACANT
     if options.status_under_sweep and vacant and before.occupancy in _SWEEP_STATES:
+        under = replace(settled, filling_level=NO_FILLING_LEVEL)
         if counted.startswith("occupied"):
-            return [replace(settled, occupancy=Occupancy.OCCUPIED)]
+            return [replace(under, occupancy=Occupancy.OCCUPIED)]
         if counted.startswith("unreliable"):
-            return [replace(settled, occupancy=Occupancy.DISTURBED, disturbance=Disturbance.OPERATIONAL)]
+            return [replace(under, occupancy=Occupancy.DISTURBED, disturbance=Disturbance.OPERATIONAL)]
     if options.intermediate_statuses:
         counted_out = vacant and settled.trigger is Trigger.PASSING_DETECTED
         if counted_out and (before.occupancy, before.ability) == (Occupancy.OCCUPIED, Ability.UNABLE):

@@ -132,3 +132,18 @@ def test_a_disturbed_tdp_may_repeat_itself_when_it_fails(repeats, count):
     rig.request(op="wheel", point="P2", direction="undefined")
     rig.wait(1000)
     assert len(rig.request(op="failure", element="TDP", present=True)) == count
+
+
+def test_only_the_vacant_status_of_a_forced_clear_may_have_level_zero():
+    both = Options(status_under_sweep=True, zero_level_after_clear=True)
+    assert Rig(options=both).answer("FC-P", "Visual") == "DU V=0"
+
+
+def test_a_new_trigger_alone_sends_the_maintainer_no_copy():
+    rig = Rig(options=Options(copies_every_status=True))
+    rig.request(op="sci_close")
+    rig.events.clear()
+    rig.play("in")
+    assert rig.events == []
+    rig.play("out +I")
+    assert [(event["occupancy"], event["able"]) for event in rig.events] == [("disturbed", True)]
