@@ -14,7 +14,7 @@ from tds_steps.execution.runner import Runner
 from tds_steps.planner import Planned
 from tds_steps.schedule import ROOMY_VALUES
 
-_OTHER_LINKS = ("diagnostics/", "rasta/")  # the rehearsal has neither
+OTHER_LINKS = ("diagnostics/", "rasta/")  # the rehearsal has neither
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class _CountingRestarts:
         return self._simulation.next_deadline()
 
 
-class _AsIfReal(InProcessDevice):
+class AsIfReal(InProcessDevice):
     """The executor listens longer where time is free, so it must not know that it is."""
 
     def attach(self) -> Offer:
@@ -45,10 +45,10 @@ class _AsIfReal(InProcessDevice):
 def lab_time(profile: Profile, cases: list[Planned], *, at_once: bool = False) -> LabTime:
     """On the real clock, for a device that answers and boots at once."""
     playable = [item for item in cases if not item.foregone()]
-    apart = [item for item in playable if item.row.feature.startswith(_OTHER_LINKS)]
+    apart = [item for item in playable if item.row.feature.startswith(OTHER_LINKS)]
     simulation = _CountingRestarts(reference(profile))
-    device = _AsIfReal(simulation)
-    queue = CaseQueue(item for item in playable if not item.row.feature.startswith(_OTHER_LINKS))
+    device = AsIfReal(simulation)
+    queue = CaseQueue(item for item in playable if not item.row.feature.startswith(OTHER_LINKS))
     with Runner(profile, device, keep_exchange=False) as runner:
         runner.run(queue, lambda _: None, at_once=at_once)
         elapsed = device.now() if len(apart) < len(playable) else 0

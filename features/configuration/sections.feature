@@ -107,10 +107,9 @@ Feature: Sections and their detection points
     And another section lies apart from it
     When a wheel enters
     Then the section reports occupied and unable, caused by a wheel
-    When on the other section: a wheel enters
+    When on the other section: a wheel enters late in the inhibition time
     Then on the other section: the section reports occupied and unable, caused by a wheel
     When the inhibition time runs out
-    And on the other section: a wheel enters
     And a probing command is given
     Then the probing command is carried out
 

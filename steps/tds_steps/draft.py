@@ -34,7 +34,7 @@ class Draft:
         self.step = 0
         self.setup = True
         self.reading: tuple[str, str] | None = None
-        self.placement: tuple[TimerKind, bool] | None = None  # (timer, late in it) for the step's stimulus
+        self.placement: tuple[Timer, bool] | None = None  # (timer, late in it) for the step's stimulus
         self.cause: int | None = None  # the action that the next Then is about
         self.command: tuple[Source, str] | None = None
         self.replay: list[str] = []  # the steps under test so far
@@ -91,10 +91,8 @@ class Draft:
         """Append an action, which has to come before the timers in `within` run out."""
         timers = list(within or ())
         if self.placement and action.op != EXPIRY:
-            kind, late = self.placement
-            if kind not in self.story.running:
-                raise PhraseError(f"the {kind.name} is not running there")
-            timers.append(self.story.running[kind])
+            placed_in, late = self.placement
+            timers.append(placed_in)
             action.late_in = timers[-1] if late else None
             self.placement = None
         for timer in timers:
@@ -128,7 +126,7 @@ class Draft:
         self.act(action, within)
 
     def finish(self) -> Script:
-        for story in self.stories:
+        for story in self.stories or [self.story]:
             self.script.open_timers += story.pending()
             self.script.stopped_timers += [
                 t for kind, t in story.started.items() if kind not in story.running

@@ -70,7 +70,7 @@ def check_version(stage: Stage, patience_ms: float) -> Wait[t.Telegram | None]:
 def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
     """A device that is running gets one try on its open link; one that may be booting gets boot_ms."""
     session, profile = stage.session, stage.profile
-    began, allowed = stage.now(), profile.product.boot_ms if session.restarting else PDI_TIMEOUT_MS
+    began, allowed = stage.now(), profile.product.boot_ms if session.restarting else _LONGEST_MAINTENANCE_MS
     serial, once = on_serial_line(stage), session.link_up and not afresh
     patience = max(profile.sci.grace_ms, NOTICE_MS if serial and not once else min(allowed, PDI_TIMEOUT_MS))
     pause, ever_open, faulty_before = _FIRST_PAUSE_MS, False, stage.faulty

@@ -13,6 +13,8 @@ from tds_core.telegrams import (
     Ability,
     CommandRejected,
     Disturbance,
+    FcPAFailed,
+    FcPFailed,
     Occupancy,
     OccupancyStatus,
     Passing,
@@ -76,7 +78,22 @@ def let_timers_end(stage: Stage, known: Known) -> Wait[None]:
 
 def bring_home(stage: Stage, element: Element) -> Wait[str | None]:
     """Returns why it could not be done."""
-    known = stage.session.watch[element.id]
+    known, grace = stage.session.watch[element.id], stage.profile.sci.grace_ms
+    position, sweeping, swept = len(stage.entries), known.sweeping, known.swept_last
+    obstacle = yield from _find_home(stage, known)
+    if sweeping or (swept and not known.swept_last):
+        # The message that a sweep failed may follow the status, and after a finished one too (OP-16).
+        def failed() -> bool:
+            messages = (entry.telegram for entry in stage.since(position) if entry.element == element.id)
+            return any(isinstance(message, FcPFailed | FcPAFailed) for message in messages)
+
+        unlikely = not sweeping and stage.session.offer.clock == "real"
+        yield from stage.within(min(grace, NOTICE_MS) if unlikely else grace, failed)
+    return obstacle
+
+
+def _find_home(stage: Stage, known: Known) -> Wait[str | None]:
+    element = known.element
     yield from let_timers_end(stage, known)
     if known.doubtful:
         # Its last status may be stale or false. An answer shows that it is not, and a real clear resets it.

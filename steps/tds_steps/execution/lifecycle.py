@@ -73,9 +73,9 @@ def drop_connection(stage: Stage) -> Wait[list[Finding]]:
     if handshake.on_serial_line(stage):
         handshake.close_pdi(stage)
     else:
-        session.established = session.link_up = False
         session.device.close_sci()
         stage.note("the interlocking drops the safe connection")
+    session.established = session.link_up = False
     yield from ()
     return []
 

@@ -60,6 +60,9 @@ def judge(play: Play) -> Judgement:
         judgement.verdict, judgement.reason = Verdict.FAIL, judgement.finding.sentence
         return judgement
     if missed := _missed(play):
+        if play.offer.clock == "virtual" and play.script.actions[len(play.stamps) - 1].procedure:
+            # Only the device spends virtual time there, and it is free to.
+            return Judgement(Verdict.NOT_APPLICABLE, f"the device is too slow to show this state: {missed}")
         doubts.append((None, missed))
         judgement.worth_retrying = True
     if (
@@ -120,7 +123,8 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
             ends = expiry(timer, stamps).early
             # A lost race shows as a telegram, except that a wheel after Tmin is met with silence.
             explains = finding.at >= ends and (finding.entry is not None or timer.kind is SWEEP_MIN)
-            if stamp.late + action.reaction_ms > ends and answered >= ends and explains:
+            unconfirmed = stamp.late + action.reaction_ms > ends and answered >= ends
+            if explains and (unconfirmed or stamp.late >= ends):
                 return (
                     f"'{action.text}' may have been noticed only after the {timer.kind.name} of "
                     f"{timer.ms} ms ({relation(play.script, index, timer)}; "

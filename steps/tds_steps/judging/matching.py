@@ -203,7 +203,7 @@ class _StreamJudge:
 
     def _unexpected(self, entry: Entry, position: int) -> Finding | None:
         play = self._play
-        own = any(element.id == entry.element for element in play.script.elements)
+        own = entry.element in ([element.id for element in play.script.elements] or [play.profile.sci.tds])
         if own and entry.at.late >= self._horizon and not self._expected:
             return None  # a timer that the scenario leaves running has had its effect
         # A timer is logged as soon as the script reaches it, so go by the time.

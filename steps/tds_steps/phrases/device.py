@@ -71,7 +71,9 @@ def connects(draft: Draft) -> None:
     """Establishes the PDI connection, waiting for a device that boots. Every element has to be reported
     once before it is complete, in any order (OP-25). A Then that follows is about that report."""
     bears = bearing.STATUS_REPORT | bearing.PDI_ESTABLISHMENT | bearing.SCI
-    perform(draft, "the interlocking connects", lifecycle.connect, bears=bears)
+    draft.script.alone = True
+    action = Action(PROCEDURE, "the interlocking connects", procedure=lifecycle.connect, bears=bears)
+    draft.act(action, [timer for story in draft.stories for timer in story.pending()])
 
 
 @phrase("the interlocking connects, and a wheel enters as soon as the section is reported", AxleCounter)

@@ -51,7 +51,9 @@ def seconds_go_by(draft: Draft, seconds: str) -> None:
 @phrase("<step> (during|late in) the <timer>")
 def placed(draft: Draft, step: Step, how: str, name: str) -> None:
     """Places a stimulus inside a running timer: as soon as it can be, or one margin before the end."""
-    draft.placement = (TIMERS[name], how == "late in")
+    if TIMERS[name] not in draft.story.running:
+        raise PhraseError(f"the {name} is not running there")
+    draft.placement = (draft.story.running[TIMERS[name]], how == "late in")
     step.apply(draft)
     if draft.placement:
         raise PhraseError("only a stimulus can be placed in a timer")
