@@ -78,7 +78,7 @@ class SerialFrames:
                 pieces += [*_sort_out(buffer[taken:start]), buffer[start + _PREFIX : end]]
                 taken = end
         self._buffer = buffer[taken:]
-        if len(self._buffer) > 64 * _LONGEST:
+        if len(self._buffer) > 16 * _LONGEST:
             pieces.append(_remark("noise on the line", self._buffer[: -2 * _LONGEST]))
             self._buffer = self._buffer[-2 * _LONGEST :]
         self.undecided = any(isinstance(piece, bytes) for piece in _sort_out(self._buffer))

@@ -62,7 +62,8 @@ def read_reply(op: str, reply: Message, at: Interval) -> Reply:
         raise LinkError(f"the bench's reply to `{op}` has no `ok` that is true or false")
     if not isinstance(reply.get("error"), str) or not reply["error"]:
         raise LinkError(f"the bench refused `{op}` and named no `error`")
-    return Reply(at, excerpt(reply["error"]), reply)
+    detail = {"detail": excerpt(reply["detail"], 300)} if reply.get("detail") else {}
+    return Reply(at, excerpt(reply["error"]), detail)
 
 
 def read_arrival(heard: Heard, at: Interval) -> Arrival | None:
@@ -112,7 +113,7 @@ def tunnel_sent(reply: Reply) -> Interval:
 
 def require_ok(op: str, reply: Reply) -> None:
     if reply.error:
-        detail = f" ({excerpt(reply.body['detail'], 200)})" if reply.body.get("detail") else ""
+        detail = f" ({reply.body['detail']})" if reply.body else ""
         raise LinkError(f"the bench refused `{op}`: {reply.error}{detail}")
 
 

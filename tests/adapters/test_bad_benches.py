@@ -123,3 +123,11 @@ def test_what_came_before_the_bench_died_is_not_lost():
         assert device.wait(device.now() + 10_000)[0].telegram == b"\x20"
         with pytest.raises(LinkError, match="lost the bench"):
             device.wait(device.now() + 10_000)
+
+
+def test_the_words_of_a_refusal_are_cut_short_and_made_safe():
+    def refuse(request):
+        return [ok(request, ok=False, error="invalid", detail="\ud800\x1b" + "x" * 9000)]
+
+    with listening_bench(refuse) as link, attached(lab_profile(link=link, clock="virtual")) as device:
+        assert device.request("wheel", {}).body == {"detail": "\\ud800\\x1b" + "x" * 298 + "..."}

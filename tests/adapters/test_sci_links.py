@@ -1,6 +1,10 @@
 """An SCI link that is separate from the bench goes down and comes back."""
 
+from types import SimpleNamespace
+
 import pytest
+import serial
+from serial import rfc2217
 
 from support.cables import NullModem
 from support.serving import attached, free_link, lab_profile, lab_settings, listening, serving
@@ -93,3 +97,19 @@ def test_a_serial_line_by_url():
         assert device.open_sci()
         device.send_sci(VERSION_CHECK)
         assert next_kinds(device) == ["sci"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:serial")
+def test_a_serial_line_through_a_terminal_server():
+    far_port = serial.serial_for_url("loop://")
+
+    def echo(connection):
+        telnet = rfc2217.PortManager(far_port, SimpleNamespace(write=connection.sendall))
+        while data := connection.recv(4096):
+            connection.sendall(b"".join(telnet.escape(b"".join(telnet.filter(data)))))
+
+    with listening(echo) as port, person_at(f"serial:rfc2217://127.0.0.1:{port}?baud=19200") as device:
+        assert device.open_sci()
+        device.send_sci(VERSION_CHECK)
+        assert device.wait(device.now() + 10_000)[0].telegram == VERSION_CHECK
+    assert far_port.baudrate == 19200

@@ -5,6 +5,7 @@ import signal
 import socket
 import struct
 from contextlib import suppress
+from subprocess import PIPE
 
 import pytest
 
@@ -70,3 +71,10 @@ def test_clients_that_vanish_or_never_read_do_not_harm_the_next():
             with attached(profile) as device:
                 assert device.request("advance", {"ms": 1}).error == "unsupported"
                 assert device.open_sci()
+
+
+def test_on_stdio_it_keeps_its_output_for_the_protocol_and_ends_with_its_input(tmp_path):
+    path = write_profile(tmp_path / "profile.toml", lab_settings())
+    with started("serve", "--profile", path, "--bench-link=stdio", stdin=PIPE, stderr=PIPE) as server:
+        output, errors = server.communicate(line(id=1, op="state").decode(), timeout=60)
+    assert (json.loads(output)["id"], errors[:5], server.returncode) == (1, "ready", 0)

@@ -13,9 +13,8 @@ from tds_reports.store import load_run
 # Track circuits have no timers, so their cases are quick. All of these pass in an unbroken run.
 SELECTION = [
     *("--features", EXAMPLES.parent / "features" / "2.2_track_circuits"),
-    *selecting(f"SD-2.2.2.{number}" for number in (1, 3, 5, 7, 11, 13)),
+    *selecting(f"SD-2.2.2.{number}" for number in (5, 7, 11, 13, 14, 15)),
 ]
-CASES = 6
 
 
 class Lab:
@@ -70,11 +69,14 @@ def survives(bench, sci, accident, folder):
             output = suite.communicate(timeout=300)[0]
         assert "Traceback" not in output
         assert suite.returncode in (0, 4, -signal.SIGKILL), output
-        before = load_run(folder / "out").outcomes
+        broken = load_run(folder / "out")
         resumed = run(folder, *SELECTION, resume=True)
-    assert (resumed.code, len(resumed.verdicts)) == (0, CASES), resumed.reasons
+    assert resumed.code == 0, resumed.reasons
+    assert resumed.verdicts == {case.id: "pass" for case in broken.start.cases if case.selected}
     after = load_run(folder / "out").outcomes
-    assert all(after[case] == before[case] for case in finished), "a finished case was lost or run again"
+    assert all(after[case] == broken.outcomes[case] for case in finished), (
+        "a finished case was lost or run again"
+    )
 
 
 def test_a_run_survives_every_accident(tmp_path):
