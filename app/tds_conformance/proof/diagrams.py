@@ -20,12 +20,13 @@ def page() -> str:
 
 
 def _section(machine: Machine) -> str:
-    lines = ["| Id | In | Trigger | Guard | Effect |", "|---|---|---|---|---|"]
+    lines = ["| Id | State | Trigger | Guard | Effect |", "|---|---|---|---|---|"]
     for row in machine.rows:
-        if row.guard or row.actions or row.ruling:
+        if row.guard or row.actions or row.ruling or not isinstance(row.trigger, Moment):
             ruling = f" ({row.ruling})" if row.ruling else ""
             effect = "; ".join(map(str, row.actions))
-            cells = (_number(row) + ruling, _name(row.source), row.trigger, row.guard or "", effect)
+            states = " → ".join(_name(state) for state in (row.source, row.target) if state)
+            cells = (_number(row) + ruling, states, row.trigger, row.guard or "", effect)
             lines.append(f"| {' | '.join(map(str, cells))} |")
     table = "\n".join(lines) + "\n"
     moves = any(row.target and row.source != ROOT for row in machine.rows)
@@ -42,8 +43,7 @@ def diagram(machine: Machine) -> str:
     lines = ["stateDiagram-v2", *_inside(machine, states, ROOT, "  ")]
     for row in machine.rows:
         if row.target and row.trigger is not Moment.INITIAL:
-            trigger = "" if row.trigger is Moment.AT_ONCE else f" {row.trigger}"
-            lines.append(f"  {states[row.source]} --> {states[row.target]}: {_number(row)}{trigger}")
+            lines.append(f"  {states[row.source]} --> {states[row.target]}: {_number(row)}")
     return "\n".join(lines) + "\n"
 
 
