@@ -31,7 +31,8 @@ def altered(telegram, step):
         yield replace(telegram, pom=another(telegram.pom))
         yield replace(telegram, disturbance=another(telegram.disturbance))
         chosen = (t.Trigger.PASSING_DETECTED, t.Trigger.COMMAND_FROM_EIL) if "under OP" in step else ()
-        yield replace(telegram, trigger=another(telegram.trigger, *chosen))
+        if "OP-14" not in step:  # there it would be a status on the way to the other reading (OP-07)
+            yield replace(telegram, trigger=another(telegram.trigger, *chosen))
         if not ("its filling level" in step and telegram.filling_level > 0x7FFF):  # OP-22
             yield replace(telegram, filling_level=(telegram.filling_level + 7) % 0x10000)
     elif isinstance(telegram, t.VersionAnswer):
@@ -59,9 +60,11 @@ def tamperings(profile, item, line, event):
         yield "altered", [event | {field: first if event[field] != first else second}]
         return
     telegram = decode(bytes.fromhex(event["hex"]))
-    after_restart = any(words in " ".join(item.case.steps) for words in ("reset", "supply", "no connection"))
-    if isinstance(telegram, t.VersionAnswer) and (after_restart or "dropped" in " ".join(item.case.steps)):
-        return  # the interlocking simply asks again
+    on_open_link = any(
+        words in item.case.steps[line.step - 1] for words in ("closes the PDI", "resets the PDI")
+    )
+    if isinstance(telegram, t.VersionAnswer) and not on_open_link:
+        return  # on a new link the interlocking simply asks again
     if getattr(telegram, "occupancy", None) is t.Occupancy.SWEEPING_TRAIN_DETECTED and "OP-23:" in step:
         return
     yield "dropped", []

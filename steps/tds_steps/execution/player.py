@@ -15,6 +15,11 @@ from tds_steps.script import EXPIRY, Action, Expectation, Script, Wait
 _LONGEST_FREE_WAIT_MS = 60_000
 
 
+def _rivals(one: Expectation, other: Expectation) -> bool:
+    """They answer the same stimulus under different readings."""
+    return one.action == other.action and bool(one.reading and other.reading) and one.reading != other.reading
+
+
 @dataclass
 class Player:
     stage: Stage
@@ -34,12 +39,12 @@ class Player:
         self._awaited: list[Expectation] = []
         self._unanswered: list[int] = []
         self._owing_copies: list[tuple[Entry, Expectation]] = []
-        self._read = 0
+        self._ticked: set[int] = set()
 
     def run(self) -> Wait[None]:
         """Stops at the first thing that makes the rest pointless; the judge says what that was."""
         stage = self.stage
-        self._read = self.play.start = len(stage.entries)
+        self.play.start = len(stage.entries)
         try:
             for index, action in enumerate(self.script.actions):
                 if not (yield from self._take(index, action)):
@@ -117,17 +122,17 @@ class Player:
     def _tick_off(self) -> int:
         """Strike out what has come, and count what has not."""
         entries = self.stage.entries
-        if self._awaited:
-            for position in range(self._read, len(entries)):
-                entry = entries[position].entry
-                for expectation in self._awaited if entry.telegram else ():
-                    if self.play.answers(entry, position, expectation):
-                        self._awaited.remove(expectation)
-                        self._read = position + 1
-                        self.play.confirmed.setdefault(expectation.action, position)
-                        if expectation.copied and not expectation.setup:
-                            self._owing_copies.append((entry, expectation))
-                        break
+        first = min((self.play.positions[e.action] for e in self._awaited), default=len(entries))
+        for position in range(first, len(entries)):
+            entry = entries[position].entry
+            if not entry.telegram or position in self._ticked:
+                continue
+            if met := next((e for e in self._awaited if self.play.answers(entry, position, e)), None):
+                self._awaited = [e for e in self._awaited if e is not met and not _rivals(e, met)]
+                self._ticked.add(position)
+                self.play.confirmed.setdefault(met.action, position)
+                if met.copied and not met.setup:
+                    self._owing_copies.append((entry, met))
         return len(self._awaited)
 
     def _listen_out(self) -> Wait[bool]:

@@ -66,7 +66,8 @@ class _StreamJudge:
             if finding := self._take(self._play.entries[position].entry, position):
                 return finding
         for expectation in self._expected:
-            if self._overdue(expectation, self._play.heard_until - self._play.profile.sci.latency_ms + 1):
+            heard_until = self._play.heard_until - self._play.profile.sci.latency_ms + 1
+            if self._play.complete or self._overdue(expectation, heard_until):
                 if not expectation.optional:
                     return self._missing(expectation)
                 self._read(expectation.optional, f"no {expectation.words(named=False)}")
