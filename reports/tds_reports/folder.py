@@ -22,6 +22,7 @@ CASES_CSV = "cases.csv"
 ALLURE_RESULTS = "allure-results"
 ALLURE_SITE = "allure-report"
 BASIS = "test-basis"  # features, rulings, deviations, attestations and the records of merged runs
+FINDING = "finding.feature"  # of an exploration
 MANIFEST = "SHA256SUMS"
 SIGNATURES = tuple(f"{MANIFEST}.{suffix}" for suffix in ("sig", "asc", "minisig"))
 EARLIER = "earlier"
@@ -39,6 +40,7 @@ SEALED = (
     ALLURE_RESULTS,
     ALLURE_SITE,
     BASIS,
+    FINDING,
 )
 
 

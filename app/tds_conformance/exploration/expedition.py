@@ -29,7 +29,7 @@ from tds_core.errors import LinkError, UsageError
 from tds_core.profile import Profile
 from tds_core.record import Attempt, Case, Outcome, Run, RunEnd, Verdict
 from tds_reports.console import failure_text
-from tds_reports.folder import RECORD, locked, write_text, writing_to
+from tds_reports.folder import FINDING, RECORD, locked, write_text, writing_to
 from tds_reports.store import Recorder, save_run
 from tds_steps.execution.runner import Runner
 from tds_steps.planner import plan
@@ -131,7 +131,7 @@ class Expedition:
         self._write(feature_text(finding.walk, self.seed, finding.outcome.reason, profiles))
 
     def _write(self, text: str) -> None:
-        self.feature = self.out / "finding.feature"
+        self.feature = self.out / FINDING
         with writing_to(self.out):
             write_text(self.feature, text)
 

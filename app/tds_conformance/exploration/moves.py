@@ -144,8 +144,8 @@ _SECTION = (
     *(
         Move(f"{what} {place}", weight)
         for what, weight in (
-            ("a wheel enters", 0.7),
-            ("a wheel leaves", 0.7),
+            ("a wheel enters", 1.2),
+            ("a wheel leaves", 1.2),
             ("an undefined pattern is detected", 0.1),
         )
         for place in (NOT_PERMITTED, "at the other end")
@@ -154,7 +154,7 @@ _SECTION = (
     Move("an undefined pattern is detected late in the inhibition time", 0.3),
     Move("a wheel enters late in the notification delay", 0.3),
     Move("a wheel leaves late in the minimum sweeping time", 1),
-    Move("the interlocking commands FC-U late in the inhibition time", 0.3, CONNECTED),
+    Move("the interlocking commands FC-U late in the inhibition time", 1.2, CONNECTED),
     Move("the bench declares the sweep successful", 2.5),
     Move("as long as the maximum sweeping time goes by", 0.2, calm=True),
     *_commands(),
@@ -208,10 +208,14 @@ def _recipes() -> list[list[Move]]:
         [named["the maintainer gives the visual confirmation"]],
     ]
     sweeps = [named[f"the interlocking commands {sweep}"] for sweep in ("FC-P", "FC-P-A")]
-    simple = [[], [enter, leave], [enter, leave], *settled]
-    return simple * 5 + [
-        [*before, sweep, *train] for before in settled for sweep in sweeps for train in trains
-    ]
+    wheels = [move for text, move in named.items() if text.startswith(("a wheel", "an undefined"))]
+    delays = [[enter, leave, wheel] for wheel in wheels if "late in" not in wheel.text]
+    simple = [[], [enter, leave], *settled]
+    return (
+        simple * 4
+        + delays * 3
+        + [[*before, sweep, *train] for before in settled for sweep in sweeps for train in trains]
+    )
 
 
 _SECTION_RECIPES = _recipes()
