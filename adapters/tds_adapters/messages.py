@@ -124,11 +124,15 @@ def _telegram(digits: Any) -> bytes:
         raise LinkError(f"the bench sent an `sci` event whose `hex` is not hex: {excerpt(digits)}") from None
 
 
+def _is_known(event: Message) -> bool:
+    return event.get("message") in (None, "rejected", "tvps_status", "tdp_status")
+
+
 def _maintainer_event(event: Message) -> Message:
     known: Message = {"event": "maintainer"}
     for key, kind in _MAINTAINER_FIELDS.items():
         value = event.get(key)
-        if value is None and key not in ("element", "message"):
+        if value is None and (key not in ("element", "message") or not _is_known(event)):
             continue
         if not isinstance(value, kind) or len(str(value)) > 200:
             raise LinkError(f"the bench sent a `maintainer` event whose `{key}` is {excerpt(value)}")

@@ -24,7 +24,7 @@ def progress(total: int, *, live: bool, unit: str = "cases") -> Iterator[Callabl
             yield lambda: bar.advance(task)
         return
     done, last_line = 0, time.monotonic()
-    print(f"{total} {unit} to run", file=sys.stderr, flush=True)
+    print(f"{unit} to run: {total}", file=sys.stderr, flush=True)
 
     def advance() -> None:
         nonlocal done, last_line

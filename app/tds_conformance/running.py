@@ -14,6 +14,7 @@ from tds_conformance.wiring import open_runner, reference
 from tds_core.errors import LinkError, UsageError
 from tds_core.profile import Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
+from tds_core.text import printable
 from tds_reports.console import failure_text
 from tds_reports.store import Recorder
 from tds_steps.execution.queue import CaseQueue
@@ -29,7 +30,8 @@ class Execution:
     recorder: Recorder
     frames: FrameLog | None = None
     at_once: bool = False
-    stops_run: Callable[[Outcome], bool] = lambda _: False
+    fail_fast: bool = False
+    excused: Callable[[Outcome], bool] = lambda _: False
     cut_short: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -110,11 +112,13 @@ class Execution:
             self.recorder.add(outcome)
             gc.freeze()
             self._advance()
-            if outcome.verdict is Verdict.FAIL:
+            if outcome.verdict is Verdict.FAIL and self.excused(outcome):
+                print(f"known deviation  {printable(outcome.case)}", flush=True)
+            elif outcome.verdict is Verdict.FAIL:
                 self._failures += 1
                 text = failure_text(self._cases[outcome.case], outcome)
                 print(text if self._failures <= _FAILURES_IN_FULL else text.splitlines()[0], flush=True)
-                if self.stops_run(outcome):
+                if self.fail_fast:
                     self._stop("--fail-fast stopped the run at the first failure")
 
     def _stop(self, why: str) -> None:

@@ -90,6 +90,17 @@ def decode(data: bytes) -> t.Telegram:
     return kind(unpad(sender), unpad(receiver), *_payload(kind, data))
 
 
+def element_sender(data: bytes, interlocking: str) -> str | None:
+    """Who sent a section's or TDP's telegram whose header is sound, whatever its payload."""
+    if len(data) < _HEADER.size:
+        return None
+    protocol, message_type, sender, receiver = _HEADER.unpack_from(data)
+    of_element = message_type in _KINDS and message_type < LAYOUTS[t.InitialisationRequest].message_type
+    return (
+        unpad(sender) if protocol == PROTOCOL_TYPE and of_element and receiver == pad(interlocking) else None
+    )
+
+
 def _payload(kind: type[t.Telegram], data: bytes) -> list[Any]:
     layout = LAYOUTS[kind]
     fixed = _HEADER.size + struct.calcsize("<" + layout.payload)

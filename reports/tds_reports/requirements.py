@@ -136,6 +136,8 @@ def _verdict(
     if requirement.document == DIAGNOSTICS_DOCUMENT and requirement.version not in versions:
         # Diagnostics bind every product, so leaving them out of the profile is a gap, not a smaller claim.
         return Standing.NOT_APPLICABLE if versions else Standing.NOT_TESTED
+    if requirement.key == "Eu.TDS.s3.2.1-SDI" and not versions:
+        return Standing.NOT_TESTED
     unclaimed = requirement.packages and packages.isdisjoint(requirement.packages)
     if unclaimed or shown | set(listed.values()) == {Standing.NOT_APPLICABLE}:
         return Standing.NOT_APPLICABLE

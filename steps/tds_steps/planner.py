@@ -79,7 +79,13 @@ def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None
                 if row.about is type(group[0]):
                     planned.append(_place(row, profile, name, candidates))
                     planned[-1].case.selected = elements is None or bool(chosen)
-    return sorted(planned, key=lambda item: "last" in item.row.tags)
+    return sorted(planned, key=_lateness)
+
+
+def _lateness(item: Planned) -> tuple[bool, bool]:
+    """Fallback waits until the ways out of it have been tried."""
+    falls_back = item.script is not None and any("fallback" in action.needs for action in item.script.actions)
+    return "last" in item.row.tags, falls_back
 
 
 def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: str) -> list[Planned]:
@@ -87,11 +93,14 @@ def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: s
     planned = list(planned)
     applying = [item for item in planned if item.script]
     covered = {item.row.id for item in applying}
-    reasons = {item.row.id: item.obstacle for item in reversed(planned) if not item.script}
+    idle = {item.row.id: item for item in reversed(planned) if not item.script}
     for row in rows:
         if row.id not in covered:
-            reason = reasons.get(row.id) or f"the profile declares no {_KINDS.get(row.about, 'such element')}"
-            applying.append(Planned(_case(row, "none", device, None, None), row, None, reason))
+            case = _case(row, "none", device, None, None)
+            reason: str | None = f"the profile declares no {_KINDS.get(row.about, 'such element')}"
+            if row.id in idle:
+                case.requirements, reason = idle[row.id].case.requirements, idle[row.id].obstacle
+            applying.append(Planned(case, row, None, reason))
     return applying
 
 
@@ -109,19 +118,21 @@ def _best_wired_first(profile: Profile, group: list[Element]) -> list[Element]:
 
 
 def _place(row: Row, profile: Profile, name: str, candidates: Sequence[Element]) -> Planned:
-    reason = ""
+    refused = NotApplicable("")
     tried: Sequence[Element | None] = candidates[:_ELEMENTS_TRIED]
     for element in tried or [None]:
         try:
             script, obstacle, waits_ms = compile_row(row, profile, element)
         except NotApplicable as refusal:
-            reason = str(refusal)
+            refused = refusal
             if isinstance(refusal, Unsuited):
                 continue
             break
         case = _case(row, name, profile.sci.tds, element, script)
         return Planned(case, row, script, obstacle, waits_ms, candidates)
-    return Planned(_case(row, name, profile.sci.tds, None, None), row, None, reason)
+    case = _case(row, name, profile.sci.tds, None, None)
+    case.requirements = sorted(row.subject | refused.unclaimed)
+    return Planned(case, row, None, str(refused))
 
 
 def _case(row: Row, name: str, device: str, element: Element | None, script: Script | None) -> Case:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from gherkin.errors import ParserError
@@ -21,6 +21,7 @@ from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
 from tds_steps.vocabulary import understand
 
 FEATURE_LIMIT_BYTES = 1_000_000
+_KEYWORD_RULE = "keywords begin with a capital, and Feature, Scenario and Examples end in a colon"
 _ANY_SOURCE = re.compile(r"any source (?:commands|gives) (" + "|".join(COMMAND_WORDS) + r")(?![\w-])", re.I)
 
 
@@ -79,7 +80,7 @@ def parse_features(features: Mapping[str, str]) -> list[Row]:
             if row.id in rows:
                 raise UsageError(
                     f"{name}:{row.steps[0].line}: this row has the same id as one in {rows[row.id].feature} "
-                    f"({row.id}); give its scenario another name or the row other values"
+                    f"({row.id}); give its scenario another name or the row other values in its Given and When steps"
                 )
             rows[row.id] = row
     return list(rows.values())
@@ -103,16 +104,49 @@ def _nodes(node: Any, found: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
+def _first_problem(name: str, text: str, error: Any) -> str:
+    """Whatever follows the first is mostly its echo."""
+    first = getattr(error, "errors", [error])[0]
+    number = first.location["line"]
+    if "expected: #" not in str(first):
+        return f"{name}:{number}: {str(first).partition('): ')[2]}"
+    line = [*text.splitlines(), "(the end of the file)"][number - 1].strip()
+    return f"{name}:{number}: '{line}' cannot stand here, or the line above is wrong; {_KEYWORD_RULE}"
+
+
+def _refuse_lost_lines(name: str, nodes: list[Any]) -> None:
+    """Gherkin takes a mistyped first step or scenario for a description, and would drop it silently."""
+    for node in nodes:
+        for line in node.get("description", "").splitlines():
+            first, _, rest = " ".join(line.split()).partition(" ")
+            step = first.lower() in ("given", "when", "then", "and", "but", "*")
+            if re.match(r"(?i)scenario\b|background\b|examples?:?$|\|", first) or (
+                step and ("steps" in node or _is_phrase(rest))
+            ):
+                where = f"{name}:{node['location']['line']}"
+                raise UsageError(
+                    f"{where}: '{line.strip()}' below it would be read as a description; {_KEYWORD_RULE}"
+                )
+
+
+def _is_phrase(text: str) -> bool:
+    try:
+        return bool(understand(text))
+    except PhraseError:
+        return False
+
+
 def _rows(name: str, text: str) -> Iterator[Row]:
     try:
         document: Any = Parser().parse(text)
     except ParserError as error:
-        raise UsageError(f"{name}: {error}") from None
+        raise UsageError(_first_problem(name, text, error)) from None
     document["uri"] = name
     pickles: list[Any] = Compiler().compile(document)
     if not pickles:
         raise UsageError(f"{name}: there is no scenario in this file")
     nodes = _nodes(document, {})
+    _refuse_lost_lines(name, [document["feature"], *nodes.values()])
     played = {pickle["astNodeIds"][0] for pickle in pickles}
     for node in nodes.values():
         if "examples" in node and node["id"] not in played:
@@ -134,6 +168,10 @@ def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any
         written = nodes[step["astNodeIds"][0]]
         if "argument" in step:
             raise UsageError(f"{name}:{written['location']['line']}: no phrase takes a table or a doc string")
+        if unfilled := re.search("<[^>]*>", step["text"]):
+            raise UsageError(
+                f"{name}:{written['location']['line']}: no examples have a column for {unfilled[0]}"
+            )
         inputs += written["text"] if step["type"] != "Outcome" else ""
         line = written["location"]["line"]
         steps.append(RowStep(written["keyword"].strip(), step["text"], step["type"] == "Context", line))
@@ -141,7 +179,7 @@ def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any
         raise UsageError(f"{where}: the scenario has no When or Then, so it would check nothing")
     tags = [tag["name"].removeprefix("@") for tag in pickle["tags"]]
     sd, subject, rulings = _read_tags(where, tags)
-    stem = f"SD-{sd}" if sd else _slug(name.removesuffix(".feature").rsplit("/", 1)[-1])
+    stem = f"SD-{sd}" if sd else _slug(PurePosixPath(name).stem)
     # Expected values stay out of the id, so that mending one does not rename the case.
     key = [scenario["name"], *(value for column, value in values.items() if f"<{column}>" in inputs)]
     for source in _sources(steps):

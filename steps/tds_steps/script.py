@@ -27,6 +27,10 @@ SEND, EXPIRY, PROCEDURE = "send", "expiry", "procedure"
 class NotApplicable(Exception):
     """The element does not claim what a step uses, or the state cannot exist in its configuration."""
 
+    def __init__(self, reason: str, unclaimed: frozenset[str] = frozenset()) -> None:
+        super().__init__(reason)
+        self.unclaimed = unclaimed  # requirements that the row would have borne on
+
 
 class Unsuited(NotApplicable):
     """The track layout rules this element out; another of its configuration may do."""

@@ -72,6 +72,7 @@ class SectionStory(Story):
         self.disturbance = Disturbance.NOT_APPLICABLE
         self.count = 0
         self.unreliable = False
+        self.level_stale = False  # since a failure or a restart (OP-06)
         self.last_wheel_left = False
         self.entry: Point | None = None  # fixed by a neighbour that takes part
         self.exit: Point | None = None
@@ -101,6 +102,7 @@ class SectionStory(Story):
         """`entering` is None for an undefined pattern."""
         if self.failed or self.down:
             return
+        self.level_stale &= entering is None
         self.count += {True: 1, False: -1, None: 0}[entering]
         self.unreliable |= entering is None or self.count < 0
         self.last_wheel_left = entering is False
@@ -121,13 +123,13 @@ class SectionStory(Story):
         if occupancy is not Occupancy.SWEEPING_TRAIN_DETECTED:
             self.stop(SWEEP_MIN, SWEEP_MAX)
         if occupancy is Occupancy.VACANT:
-            self.count, self.unreliable = 0, False
+            self.count, self.unreliable, self.level_stale = 0, False, False
             self.stop(DELAY)
 
     def restart(self) -> None:
         super().restart()
         self.count, self.unreliable, self.last_wheel_left = 0, True, False
-        self.occupancy = Occupancy.DISTURBED
+        self.occupancy, self.level_stale = Occupancy.DISTURBED, True
 
 
 class TrackCircuitStory(Story):

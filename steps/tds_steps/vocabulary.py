@@ -127,7 +127,8 @@ def _nearest(text: str) -> str:
             wording = max((before + words + after for words in choices), key=likeness)
         return wording
 
-    return max((closest_form(candidate.wording) for candidate in PHRASES), key=likeness)
+    forms = [closest_form(candidate.wording) for candidate in PHRASES]
+    return max(forms, key=lambda form: (form.lower().startswith(text.lower()), likeness(form)))
 
 
 def say(draft: Draft, *texts: str) -> None:

@@ -119,6 +119,9 @@ class ChildStream:
 
     def _read_errors(self) -> None:
         if data := os.read(self._errors, CHUNK):
+            # Some languages name the cause first and others last, so keep both ends of a long burst.
+            half = _LAST_WORDS_BYTES // 2
+            data = data[:half] + b" ... " + data[5 - half :] if len(data) > _LAST_WORDS_BYTES else data
             self._last_words = (self._last_words + data)[-_LAST_WORDS_BYTES:]
         else:
             self._watched = [self._output]

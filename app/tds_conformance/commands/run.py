@@ -69,9 +69,8 @@ def command(
         typer.echo(f"The earlier run in {folder} was moved to {recorder.earlier}", err=True)
     capture = folder / "capture.pcapng"
     with FrameLog(capture) as frames:
-        cut_short = Execution(
-            suite, recorder, frames, request.at_once, lambda o: fail_fast and not (known and known.excuses(o))
-        ).run()
+        excused = known.excuses if known else lambda _: False
+        cut_short = Execution(suite, recorder, frames, request.at_once, fail_fast, excused).run()
     recorder.end(RunEnd(time.time(), cut_short))
     write_capture(recorder.run, capture)
     summary = write_bundle(recorder.run, folder, known, attested)

@@ -6,13 +6,10 @@ from math import inf
 
 from tds_core.errors import LinkError
 from tds_core.record import Verdict
-from tds_core.telegrams import Occupancy, OccupancyStatus, Trigger
-from tds_steps import bearing
-from tds_steps.execution import handshake, homing, lifecycle
+from tds_steps.execution import handshake, homing, preparation
 from tds_steps.execution.player import Player
 from tds_steps.execution.session import SciLost, Unsupported
-from tds_steps.execution.stage import Stage
-from tds_steps.execution.watch import longest_timer
+from tds_steps.execution.stage import NeedsDevice, Stage
 from tds_steps.judging.findings import Finding
 from tds_steps.judging.judge import Judgement, first_fault, judge
 from tds_steps.schedule import NOTICE_MS
@@ -20,10 +17,6 @@ from tds_steps.script import Concluded, Script, Wait
 
 Watcher = Callable[[Stage, Script], Wait[None]]
 """Looks at the device when a script has been played to its end and has settled."""
-
-
-class NeedsDevice(Exception):
-    """The attempt cannot go on while other cases run."""
 
 
 class Attempt:
@@ -59,7 +52,9 @@ class Attempt:
             except LinkError as error:
                 self.broken = error
         if isinstance(self.broken, SciLost) and self.stage.alone:
-            yield from self._look_for_restart()
+            with suppress(LinkError):  # a section that comes back afresh shows that it was not the cable
+                self.stage.phase = "clean-up"
+                yield from handshake.establish(self.stage, afresh=True)
         if self.broken:
             stop = Judgement(Verdict.ERROR, str(self.broken))
         verdict = self._conclude(judgement, stop)
@@ -95,25 +90,12 @@ class Attempt:
 
     def _prepare_and_play(self, untidy: set[str]) -> Wait[Judgement | None]:
         stage = self.stage
-        if not self.script.connected:
-            yield from self._wake()
-            yield from lifecycle.drop_connection(stage)
-        elif not self._session.established:
-            yield from self._connect()
-        for name in sorted(untidy - stage.elements) if self.stage.alone and self.script.connected else ():
-            untidy.discard(name)
-            if not (yield from homing.bring_home(stage, stage.profile.elements[name])):
-                self._session.watch[name].noisy_until = stage.now()
-        if any(action.arguments.get("command") == "FC-U" for action in self.script.actions):
-            for element in self.script.elements:
-                # Some devices report a long finished sweep as cancelled at the next FC-U (OP-16).
-                self._session.watch[element.id].doubtful |= self._session.watch[element.id].swept_last
-        obstacle = yield from self._home()
-        for remedy in (self._connect, self._restart):
-            if obstacle and not stage.faulty:
-                with suppress(Unsupported):
-                    yield from remedy()
-                    obstacle = yield from self._home()
+        obstacle = yield from preparation.prepare(stage, self.script, untidy)
+        if stage.faulty:
+            # Left as it is, the device would show the same fault to every later case.
+            self._session.needs_restart = not stage.restarted and bool(
+                {"reset", "power"} & self._session.offer.ops
+            )
         if (obstacle and not self.script.from_any_state) or stage.faulty:
             return Judgement(Verdict.INCONCLUSIVE, obstacle or "")
         self._played = True
@@ -121,69 +103,6 @@ class Attempt:
         for watcher in self._watchers if self.player.play.complete else ():
             yield from watcher(stage, self.script)
         return None
-
-    def _home(self) -> Wait[str | None]:
-        """Twice for two sections, since a wheel for the second may move the first."""
-        elements = self.script.elements
-        for element in [*elements, *elements[:-1]]:
-            if obstacle := (yield from homing.bring_home(self.stage, element)):
-                return obstacle
-        if all(homing.is_home(self._session.watch[element.id]) for element in elements):
-            return None
-        return "the sections could not be made vacant at the same time"
-
-    def _wake(self) -> Wait[None]:
-        """The device may be found switched off or in fallback."""
-        stage, ops = self.stage, self._session.offer.ops
-        if not self._session.restarting:
-            return
-        with suppress(Unsupported):
-            automatic = "state" in ops - self._session.offer.by_hand
-            state = lifecycle.essential_state(stage) if automatic else None
-            if state == "NO_OPERATING_VOLTAGE":
-                stage.request("power", "the supply voltage returns", on=True)
-            elif state == "FALLBACK_MODE":
-                yield from self._reboot()
-                if (yield from lifecycle.confirm_state(stage, ("BOOTING", "INITIALISING"))):
-                    yield from self._cycle_power()
-            elif state is None and not handshake.open_link(stage) and "power" in ops:
-                stage.request("power", "the supply voltage is switched on", on=True)
-
-    def _reboot(self) -> Wait[None]:
-        try:
-            yield from lifecycle.upset(self.stage, "reset", {}, "the TDS is reset")
-        except Unsupported:
-            yield from self._cycle_power()
-
-    def _cycle_power(self) -> Wait[None]:
-        yield from lifecycle.upset(self.stage, "power", {"on": False}, "the TDS is switched off")
-        self.stage.request("power", "the TDS is switched on", on=True)
-
-    def _restart(self) -> Wait[None]:
-        yield from self._reboot()
-        yield from self._connect()
-
-    def _connect(self) -> Wait[None]:
-        if not self.stage.alone:
-            raise NeedsDevice
-        stage, session = self.stage, self._session
-        yield from self._wake()
-        try:
-            yield from handshake.establish(stage, afresh=True)
-        except LinkError as error:
-            if stage.faulty or stage.flooded:
-                raise
-            try:
-                yield from self._reboot()
-            except Unsupported:
-                raise error from None
-            yield from handshake.establish(stage, afresh=True)
-        if not session.surveyed:
-            session.surveyed = True
-            longest = max(longest_timer(known.element) for known in session.watch.values())
-            yield from stage.within(longest + stage.profile.sci.grace_ms)
-            for known in session.watch.values():
-                known.noisy_until = inf if known.sweeping else stage.now()
 
     def _clean_up(self, judgement: Judgement | None) -> Wait[Judgement | None]:
         stage, session = self.stage, self._session
@@ -213,7 +132,7 @@ class Attempt:
         taken = self.script.actions[: len(self.player.play.stamps)]
         upsets = [action for action in taken if {"reset", "power", "fallback"}.intersection(action.needs)]
         if upsets and upsets[-1].needs == ("fallback",):
-            yield from self._reboot()
+            yield from preparation.reboot(self.stage)
         elif upsets and upsets[-1].needs == ("power",) and not upsets[-1].arguments.get("on"):
             self.stage.request("power", "the supply voltage returns", on=True)
 
@@ -226,7 +145,7 @@ class Attempt:
     def _prove_alive(self, position: int) -> Wait[bool]:
         stage = self.stage
         if not self._session.established or not self.script.elements:
-            yield from self._connect()
+            yield from preparation.connect(stage)
             return True
 
         def heard() -> bool:
@@ -236,27 +155,6 @@ class Attempt:
         if not heard() and not homing.is_home(self._session.watch[element.id]):
             yield from homing.bring_home(stage, element)
         return heard() or (yield from homing.stir(stage, element))
-
-    def _look_for_restart(self) -> Wait[None]:
-        """A section that comes back in its initial state shows that it was not the cable."""
-        stage, watch = self.stage, self._session.watch
-        stage.phase = "clean-up"
-
-        def fresh() -> set[str]:
-            statuses = ((name, known.status) for name, known in watch.items())
-            return {
-                name
-                for name, status in statuses
-                if isinstance(status, OccupancyStatus)
-                and (status.occupancy, status.trigger) == (Occupancy.DISTURBED, Trigger.INITIAL_SECTION_STATE)
-            }
-
-        before = fresh()
-        with suppress(LinkError):
-            yield from handshake.establish(stage, afresh=True)
-            if restarted := fresh() - before - set(watch.failures):
-                actual = f"the device restarted unprovoked: {min(restarted)} came back in its initial state"
-                stage.entries[-1].entry.fault = Finding("", actual, stage.now(), bearing.SCI)
 
     def _leave(self, judgement: Judgement, untidy: set[str]) -> None:
         for element in self.script.elements:

@@ -4,7 +4,7 @@ from tds_core import telegrams as t
 from tds_core.codec import describe, encode
 from tds_core.errors import LinkError
 from tds_steps import bearing
-from tds_steps.execution.session import TDS_TELEGRAMS
+from tds_steps.execution.reception import TDS_TELEGRAMS
 from tds_steps.execution.stage import Stage
 from tds_steps.judging.findings import Entry, Finding
 from tds_steps.schedule import NOTICE_MS
@@ -18,6 +18,10 @@ _RESTARTS_TOLERATED = 3
 
 class Unanswered(LinkError):
     """A device that is known to be running did not complete the procedure."""
+
+
+class OtherVersion(LinkError):
+    """The profile names another PDI version than the device has."""
 
 
 def _generic(stage: Stage, position: int) -> list[Entry]:
@@ -34,6 +38,8 @@ def _seen(stage: Stage, position: int, *kinds: type[t.Telegram]) -> t.Telegram |
 
 def open_link(stage: Stage) -> bool:
     session = stage.session
+    if session.link_up and not on_serial_line(stage):
+        session.close_link()
     session.established = False
     session.link_up = True  # first, because a device that is down may close it again at once
     if session.device.open_sci():
@@ -67,10 +73,11 @@ def check_version(stage: Stage, patience_ms: float) -> Wait[t.Telegram | None]:
     return _await(stage, position, patience_ms, t.VersionAnswer, t.PdiNotAvailable, t.ResetPdi)
 
 
-def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
+def _get_answer(stage: Stage, *, afresh: bool, booted: bool) -> Wait[t.VersionAnswer]:
     """A device that is running gets one try on its open link; one that may be booting gets boot_ms."""
     session, profile = stage.session, stage.profile
     began, allowed = stage.now(), profile.product.boot_ms if session.restarting else _LONGEST_MAINTENANCE_MS
+    allowed = min(allowed, _LONGEST_MAINTENANCE_MS) if booted else allowed
     serial, once = on_serial_line(stage), session.link_up and not afresh
     patience = max(profile.sci.grace_ms, NOTICE_MS if serial and not once else min(allowed, PDI_TIMEOUT_MS))
     pause, ever_open, faulty_before = _FIRST_PAUSE_MS, False, stage.faulty
@@ -96,6 +103,8 @@ def _get_answer(stage: Stage, *, afresh: bool) -> Wait[t.VersionAnswer]:
         once = False
         yield from stage.until(stage.now() + pause)
         pause = min(2 * pause, _LONGEST_PAUSE_MS)
+    if stage.faulty and not faulty_before:
+        raise LinkError("what the device sent broke the protocol, so no PDI connection came about")
     awaited = "the version check was not answered" if ever_open else "the safe connection did not come up"
     running = not session.restarting and (ever_open or profile.sci.link == "bench")
     notes = [entry.text for entry in stage.since(0) if entry.text.startswith("the SCI link is down")]
@@ -117,23 +126,24 @@ def _initialise(stage: Stage, meanwhile: Action | None) -> Wait[t.Telegram | Non
     return (yield from _await(stage, position, PDI_TIMEOUT_MS, *ends))
 
 
-def establish(stage: Stage, *, afresh: bool, meanwhile: Action | None = None) -> Wait[list[Finding]]:
+def establish(
+    stage: Stage, *, afresh: bool, booted: bool = False, meanwhile: Action | None = None
+) -> Wait[list[Finding]]:
     """Connect, and return what was wrong with a procedure that was nevertheless completed."""
     session, sci = stage.session, stage.profile.sci
     # A connection may have been taken just before a restart, and a serial line may answer a repeat.
     for _ in range(_RESTARTS_TOLERATED if afresh else 1):
-        answer = yield from _get_answer(stage, afresh=afresh)
+        answer = yield from _get_answer(stage, afresh=afresh, booted=booted)
         if answer.result is not t.VersionResult.MATCH:
             # With another version the profile is wrong; with the same one, the device.
-            raise (Unanswered if answer.version == sci.pdi_version else LinkError)(
+            raise (Unanswered if answer.version == sci.pdi_version else OtherVersion)(
                 f"the device answered that the versions differ: its PDI version is {answer.version}, "
                 f"and sci.pdi_version is {sci.pdi_version}"
             )
         position = len(stage.entries)
         end = yield from _initialise(stage, meanwhile)
         if isinstance(end, t.InitialisationCompleted):
-            session.established, session.restarting = session.link_up, False
-            session.established_at, session.checksum = stage.now(), answer.checksum
+            session.checksum = answer.checksum
             return _check(stage, answer, stage.since(position))
         if end is None and session.link_up:
             break
@@ -151,11 +161,13 @@ def _check(stage: Stage, answer: t.VersionAnswer, entries: list[Entry]) -> list[
     def found(expected: str, actual: str, bears: frozenset[str], entry: Entry | None = None) -> None:
         findings.append(Finding(expected, actual, now, bears, entry=entry))
 
+    answers = [entry for entry in stage.since(0)[: -len(entries)] if entry.source == "TDS"]
+    answers = [entry for entry in answers if isinstance(entry.telegram, t.VersionAnswer)]
     if answer.version != sci.pdi_version or (
         sci.checksum is not None and answer.checksum != bytes.fromhex(sci.checksum)
     ):
         expected = f"version {sci.pdi_version}" + (f" and checksum {sci.checksum}" if sci.checksum else "")
-        found(expected, f"{describe(answer)} came", frozenset({"PDI-version"}))
+        found(expected, f"{describe(answer)} came", frozenset({"PDI-version"}), answers[-1])
     order: list[type] = []
     reported: dict[str, t.Telegram] = {}
     for entry in entries:
@@ -175,8 +187,7 @@ def _check(stage: Stage, answer: t.VersionAnswer, entries: list[Entry]) -> list[
         came = ", ".join(entry.text for entry in entries if isinstance(entry.telegram, TDS_TELEGRAMS))
         expected = "Msg_Start_Initialisation and then Msg_Initialisation_Completed"
         found(expected, f"{came} came", bearing.PDI_ESTABLISHMENT)
-    answers = [entry for entry in stage.since(0)[: -len(entries)] if entry.source != "bench"][-2:]
-    if [entry.telegram for entry in answers] == [answer, answer]:
+    if [e.telegram for e in stage.since(0)[: -len(entries)] if e.source != "bench"][-2:] == [answer, answer]:
         found("one Msg_PDI_Version_Check", "it came twice", bearing.PDI_ESTABLISHMENT, answers[-1])
     if missing := [name for name in stage.session.watch if name not in reported]:
         names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")

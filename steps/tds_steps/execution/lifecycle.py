@@ -7,6 +7,7 @@ from tds_core.codec import describe
 from tds_core.telegrams import Ability, Disturbance, Occupancy, OccupancyStatus, VersionAnswer
 from tds_steps import bearing
 from tds_steps.execution import handshake
+from tds_steps.execution.session import Unsupported
 from tds_steps.execution.stage import Stage
 from tds_steps.judging.findings import Finding
 from tds_steps.script import Action, Wait
@@ -18,24 +19,25 @@ def upset(stage: Stage, op: str, arguments: Mapping[str, Any], text: str) -> Wai
     """Reset the device, drive it into fallback, or switch it off or on."""
     session = stage.session
     was_established, session.established = session.established, False
-    session.leaving = was_established
+    session.leaving, was_up, was_restarting = was_established, session.link_up, session.restarting
+    session.restarting = True
     try:
         stage.instant = stage.request(op, text, **arguments)
     except BaseException:
-        session.established, session.leaving = was_established, False
+        session.established, session.leaving, session.restarting = was_established, False, was_restarting
         raise
-    session.restarting = True
     if arguments.get("on"):
         return []
     stays_up = op == "fallback"  # Msg_PDI_Not_Available alone will do
     rasta = stage.profile.sci.rasta
     left = yield from stage.within(
         stage.profile.sci.grace_ms + (rasta.tmax_ms if rasta and stage.profile.sci.link == "rasta" else 0),
-        lambda: not session.link_up or (stays_up and was_established and not session.leaving),
+        # With no link to drop there is no sign that it has acted, so it gets all of its time.
+        lambda: (was_up and not session.link_up) or (stays_up and was_established and not session.leaving),
     )
     session.leaving = False
     if not stays_up:
-        session.device.close_sci()
+        session.close_link()
         session.link_up = False
     # Only the tunnel is sure to show it: a device without power cannot say goodbye on a cable.
     if was_established and not left and stage.profile.sci.link == "bench":
@@ -72,9 +74,10 @@ def drop_connection(stage: Stage) -> Wait[list[Finding]]:
     session = stage.session
     if handshake.on_serial_line(stage):
         handshake.close_pdi(stage)
-    else:
-        session.device.close_sci()
+    elif session.close_link():
         stage.note("the interlocking drops the safe connection")
+    else:
+        raise Unsupported("sci_close")
     session.established = session.link_up = False
     yield from ()
     return []

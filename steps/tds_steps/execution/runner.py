@@ -10,13 +10,13 @@ from tds_core.errors import LinkError
 from tds_core.ports import Device, Offer
 from tds_core.profile import Element, Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
-from tds_steps.execution.attempt import Attempt, NeedsDevice, Watcher
+from tds_steps.execution.attempt import Attempt, Watcher
 from tds_steps.execution.exchange import exchange
 from tds_steps.execution.feasibility import beyond_the_bench
 from tds_steps.execution.outcome import conclude
 from tds_steps.execution.queue import CaseQueue
 from tds_steps.execution.session import Session
-from tds_steps.execution.stage import Stage
+from tds_steps.execution.stage import NeedsDevice, Stage
 from tds_steps.judging.judge import Judgement
 from tds_steps.planner import Planned, compile_row
 from tds_steps.script import Script, Wait
@@ -185,7 +185,7 @@ class Runner:
             return  # the lanes of one round all meet the same break
         self._broken = True
         self._breaks += 1
-        if not self._ever_connected and self._breaks > 1:
+        if not self._ever_connected:
             self.gave_up = f"the device could not be reached: {error}"
         elif self._breaks >= BREAKS_IN_A_ROW:
             self.gave_up = (

@@ -14,6 +14,10 @@ _UNJUDGED_KEPT = 200
 _UNJUDGED_TOLERATED = 100_000
 
 
+class NeedsDevice(Exception):
+    """The attempt cannot go on while other cases run."""
+
+
 class Stage:
     def __init__(self, session: Session, script: Script, *, alone: bool) -> None:
         self.session, self.profile = session, session.profile
@@ -27,6 +31,7 @@ class Stage:
         self.began = session.device.now()
         self.instant: Interval | None = None  # a procedure's own stamp, if narrower than its duration
         self.faulty = False
+        self.restarted = False
         self.remarks: list[str] = []
         self.unproven: set[str] = set()  # requirements of the case that a procedure could not look at
         self.undo: list[Callable[[], object]] = []  # called when the attempt ends, however it does

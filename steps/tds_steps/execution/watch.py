@@ -29,6 +29,8 @@ class Known:
     timers_end: float = -inf  # when the timers of its last wheel are over
     noisy_until: float = inf  # until then its telegrams are no business of a case about another element
     doubtful: bool = False  # a case went wrong on it, so its status may not be the whole truth
+    stuck: int = 0  # cases in a row for which it could not be brought to its starting state
+    obstacle: str | None = None
     swept_last: bool = False  # a sweep was commanded since the last FC-U
     inputs_set: bool = False  # of a track circuit, which hides them while it is disturbed
 
@@ -42,6 +44,7 @@ class Watch(dict[str, Known]):
         super().__init__()
         self._profile = profile
         self._grace_ms = max(profile.sci.grace_ms, _SLOWEST_LIMIT_MS)
+        self.upset_since_report = True  # a restart or a failure may explain an initial state
         self.failures: dict[str, list[str]] = {}  # injected by us, with the elements that failed along
         for element in profile.elements.values():
             vacancy: CountedVacancy | TrackCircuitVacancy | None = None
@@ -56,6 +59,7 @@ class Watch(dict[str, Known]):
     def stimulated(
         self, op: str, arguments: Mapping[str, Any], reply: Mapping[str, Any], at: float, connected: bool
     ) -> None:
+        self.upset_since_report |= op in ("failure", "reset", "power", "fallback")
         if op == "wheel":
             for element in self._profile.at_point.get(arguments["point"], ()):
                 self._wheel(self[element.id], arguments, at)
@@ -68,6 +72,13 @@ class Watch(dict[str, Known]):
                     known.vacancy.upset(at)
         elif "section" in arguments:
             self._on_section(self[arguments["section"]], op, arguments, at, connected)
+
+    def report_completed(self, asked_at: float, at: float) -> None:
+        """A change during the report may have been held back until now (OP-26)."""
+        self.upset_since_report = False
+        for known in self.values():
+            if known.noisy_until > asked_at:
+                known.noisy_until = max(known.noisy_until, at + self._grace_ms)
 
     def _wheel(self, known: Known, arguments: Mapping[str, Any], at: float) -> None:
         known.timers_end = at + longest_timer(known.element)

@@ -76,7 +76,7 @@ def surplus_copies(play: Play) -> list[Finding]:
             statuses.pop(0)
         if statuses and statuses[0].at.early - leeway <= entry.at.late:
             statuses.pop(0)
-        elif entry.judged and logged.phase == "test":
+        elif entry.judged and logged.phase == "test" and entry.at.late < play.horizon:
             actual = f"the maintainer was told '{entry.text}' of {entry.element} with no such telegram"
             bears = bearing.MAINTAINER_INTERFACE
             return [Finding("", actual, entry.at.late, bears, entry=entry, step=logged.step)]

@@ -14,7 +14,6 @@ from tds_core.record import Reading, Timing, Verdict
 from tds_steps import bearing
 from tds_steps.judging.findings import Entry, Finding
 from tds_steps.judging.play import Play, patience
-from tds_steps.schedule import first_expiry
 from tds_steps.script import Expectation
 
 Stream = tuple[str | None, str, bool]
@@ -28,6 +27,7 @@ class Match:
     timings: list[Timing] = field(default_factory=list)
     proven: set[str] = field(default_factory=set)
     answered_at: dict[int, float] = field(default_factory=dict)  # by action
+    beyond_horizon: bool = False  # a telegram came there that no step expects
     owing_copies: list[tuple[Entry, Expectation]] = field(default_factory=list)
 
 
@@ -57,8 +57,6 @@ class _StreamJudge:
     def __init__(self, play: Play, expected: deque[Expectation], result: Match) -> None:
         self._play, self._expected, self._result = play, expected, result
         self._passing_through: Entry | None = None  # the last status on the way to the expected one
-        taken = [timer for timer in play.script.open_timers if timer.start < len(play.stamps)]
-        self._horizon = first_expiry(taken, play.stamps)
 
     def judge(self, positions: list[int]) -> Finding | None:
         """The first thing that is wrong, other than a late telegram."""
@@ -205,7 +203,8 @@ class _StreamJudge:
     def _unexpected(self, entry: Entry, position: int) -> Finding | None:
         play = self._play
         own = entry.element in ([element.id for element in play.script.elements] or [play.profile.sci.tds])
-        if own and entry.at.late >= self._horizon and not self._expected:
+        if own and entry.at.late >= play.horizon and not self._expected:
+            self._result.beyond_horizon = True
             return None  # a timer that the scenario leaves running has had its effect
         # A timer is logged as soon as the script reaches it, so go by the time.
         taken = [index for index, stamp in enumerate(play.stamps) if stamp.early <= entry.at.late]
@@ -220,7 +219,8 @@ class _StreamJudge:
 
     def _bears(self, expectation: Expectation) -> frozenset[str]:
         script = self._play.script
-        return script.subject | expectation.bears | script.actions[expectation.action].bears
+        cause = script.actions[expectation.action]  # a procedure has its own findings
+        return script.subject | expectation.bears | (bearing.NOTHING if cause.procedure else cause.bears)
 
     def _finding(self, expectation: Expectation, expected: str, actual: str, entry: Entry | None) -> Finding:
         at = entry.at.late if entry else inf

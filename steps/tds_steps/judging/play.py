@@ -6,6 +6,7 @@ from math import inf
 from tds_core.ports import Interval, Offer
 from tds_core.profile import Profile
 from tds_steps.judging.findings import Entry, Finding, Logged
+from tds_steps.schedule import first_expiry
 from tds_steps.script import Expectation, Script
 
 
@@ -32,6 +33,12 @@ class Play:
     end: int = 0
     heard_until: float = -inf
     complete: bool = False
+
+    @property
+    def horizon(self) -> float:
+        """From here on a timer that the scenario leaves running may have its effect."""
+        started = [timer for timer in self.script.open_timers if timer.start < len(self.stamps)]
+        return first_expiry(started, self.stamps)
 
     def observable(self) -> list[Expectation]:
         hears_maintainer = "maintainer" in self.offer.events

@@ -3,19 +3,36 @@
 from math import inf
 
 from tds_core.profile import AxleCounter, TrackCircuit
+from tds_core.telegrams import Occupancy
+
+
+class _UnderWay:
+    """The report of a vacancy may arrive after the vacancy has ended, but only once."""
+
+    def __init__(self, slack_ms: float) -> None:
+        self.slack_ms = slack_ms
+        self._until = -inf
+        self._untold = 0
+        self.told_vacant = False  # of the present vacancy
+
+    def vacancy_ends(self, at: float) -> None:
+        self._untold = (self._untold if at <= self._until else 0) + (not self.told_vacant)
+        self._until, self.told_vacant = at + self.slack_ms, False
+
+    def explains(self, at: float, retold: bool) -> bool:
+        return at <= self._until and (retold or self._untold > 0)
+
+    def told(self, *, late: bool) -> None:
+        self._untold, self.told_vacant = max(0, self._untold - late), not late
 
 
 class CountedVacancy:
-    """Follows every count that the section may rightly hold, and until when each may be reported."""
+    """Follows every count that the section may rightly hold, and until when each may first be reported."""
 
     def __init__(self, section: AxleCounter, slack_ms: float) -> None:
         self._section = section
-        self._slack_ms = slack_ms
+        self._under_way = _UnderWay(slack_ms)
         self._counts: dict[int, float] = {}
-        self._vacant_until = -inf  # a telegram may still be under way after the next wheel
-        self._untold = 0  # times that it has been vacant without saying so yet
-        self._told = False  # it has reported the present vacancy
-        self._says_vacant = False
         self._unknown = True  # axles may have been counted before we looked
         self._reported = False
         self._wheel_left = False
@@ -40,7 +57,7 @@ class CountedVacancy:
 
     def cleared(self, at: float, *, reportable: bool) -> None:
         """A forced clear or a successful sweep, which the device may or may not accept."""
-        until = at + self._slack_ms + self._section.notification_delay_ms if reportable else inf
+        until = at + self._under_way.slack_ms + self._section.notification_delay_ms if reportable else inf
         self._counts[0] = max(self._counts.get(0, -inf), until)
 
     def sweep_commanded(self) -> None:
@@ -53,41 +70,45 @@ class CountedVacancy:
 
     def _leave_vacant(self, at: float) -> None:
         if self._counts.get(0, -inf) >= at or (self._unknown and self._wheel_left):
-            self._untold = (self._untold if at <= self._vacant_until else 0) + (not self._told)
-            self._vacant_until = at + self._slack_ms
-        self._told = False
+            self._under_way.vacancy_ends(at)
 
-    def explains(self, at: float, *, copy: bool) -> bool:
+    def explains(self, at: float, *, retold: bool) -> bool:
+        """`retold` marks a copy or an initial report, which repeat a status and do not announce one."""
         if self._unknown and (self._wheel_left or not self._reported):
             return True
-        under_way = at <= self._vacant_until and (copy or self._untold > 0 or self._says_vacant)
-        return self._counts.get(0, -inf) >= at or under_way
+        balanced = 0 in self._counts and (retold or self._counts[0] >= at)
+        return balanced or self._under_way.explains(at, retold)
 
-    def reported(self, occupancy: str, at: float) -> None:
-        if occupancy == "vacant":
-            late = at <= self._vacant_until and self._counts.get(0, -inf) < at
-            self._untold, self._told = max(0, self._untold - 1) if late else self._untold, not late
+    def reported(self, occupancy: Occupancy, at: float) -> None:
+        if occupancy is Occupancy.VACANT:
+            late = self._under_way.explains(at, True) and self._counts.get(0, -inf) < at
+            self._under_way.told(late=late)
             self._counts = dict.fromkeys(self._counts, inf) if late else {0: inf}
             self._unknown, self._sweep_count = False, None
-        elif occupancy == "waiting for sweeping train":
+        elif occupancy is Occupancy.WAITING_FOR_SWEEPING_TRAIN:
             self._sweep_count = 0 if self._reported else None
-        elif occupancy in ("occupied", "disturbed") and self._reported and not self._unknown:
+        elif occupancy in (Occupancy.OCCUPIED, Occupancy.DISTURBED) and self._reported and not self._unknown:
             self._counts = {n: until for n, until in self._counts.items() if until >= at}
-        self._reported, self._says_vacant = True, occupancy == "vacant"
+        self._reported = True
 
 
 class TrackCircuitVacancy:
     def __init__(self, track_circuit: TrackCircuit, slack_ms: float) -> None:
         self._needs_power = track_circuit.pom and not track_circuit.vacant_without_power
-        self._slack_ms = slack_ms
+        self._under_way = _UnderWay(slack_ms)
         self._obstacles: set[str] = set()
-        self._vacant_until = inf
 
     def change(self, obstacle: str, present: bool, at: float) -> None:
         if obstacle == "no power" and not self._needs_power:
+            self._under_way.told_vacant = False  # it stays vacant, and has to say so again
             return
+        if present and not self._obstacles:
+            self._under_way.vacancy_ends(at)
         (self._obstacles.add if present else self._obstacles.discard)(obstacle)
-        self._vacant_until = min(self._vacant_until, at + self._slack_ms) if self._obstacles else inf
 
-    def explains(self, at: float, *, copy: bool) -> bool:
-        return at <= self._vacant_until
+    def explains(self, at: float, *, retold: bool) -> bool:
+        return not self._obstacles or self._under_way.explains(at, retold)
+
+    def reported(self, occupancy: Occupancy, at: float) -> None:
+        if occupancy is Occupancy.VACANT:
+            self._under_way.told(late=bool(self._obstacles))

@@ -44,7 +44,8 @@ def commands(draft: Draft, source_words: str, _verb: str, command_words: str) ->
     """Applies where the profile claims it. "any source" makes one case for each source that it can have."""
     source, command = SOURCE_WORDS[source_words], COMMAND_WORDS[command_words]
     if command in POSSIBLE[source] and not draft.section.config.claims(source, command):
-        raise NotApplicable(f"the profile does not claim {command_words} from {source_words}")
+        reason = f"the profile does not claim {command_words} from {source_words}"
+        raise NotApplicable(reason, bearing.COMMAND_SOURCE[source])
     _give(draft, source, command)
 
 
