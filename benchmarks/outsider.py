@@ -9,15 +9,14 @@ Exits with 1 if a fault gets through, or if a legal device earns a `fail` or an 
 
 import argparse
 import json
-import random
 import sys
 from collections import Counter
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from support.outsider import BENCH_LIMITS, FAULTS, PROFILES, QUIRKS, random_profile, random_quirks
-from support.outsider.trial import HINTS, Trial, catch, having, hints, trial_of
+from support.outsider import BENCH_LIMITS, FAULTS, QUIRKS
+from support.outsider.trial import HINTS, catch, having, hints, mix, trial_of
 
 
 def faults(options):
@@ -58,12 +57,10 @@ def quirks(options):
 def mixes(options):
     results = []
     for seed in range(options.seed, options.seed + options.count):
-        rng = random.Random(seed)
-        name = rng.choice([*PROFILES, *["random"] * 6])
-        trial = Trial(PROFILES.get(name) or random_profile(rng), all_elements=rng.random() < 0.3)
-        at_once = rng.random() < 0.4
-        outcomes = trial.run(quirks=random_quirks(rng), at_once=at_once)
-        results.append(acquitted(f"seed {seed}, {name}{', at once' if at_once else ''}", outcomes))
+        name, trial, arguments = mix(seed)
+        outcomes = trial.run(**arguments)
+        label = f"seed {seed}, {name}{', at once' if arguments['at_once'] else ''}"
+        results.append(acquitted(label, outcomes, limited=name == "tight"))
     print(f"{sum(results)} of {len(results)} mixes without a fail or an error")
     return all(results)
 

@@ -104,14 +104,24 @@ PROFILES = {
 }
 
 
-def random_profile(rng):
-    """Other identifiers, directions, commands and rules, with timers that leave room for every diagram."""
+def _roomy_times(rng):
+    inhibition = rng.randrange(1900, 10_001, 100)
+    delay = rng.choice([ms for ms in (0, *range(1000, 10_001, 300)) if abs(ms - inhibition) > 900])
+    shortest = rng.randrange(1000, 60_000, 500)
+    longest = (shortest + inhibition) // 1000 * 1000 + rng.choice([4000, 9000, 600_000])
+    return inhibition, delay, shortest, longest
+
+
+def _tight_times(rng):
+    inhibition, delay = rng.randrange(100, 1600, 100), rng.randrange(0, 1600, 100)
+    return inhibition, delay, rng.randrange(0, 3000, 500), rng.randrange(0, 6000, 1000)
+
+
+def random_profile(rng, tight=False):
+    """Other identifiers, directions, commands and rules. Tight timers leave no room for some diagrams."""
     counters = []
     for index in range(rng.randint(1, 2)):
-        inhibition = rng.randrange(1900, 10_001, 100)
-        delay = rng.choice([ms for ms in (0, *range(1000, 10_001, 300)) if abs(ms - inhibition) > 900])
-        shortest = rng.randrange(1000, 60_000, 500)
-        longest = (shortest + inhibition) // 1000 * 1000 + rng.choice([4000, 9000, 600_000])
+        times = _tight_times(rng) if tight else _roomy_times(rng)
         first = index if rng.random() < 0.5 else 10 * index
         names = [f"zp {first}{rng.choice('<>')}", f"zp {first + 1}{rng.choice('<>')}"]
         names += [f"!zp x{index}{rng.choice('<>')}"] * rng.randint(0, 1)
@@ -122,14 +132,13 @@ def random_profile(rng):
         if not {"FC-U", "FC-C"} & {*commands["interlocking"], *commands["maintainer"]}:
             commands["interlocking"].append("FC-C")
         name = rng.choice(["99W", "Süd_Gleis ", "DE_ABCDEFGHIJKLMNOP"]) + str(index)
-        times = (inhibition, delay, shortest, longest)
         rule = rng.choice(["bench", "balanced", "declared"])
         counters.append(_counter(name, rng.choice("AB"), times, _points(*names), commands, rule))
     circuits = [
         {"id": "gk-1", "pom": True, "vacant_without_power": rng.random() < 0.5},
         {"id": "gk-2", "pom": False},
     ]
-    delays = range(1000, 10_001, 100)
+    delays = range(0, 1100, 100) if tight else range(1000, 10_001, 100)
     tdps = [
         _tdp(f"t{n}", f"tp{n}", rng.random() < 0.5, *rng.sample(delays, 2)) for n in range(rng.randint(0, 2))
     ]

@@ -1,12 +1,14 @@
 """Runs the suite against the second TDS."""
 
 import json
+import random
 from functools import cache
 from pathlib import Path
 
 from support.outsider.device import OutsiderDevice
 from support.outsider.faults import FAULT_PROFILES
-from support.outsider.profiles import PROFILES
+from support.outsider.profiles import PROFILES, random_profile
+from support.outsider.quirks import random_quirks
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.suite import plan_suite
 from tds_core.record import Verdict
@@ -46,6 +48,15 @@ class Trial:
 @cache
 def trial_of(name):
     return Trial(PROFILES[name])
+
+
+def mix(seed):
+    """A seeded legal device: the kind of its profile, its trial, and the arguments to run that with."""
+    rng = random.Random(seed)
+    name = rng.choice([*PROFILES, *["roomy", "tight"] * 4])
+    profile = PROFILES.get(name) or random_profile(rng, tight=name == "tight")
+    trial = Trial(profile, all_elements=rng.random() < 0.3)
+    return name, trial, {"at_once": rng.random() < 0.4, "quirks": random_quirks(rng)}
 
 
 def hints():
