@@ -16,6 +16,8 @@ from explore_common import RememberedWalks
 
 from support import outsider
 from support.exploring import explore
+from support.outsider.profiles import random_profile
+from support.outsider.quirks import random_quirks
 from tds_conformance.exploration.expedition import BUNDLED
 from tds_conformance.exploration.explorer import share_out
 from tds_conformance.exploration.finding import feature_text
@@ -46,8 +48,8 @@ def devices(rng: random.Random) -> Iterator[tuple[str, Profile, Simulation]]:
     plain = outsider.PROFILES["plain"]
     for quirk in outsider.QUIRKS:
         yield quirk, plain, outsider.OutsiderDevice(plain, None, [quirk])
-    for profile in [*outsider.PROFILES.values(), *(outsider.random_profile(rng) for _ in range(3))]:
-        for quirks in (outsider.random_quirks(rng) for _ in range(MIXES)):
+    for profile in [*outsider.PROFILES.values(), *(random_profile(rng) for _ in range(3))]:
+        for quirks in (random_quirks(rng) for _ in range(MIXES)):
             yield " ".join(quirks), profile, outsider.OutsiderDevice(profile, None, quirks)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from support import outsider
 from support.exploring import FALSE_VACANTS, explore
+from support.outsider.quirks import random_quirks
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.exploration.expedition import BUNDLED
 from tds_conformance.exploration.explorer import MOST_UNJUDGED_IN_A_ROW, Tally, share_out
@@ -115,7 +116,7 @@ def correct_devices():
     for profile in BUNDLED_PROFILES:
         yield pytest.param(profile, lambda p: ReferenceDevice(p, slow), id=profile.sci.tds)
     for name, profile in outsider.PROFILES.items():
-        quirks = outsider.random_quirks(random.Random(name))
+        quirks = random_quirks(random.Random(name))
         yield pytest.param(profile, lambda p, q=quirks: outsider.OutsiderDevice(p, None, q), id=name)
 
 
@@ -134,6 +135,16 @@ def test_only_what_the_bench_can_do_is_asked_of_it(limit):
     tally = Tally(profile.elements["TVPS_A"], 500)
     assert explore(profile, outsider.OutsiderDevice(profile, None, [limit]), [tally]) == (None, None)
     assert (tally.steps, tally.unjudged) == (500, 0)
+
+
+def test_a_device_that_reports_slowly_is_not_asked_again_to_connect_inside_a_timer():
+    profile = outsider.PROFILES["plain"]
+    tally = Tally(profile.elements["TDP_DIR"], 1000)
+    assert explore(profile, outsider.OutsiderDevice(profile, None, ["very_slow_report"]), [tally]) == (
+        None,
+        None,
+    )
+    assert (tally.steps, tally.unjudged) == (1000, 0)
 
 
 @pytest.mark.parametrize(("lacking", "tries"), [("track_circuit", 0), ("reset", MOST_UNJUDGED_IN_A_ROW)])

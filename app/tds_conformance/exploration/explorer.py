@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from tds_conformance.exploration.guide import walks
+from tds_conformance.exploration.moves import CONNECT
 from tds_conformance.exploration.shrinking import shorter_walks
 from tds_conformance.exploration.walk import Bench, Walk
 from tds_core.profile import AxleCounter, Element, Profile, Tdp
@@ -181,16 +182,17 @@ class Explorer:
         return walk and walk.cut(lambda beginning: len(beginning.moves) > most_steps)
 
     def _learn(self, element: Element, outcome: Outcome) -> bool:
-        """A bench may offer an operation and then refuse it, and an element may never become vacant."""
+        """Avoids from now on what kept a walk from being judged. False if that is not known."""
+        bench, refused = self._bench, _UNSUPPORTED.search(outcome.reason)
         if _HOMELESS in outcome.reason and element.id not in self._homeless:
             self._homeless.add(element.id)
             del self._walks[element.id]
             return True
-        refused = _UNSUPPORTED.search(outcome.reason)
-        ops = self._bench.ops
-        if not refused or refused[1] not in ops:
-            return False
-        op = "undefined" if refused[1] == "wheel" and "undefined" in ops else refused[1]
-        self._bench = self._bench._replace(ops=ops - {op})
-        self._walks.clear()
-        return True
+        if refused:
+            op = "undefined" if refused[1] == "wheel" and "undefined" in bench.ops else refused[1]
+            self._bench = bench._replace(ops=bench.ops - {op})
+        elif outcome.verdict is not Verdict.ERROR and f"'{CONNECT.text}'" in outcome.reason:
+            self._bench = bench._replace(connects_promptly=False)
+        if self._bench != bench:
+            self._walks.clear()
+        return self._bench != bench

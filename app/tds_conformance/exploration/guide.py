@@ -87,7 +87,7 @@ class _Guide:
             if walk.closed or not (following := self._step(walk, die / 0x10000)):
                 break
             walk = following
-        return walk.following([*_WAYS_OUT.get(walk.link, ()), CONNECT, WAIT]).ended()
+        return walk.following([*_WAYS_OUT.get(walk.link, ()), CONNECT, WAIT, CONNECT]).ended()
 
     def _step(self, walk: Walk, die: float) -> Walk | None:
         """A move that is new in this situation is the likeliest."""

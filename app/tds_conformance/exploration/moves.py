@@ -198,6 +198,8 @@ def _recipes() -> list[list[Move]]:
     named = {move.text: move for move in reversed(MOVES[AxleCounter])}
     enter, leave = named["a wheel enters"], named["a wheel leaves"]
     swept = named["the bench declares the sweep successful"]
+    visual = named["the maintainer gives the visual confirmation"]
+    acknowledge = named["the interlocking gives the acknowledgement"]
     settled = [[enter, enter, WAIT], [enter, enter, leave, WAIT], [leave, WAIT], [leave, enter, WAIT]]
     trains: list[list[Move]] = [
         [],
@@ -205,7 +207,9 @@ def _recipes() -> list[list[Move]]:
         [enter, WAIT, WAIT, leave],
         [enter, WAIT, WAIT, leave, WAIT],
         [enter, WAIT, WAIT, leave, swept],
-        [named["the maintainer gives the visual confirmation"]],
+        [enter, WAIT, WAIT, leave, swept, WAIT, acknowledge],
+        [visual],
+        [visual, acknowledge],
     ]
     sweeps = [named[f"the interlocking commands {sweep}"] for sweep in ("FC-P", "FC-P-A")]
     wheels = [move for text, move in named.items() if text.startswith(("a wheel", "an undefined"))]

@@ -30,6 +30,7 @@ class Bench(NamedTuple):
 
     ops: frozenset[str]
     hears_maintainer: bool
+    connects_promptly: bool = True  # the device's initial report fits inside a timer
 
 
 class Line(NamedTuple):
@@ -153,6 +154,8 @@ class Walk:
         say(draft, text)
         action = script.actions[index]
         self._check_bench(action)
+        if move is CONNECT and action.within and not self.bench.connects_promptly:
+            raise Refused
         stimuli = [*map(Signal, move.signals), *self._stimuli(action, draft)]
         for name, timer in self.model.timers:
             placed = timer in action.within or timer == action.timer
