@@ -47,7 +47,7 @@ _NEXT_ESSENTIAL = {
 
 
 def _element_moves(scene: Scene, *signals: str) -> Iterator[Move]:
-    closing = (Signal("PDI_Closed"),) if scene.connected else ()
+    closing = (Signal("PDI_Closed"),)
     if scene.essential == "INITIALISING":
         if scene.connected:
             yield Move("close PDI", closing, scene._replace(connected=False))
