@@ -40,7 +40,8 @@ class Arrival:
     """`at` runs from when the link was last seen empty to when this was read.
 
     `sci_closed` is the device's doing for certain. `sci_lost` is the end of a separate SCI link,
-    which may as well be a pulled cable. `note` is for the log alone, such as a boot banner.
+    which may as well be a pulled cable. `note` is for the log, such as a boot banner; its body has
+    `rubbish` if bytes on the SCI link were no telegram.
     """
 
     kind: Literal["sci", "sci_closed", "sci_lost", "maintainer", "note"]

@@ -133,7 +133,7 @@ Feature: 1.3 Report status
 
   @SD-1.3.1
   Scenario: A TDP that is passed is reported as passed
-    Given the TDP delay is at least 1500 ms
+    Given the TDP delay is at least 2000 ms
     And the interlocking closes the PDI connection
     When a wheel passes the TDP
     And the interlocking connects during the TDP delay

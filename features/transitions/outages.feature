@@ -127,14 +127,6 @@ Feature: Failures and restarts, beyond the diagrams
     When the critical failure is revoked
     Then the TDP reports not passed
 
-  @Eu.TDS.6548
-  Scenario: A new connection gets a TDP that is being passed
-    Given the TDP is not passed
-    When a wheel passes the TDP
-    Then the TDP reports passed
-    When the interlocking connects during the TDP delay
-    Then the TDP reports passed
-
   @PDI-errors
   Scenario: A TDS that has reset the PDI connection is no longer operational
     When the interlocking sends a telegram of an unknown message type

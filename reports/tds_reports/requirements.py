@@ -113,7 +113,7 @@ def _shown_by(case: Case, outcome: Outcome | None, key: str) -> Standing | None:
         case Verdict.PASS:
             return None if key in outcome.unproven else Standing.PASS
         case Verdict.FAIL:
-            return Standing.INCONCLUSIVE if key in outcome.unproven else Standing.PASS
+            return Standing.NOT_TESTED if key in outcome.unproven else Standing.PASS
         case Verdict.INCONCLUSIVE | Verdict.ERROR:
             return Standing.INCONCLUSIVE
         case Verdict.NOT_RUN:

@@ -24,6 +24,7 @@ COMMAND_SOURCE = {
     "internal": _ids(6116, 6118),
 }
 CONFIGURED_TIMES = _ids(4858)
+TIMER_VALUES = CONFIGURED_TIMES | _ids(*range(7210, 7217))
 SCI = frozenset({"Eu.TDS.s3.2.1-SCI"})
 TELEGRAM_FORMAT = SCI | {"SCI-format"}
 MAINTAINER_INTERFACE = frozenset({"Eu.TDS.s3.2.1-TDS6"})

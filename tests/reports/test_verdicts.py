@@ -44,7 +44,7 @@ def test_the_verdicts_of_the_run_and_of_a_requirement(cases, verdict, exit_code,
     ("verdict", "unproven", "standing"),
     [
         ("fail", [], "pass"),
-        ("fail", [RESPONSE_TIME], "inconclusive"),
+        ("fail", [RESPONSE_TIME], "not-tested"),
         ("pass", [RESPONSE_TIME], "not-tested"),
     ],
 )

@@ -56,7 +56,7 @@ class _Connection:
             self._feed.add(
                 Arrival("sci", at, piece)
                 if isinstance(piece, bytes)
-                else Arrival("note", at, body={"text": piece})
+                else Arrival("note", at, body={"text": piece, "rubbish": True})
             )
 
 

@@ -6,8 +6,9 @@ from math import inf
 
 from tds_core.errors import LinkError
 from tds_core.record import Verdict
-from tds_steps.execution import handshake, homing, preparation
+from tds_steps.execution import handshake, homing, lifecycle, preparation
 from tds_steps.execution.player import Player
+from tds_steps.execution.reception import unprovoked_restart
 from tds_steps.execution.session import SciLost, Unsupported
 from tds_steps.execution.stage import NeedsDevice, Stage
 from tds_steps.judging.findings import Finding
@@ -70,8 +71,18 @@ class Attempt:
         if not self.stage.alone:
             raise NeedsDevice
         stage.phase, stage.step = "clean-up", None
+        with suppress(Unsupported):
+            if "state" not in self._session.offer.by_hand and lifecycle.essential_state(stage) == "BOOTING":
+                stage.entries[-1].entry.fault = unprovoked_restart(
+                    "the bench reports BOOTING", stage.entries[-1].entry.at
+                )
+                self._session.established, self._session.restarting = False, True
+                return True
         handshake.close_pdi(stage)
-        return bool((yield from handshake.check_version(stage, max(stage.profile.sci.grace_ms, NOTICE_MS))))
+        if not (yield from handshake.check_version(stage, max(stage.profile.sci.grace_ms, NOTICE_MS))):
+            return False
+        yield from handshake.establish(stage, afresh=True)  # its report shows a restart that went unseen
+        return True
 
     def _conclude(self, judgement: Judgement | None, stop: Judgement | None) -> Judgement:
         result = judgement or stop

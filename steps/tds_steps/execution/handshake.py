@@ -90,6 +90,10 @@ def _get_answer(stage: Stage, *, afresh: bool, booted: bool) -> Wait[t.VersionAn
             position = len(stage.entries)
             answer = yield from check_version(stage, patience)
             if isinstance(answer, t.VersionAnswer):
+                if serial and pause > _FIRST_PAUSE_MS:
+                    # The line may have kept the earlier checks, and each of them may be answered.
+                    yield from stage.within(patience)
+                    _generic(stage, position)
                 return answer
             if once and session.link_up:
                 came = f"answered by {describe(answer)}" if answer else f"not answered within {patience} ms"
@@ -187,7 +191,8 @@ def _check(stage: Stage, answer: t.VersionAnswer, entries: list[Entry]) -> list[
         came = ", ".join(entry.text for entry in entries if isinstance(entry.telegram, TDS_TELEGRAMS))
         expected = "Msg_Start_Initialisation and then Msg_Initialisation_Completed"
         found(expected, f"{came} came", bearing.PDI_ESTABLISHMENT)
-    if [e.telegram for e in stage.since(0)[: -len(entries)] if e.source != "bench"][-2:] == [answer, answer]:
+    last_two = [e.telegram for e in stage.since(0)[: -len(entries)] if e.source != "bench"][-2:]
+    if last_two == [answer, answer] and not on_serial_line(stage):
         found("one Msg_PDI_Version_Check", "it came twice", bearing.PDI_ESTABLISHMENT, answers[-1])
     if missing := [name for name in stage.session.watch if name not in reported]:
         names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")

@@ -39,6 +39,7 @@ class Player:
         self._awaited: list[Expectation] = []
         self._unanswered: list[int] = []
         self._owing_copies: list[tuple[Entry, Expectation]] = []
+        self._unfinished: int | None = None
         self._ticked: set[int] = set()
 
     def run(self) -> Wait[None]:
@@ -51,14 +52,16 @@ class Player:
                     return
             self.play.complete = yield from self._listen_out()
         finally:
-            self.play.end, self.play.heard_until = len(stage.entries), stage.session.heard_until
+            # What came during an action that broke off has no stamp to be judged by.
+            self.play.end = len(stage.entries) if self._unfinished is None else self._unfinished
+            self.play.heard_until = stage.session.heard_until if self._unfinished is None else -inf
 
     def _take(self, index: int, action: Action) -> Wait[bool]:
         stage, stamps = self.stage, self._schedule.stamps
         if action.op != EXPIRY and not (yield from self._await_turn(action)):
             return False
         stage.phase, stage.step = "set-up" if action.setup else "test", action.step
-        position = len(stage.entries)
+        position = self._unfinished = len(stage.entries)
         findings: list[Finding] = []
         if action.timer:
             stamp, position = expiry(action.timer, stamps), self.play.positions[action.timer.start]
@@ -71,6 +74,7 @@ class Player:
         for finding in findings:
             finding.step, finding.setup = action.step, action.setup
         self.play.findings += findings
+        self._unfinished = None
         missed = missed_timer(action, stamp, stamps)
         stamps.append(stamp)
         self.play.positions.append(position)

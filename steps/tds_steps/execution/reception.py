@@ -36,12 +36,14 @@ def receive(session: "Session", arrival: Arrival) -> Entry:
         return _maintainer(session, arrival.body, Interval(at.early - session.bench_ms, at.late))
     text = str(arrival.body.get("text", ""))[:200]
     if arrival.kind == "note":
+        if arrival.body.get("rubbish") and session.established:
+            session.lost, session.established = f"the SCI link carried {text}", False
         return Entry(at, "note", "bench", "bench", text)
     entry = Entry(at, "event", "TDS", "EIL", "the safe connection is down" + f" ({text})" * bool(text))
     if arrival.kind == "sci_lost":
-        session.lost = session.established
+        session.lost = "the SCI link was lost" if session.established else None
     elif session.link_up and not (session.restarting or session.leaving or session.released):
-        entry.fault = _restart(entry.text, at)  # the PDI machine never drops the safe connection
+        entry.fault = unprovoked_restart(entry.text, at)  # the PDI machine never drops the safe connection
     session.link_up = False
     _withdrawn(session, went_down=session.established or entry.fault is not None)
     return entry
@@ -52,7 +54,7 @@ def _withdrawn(session: "Session", *, went_down: bool) -> None:
     session.established = session.leaving = False
 
 
-def _restart(sign: str, at: Interval) -> Finding:
+def unprovoked_restart(sign: str, at: Interval) -> Finding:
     return Finding("", f"the device restarted or left unprovoked: {sign}", at.late, bearing.SCI)
 
 
@@ -92,7 +94,7 @@ def _telegram(session: "Session", data: bytes, at: Interval) -> Entry:
 
 def _follow_procedure(session: "Session", telegram: t.Telegram, entry: Entry) -> None:
     if isinstance(telegram, t.PdiNotAvailable):
-        entry.fault = _restart(entry.text, entry.at) if session.established else None
+        entry.fault = unprovoked_restart(entry.text, entry.at) if session.established else None
         _withdrawn(session, went_down=session.established)
     elif isinstance(telegram, t.ResetPdi):
         session.established = False
@@ -123,7 +125,7 @@ def _check_section(session: "Session", known: Known, status: t.OccupancyStatus, 
     counting = isinstance(before, t.OccupancyStatus) and before.occupancy is not t.Occupancy.DISTURBED
     afresh = (status.occupancy, status.trigger) == (t.Occupancy.DISTURBED, t.Trigger.INITIAL_SECTION_STATE)
     if counting and afresh and not session.established and not session.watch.upset_since_report:
-        entry.fault = _restart(f"{known.element.id} came back in its initial state", entry.at)
+        entry.fault = unprovoked_restart(f"{known.element.id} came back in its initial state", entry.at)
 
 
 def _check_vacancy(known: Known, entry: Entry, *, retold: bool) -> None:

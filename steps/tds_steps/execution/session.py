@@ -50,7 +50,7 @@ class Session:
         self.released = False  # for maintenance, during which it may do as it likes
         self.report_asked_at: float | None = None
         self.needs_restart = False
-        self.lost = False
+        self.lost: str | None = None  # why a separate link can no longer be relied on
         self.refused: set[str] = set()  # offered, but answered as unsupported
         self.surveyed = False  # whatever timers ran before we came have been waited out
         self.checksum: bytes | None = None
@@ -121,5 +121,5 @@ class Session:
             for stage in owners or self.stages:
                 stage.log(entry)
         if self.lost:
-            self.lost = False
-            raise SciLost("the SCI link was lost")
+            cause, self.lost = self.lost, None
+            raise SciLost(cause)

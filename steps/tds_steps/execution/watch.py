@@ -93,6 +93,13 @@ class Watch(dict[str, Known]):
         reached = dict.fromkeys([element, *along, *self.failures.pop(element, ())])
         if present:
             self.failures[element] = list(reached)
+        if affected is None:
+            # A bench need not say which neighbours fail along with a shared head.
+            for point in self[element].element.point_ids:
+                for neighbour in self._profile.at_point[point]:
+                    known = self[neighbour.id]
+                    quiet = max(at, known.timers_end) + self._grace_ms
+                    known.noisy_until = inf if present or known.sweeping else quiet
         for known in map(self.__getitem__, reached):
             known.noisy_until = inf if present else max(at, known.timers_end) + self._grace_ms
             if isinstance(known.vacancy, TrackCircuitVacancy):

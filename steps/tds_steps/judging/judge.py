@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from math import inf
 
 from tds_core.record import Reading, Timing, Verdict
+from tds_steps import bearing
 from tds_steps.judging.copies import missing_copies, surplus_copies
 from tds_steps.judging.findings import Finding, Logged
 from tds_steps.judging.matching import Match, match
 from tds_steps.judging.play import Play
-from tds_steps.schedule import NOTICE_MS, expiry, missed_timer, relation
+from tds_steps.schedule import expiry, first_expiry, missed_timer, relation
 from tds_steps.script import EXPIRY
 from tds_steps.story import SWEEP_MIN
 
@@ -53,16 +54,17 @@ def judge(play: Play) -> Judgement:
             judgement.worth_retrying |= not finding.setup or _race(play, result, finding) is not None
         else:
             judgement.finding = judgement.finding or finding
-            judgement.failed |= finding.bears
+            judgement.failed |= finding.bears or bearing.SCI
         if not finding.only_late:
             break  # whatever follows may be its consequence
     if judgement.finding:
         judgement.verdict, judgement.reason = Verdict.FAIL, judgement.finding.sentence
         return judgement
     if missed := _missed(play):
-        if play.offer.clock == "virtual" and play.script.actions[len(play.stamps) - 1].procedure:
-            # Only the device spends virtual time there, and it is free to.
-            return Judgement(Verdict.NOT_APPLICABLE, f"the device is too slow to show this state: {missed}")
+        if _outlasted(play):
+            return Judgement(
+                Verdict.NOT_APPLICABLE, "the device takes longer to connect than this state lasts"
+            )
         doubts.append((None, missed))
         judgement.worth_retrying = True
     if (
@@ -136,7 +138,7 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
         if previous is not None and action.within and finding.at >= stamp.early and not finding.owed:
             earlier = actions[previous]
             confirmed = play.confirmed.get(previous, len(play.entries)) < play.positions[index]
-            noticed = stamps[previous].late + NOTICE_MS <= stamp.early
+            noticed = stamps[previous].late + earlier.reaction_ms <= stamp.early
             if not (confirmed or noticed or earlier.op == action.op or earlier.procedure):
                 timer = min(action.within, key=lambda timer: expiry(timer, stamps))
                 return (
@@ -146,6 +148,16 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
                 )
         previous = index
     return None
+
+
+def _outlasted(play: Play) -> bool:
+    """A procedure began in time and ended too late. Only the device spends virtual time, and it may."""
+    action, stamp = play.script.actions[len(play.stamps) - 1], play.stamps[-1]
+    return (
+        play.offer.clock == "virtual"
+        and stamp.early < first_expiry(action.within, play.stamps)
+        and bool(action.procedure)
+    )
 
 
 def _missed(play: Play) -> str | None:

@@ -138,7 +138,7 @@ class _StreamJudge:
             came = ", ".join(rule.words(rule.value(telegram)) for rule in wrong)
             actual = f"it came with {came}, {self._after(entry, expectation)}"
             finding = self._finding(expectation, expectation.words(*wrong), actual, entry)
-            finding.only_details = True
+            finding.only_details, finding.bears = True, finding.bears - bearing.TIMER_VALUES
             return finding
         for rule in expectation.details:
             if rule.ruling:
@@ -187,7 +187,10 @@ class _StreamJudge:
 
     def _wrong(self, entry: Entry, expectation: Expectation) -> Finding:
         actual = f"{entry.text} came {self._after(entry, expectation)}"
-        return self._finding(expectation, expectation.words(), actual, entry)
+        finding = self._finding(expectation, expectation.words(), actual, entry)
+        if self._play.script.actions[expectation.action].timer:
+            finding.bears -= bearing.TIMER_VALUES  # something came when the timer ran out
+        return finding
 
     def _missing(self, expectation: Expectation) -> Finding:
         if self._passing_through:

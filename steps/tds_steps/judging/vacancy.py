@@ -1,9 +1,11 @@
 """The safety rule: every "vacant" needs an explanation. It knows stimuli and counts, not the machines."""
 
+from itertools import accumulate
 from math import inf
 
 from tds_core.profile import AxleCounter, TrackCircuit
 from tds_core.telegrams import Occupancy
+from tds_steps.schedule import NOTICE_MS
 
 
 class _UnderWay:
@@ -33,6 +35,8 @@ class CountedVacancy:
         self._section = section
         self._under_way = _UnderWay(slack_ms)
         self._counts: dict[int, float] = {}
+        self._recent: list[tuple[float, int]] = []  # wheels that the device may not have noticed yet
+        self._overtaken: set[int] = set()  # what such wheels would leave behind a forced clear
         self._unknown = True  # axles may have been counted before we looked
         self._reported = False
         self._wheel_left = False
@@ -48,6 +52,8 @@ class CountedVacancy:
         self._leave_vacant(at)
         change = 1 if direction == self._section.point(point).inward else -1
         self._wheel_left |= change < 0
+        self._recent = [(then, by) for then, by in self._recent if at - then < NOTICE_MS] + [(at, change)]
+        self._overtaken = {n + change for n in self._overtaken if n + change >= 0}
         self._counts = {n + change: until for n, until in self._counts.items() if n + change >= 0}
         if self._sweep_count is not None:
             self._sweep_count += change
@@ -59,6 +65,8 @@ class CountedVacancy:
         """A forced clear or a successful sweep, which the device may or may not accept."""
         until = at + self._under_way.slack_ms + self._section.notification_delay_ms if reportable else inf
         self._counts[0] = max(self._counts.get(0, -inf), until)
+        unnoticed = [by for then, by in reversed(self._recent) if at - then < NOTICE_MS]
+        self._overtaken = {n for n in accumulate(unnoticed) if n > 0}
 
     def sweep_commanded(self) -> None:
         self._sweep_count = self._sweep_count or 0
@@ -84,10 +92,13 @@ class CountedVacancy:
             late = self._under_way.explains(at, True) and self._counts.get(0, -inf) < at
             self._under_way.told(late=late)
             self._counts = dict.fromkeys(self._counts, inf) if late else {0: inf}
+            self._counts |= dict.fromkeys(self._overtaken, inf)
+            self._overtaken = set()
             self._unknown, self._sweep_count = False, None
         elif occupancy is Occupancy.WAITING_FOR_SWEEPING_TRAIN:
             self._sweep_count = 0 if self._reported else None
-        elif occupancy in (Occupancy.OCCUPIED, Occupancy.DISTURBED) and self._reported and not self._unknown:
+        elif occupancy is Occupancy.DISTURBED or (occupancy is Occupancy.OCCUPIED and not self._unknown):
+            self._unknown = False  # no count makes a disturbed section vacant
             self._counts = {n: until for n, until in self._counts.items() if until >= at}
         self._reported = True
 
