@@ -130,7 +130,9 @@ def method_facts(summary: Summary) -> Facts:
         ),
         (
             "Mutation score",
-            f"Faults planted in the reference, and how many this release's cases caught: {flattened(score)}."
+            "A mutant is a fault planted in the reference. It is killed if a case fails on it, and "
+            "equivalent if a bounded search found no behaviour that tells it apart. In this release: "
+            f"{flattened(score).replace('_', ' ')}."
             if score
             else "None is recorded for this release.",
         ),

@@ -25,7 +25,8 @@ FORMATS = {
     "allure": (folder.ALLURE_SITE,),
 }
 MERGED_RUNS = f"{folder.BASIS}/runs"
-_INPUTS = (folder.RECORD, folder.CAPTURE, folder.MANIFEST, DEVIATIONS, ATTESTATIONS, MERGED_RUNS)
+_BESIDE_THE_RECORD = (folder.CAPTURE, folder.FINDING)
+_INPUTS = (folder.RECORD, *_BESIDE_THE_RECORD, folder.MANIFEST, DEVIATIONS, ATTESTATIONS, MERGED_RUNS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,8 +83,7 @@ def _source(path: Path, in_place: bool) -> _Source:
     if (path / folder.MANIFEST).exists():
         _refuse_if_altered(path, in_place)
     originals = {folder.RECORD: (path / folder.RECORD).read_bytes()[:length]}
-    if (path / folder.CAPTURE).is_file():
-        originals[folder.CAPTURE] = (path / folder.CAPTURE).read_bytes()
+    originals |= {name: (path / name).read_bytes() for name in _BESIDE_THE_RECORD if (path / name).is_file()}
     return _Source(
         run,
         originals,

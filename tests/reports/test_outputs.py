@@ -12,6 +12,7 @@ from pypdf import PdfReader
 
 from support.records import BEHAVIOUR, HOSTILE, STATUS_HEX, hostile_run, mixed_run, recorded, run_of
 from tds_reports.console import failure_text, summary_text
+from tds_reports.html import report_html
 from tds_reports.redraw import redraw
 from tds_reports.results import results_schema
 from tds_reports.summary import summarise
@@ -153,6 +154,11 @@ def test_the_folder_stands_alone(mixed):
     page = (mixed / "report.html").read_text("utf-8")
     for words in ("c0ffee", "not from Eu.Doc.44", "the whole interval", "5.2.1, p. 174", "Mutation score"):
         assert words in page
+
+
+def test_the_page_gives_the_mutation_score():
+    run = run_of({"a": "pass"}, options={"mutation_score": {"mutants": 9, "killed_by_the_diagrams_alone": 7}})
+    assert "mutants 9, killed by the diagrams alone 7." in report_html(summarise(run))
 
 
 def test_hostile_text_stays_text_in_xml_and_pdf(hostile):
