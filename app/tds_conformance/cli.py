@@ -1,5 +1,6 @@
 """The `tds-conformance` program."""
 
+import gc
 import io
 import pkgutil
 import sys
@@ -31,6 +32,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack the letters of a name
+    gc.set_threshold(50_000)  # plans and records are many small objects that all stay alive
     try:
         app(prog_name="tds-conformance")
     except (UsageError, LinkError) as error:

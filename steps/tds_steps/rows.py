@@ -80,7 +80,7 @@ def parse_features(features: Mapping[str, str]) -> list[Row]:
             if row.id in rows:
                 raise UsageError(
                     f"{name}:{row.steps[0].line}: this row has the same id as one in {rows[row.id].feature} "
-                    f"({row.id}); give its scenario another name or the row other values in its Given and When steps"
+                    f"({row.id}); rename its scenario, or vary the values of its Given and When steps"
                 )
             rows[row.id] = row
     return list(rows.values())

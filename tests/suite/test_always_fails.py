@@ -1,4 +1,4 @@
-"""A false "vacant" and an unprovoked restart fail wherever they are seen, and nothing else is taken for one."""
+"""A false "vacant" and an unprovoked restart fail wherever they are seen, and nothing else counts as one."""
 
 from dataclasses import replace
 

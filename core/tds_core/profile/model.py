@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
@@ -13,12 +13,14 @@ from tds_core.profile.diagnostics import Diagnostics
 from tds_core.profile.elements import AxleCounter, Element, Tdp, TrackCircuit
 from tds_core.profile.table import Table
 from tds_core.profile.values import FreeForm, wire_name
-from tds_core.telegrams import Telegram
 from tds_core.user_files import BadKey, did_you_mean, quoted
+
+if TYPE_CHECKING:
+    from tds_core.telegrams import Telegram
 
 MOST_ELEMENTS = 2000
 _ELEMENT_KEYS = ("axle_counter", "track_circuit", "tdp")
-_AnyTelegram = TypeVar("_AnyTelegram", bound=Telegram)
+_AnyTelegram = TypeVar("_AnyTelegram", bound="Telegram")
 _Label = Annotated[str, Field(max_length=1000)]
 
 

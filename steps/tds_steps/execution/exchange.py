@@ -1,14 +1,20 @@
 """From an attempt's log to the lines of the run record."""
 
+from dataclasses import replace
+from itertools import groupby
+
 from tds_core.record import Line
 from tds_steps.execution.stage import Stage
-from tds_steps.judging.findings import Finding
+from tds_steps.judging.findings import Entry, Finding, Logged
 from tds_steps.judging.play import Play
+
+_MOST_ELEMENTS_IN_FULL = 40
 
 
 def exchange(stage: Stage, play: Play, finding: Finding | None) -> list[Line]:
     zero = stage.began
     deviation = finding.entry if finding else None
+    kept = _without_bystanders(stage) if play.script.connected and not finding else stage.entries
     lines = [
         Line(
             round(entry.at.early - zero, 1),
@@ -23,7 +29,7 @@ def exchange(stage: Stage, play: Play, finding: Finding | None) -> list[Line]:
             logged.step,
             deviation=entry is deviation,
         )
-        for logged in stage.entries
+        for logged in kept
         for entry in [logged.entry]
     ]
     for action, stamp in zip(play.script.actions, play.stamps, strict=False):
@@ -38,6 +44,25 @@ def exchange(stage: Stage, play: Play, finding: Finding | None) -> list[Line]:
         line.step, line.deviation = finding.step, True
         _insert(lines, line, after_equal=True)
     return lines
+
+
+def _without_bystanders(stage: Stage) -> list[Logged]:
+    """A large device's initial reports would swamp the record. The case about that report keeps them all."""
+    if len(stage.session.watch) <= _MOST_ELEMENTS_IN_FULL:
+        return stage.entries
+    kept: list[Logged] = []
+    for in_report, group in groupby(stage.entries, lambda logged: _is_bystanding(stage, logged.entry)):
+        run = list(group)
+        if in_report and len(run) > _MOST_ELEMENTS_IN_FULL:
+            text = f"{len(run)} statuses of other elements are left out here"
+            run = [replace(run[-1], entry=Entry(run[-1].entry.at, "note", "bench", "bench", text))]
+        kept += run
+    return kept
+
+
+def _is_bystanding(stage: Stage, entry: Entry) -> bool:
+    of_element = entry.source == "TDS" and entry.element in stage.session.watch
+    return of_element and entry.element not in stage.elements and not entry.judged
 
 
 def _insert(lines: list[Line], new: Line, *, after_equal: bool) -> None:
