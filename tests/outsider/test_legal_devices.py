@@ -69,6 +69,8 @@ def test_failures_that_spread_do_not_spoil_cases_run_at_once():
         pytest.param(34, "outlast-a-failure", id="the old filling level after a repair"),
         pytest.param(43, "sweeping/", id="a maintainer's copy ahead of its telegram"),
         pytest.param(92, "SD-2.4.2", id="a neighbour's timer that runs across a new connection"),
+        pytest.param(131, "SD-2.4.2", id="a late copy of a status from before the connection"),
+        pytest.param(133, "SD-2.1.3", id="a late rejection of a command given in preparation"),
     ],
 )
 def test_an_awkward_mix_is_not_accused(seed, row):

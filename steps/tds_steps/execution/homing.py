@@ -20,6 +20,7 @@ from tds_core.telegrams import (
     Passing,
     Pom,
     TdpStatus,
+    Trigger,
 )
 from tds_steps.commands import SOURCES, command_action
 from tds_steps.draft import reachable
@@ -37,6 +38,7 @@ class Move(NamedTuple):
     stimulate: Callable[[], object]  # may return a Wait
     arrived: Callable[[Known], bool]
     takes_ms: int = 0  # beyond the grace
+    commands: bool = False
 
 
 def is_home(known: Known) -> bool:
@@ -106,6 +108,8 @@ def _find_home(stage: Stage, known: Known) -> Wait[str | None]:
     lacking = ""
     for _ in range(_MOST_MOVES):
         if is_home(known) and (known.inputs_set or not isinstance(element, TrackCircuit)):
+            if failed and not lacking:  # answers have crossed, so more of them may be under way
+                yield from stage.within(stage.profile.sci.grace_ms)
             return None
         move = next((move for move in _moves(stage, known) if move.name not in failed), None)
         if move is None or not stage.session.established:
@@ -129,7 +133,9 @@ def _make(stage: Stage, known: Known, move: Move) -> Wait[bool]:
         yield from steps
 
     def settled() -> bool:
-        return move.arrived(known) or any(
+        # If a wheel got there first, the command's rejection is still to come.
+        overtaken = move.commands and getattr(known.status, "trigger", None) is Trigger.PASSING_DETECTED
+        return (move.arrived(known) and not overtaken) or any(
             isinstance(entry.telegram, CommandRejected) and entry.element == known.element.id
             for entry in stage.since(position)
         )
@@ -184,9 +190,8 @@ def _section_moves(stage: Stage, section: AxleCounter, status: OccupancyStatus) 
         for source in SOURCES:
             if usable(source, command):
                 action = command_action(stage.profile, section.id, source, command)
-                yield Move(
-                    action.text, partial(stage.perform, action), arrived, section.notification_delay_ms
-                )
+                give = partial(stage.perform, action)
+                yield Move(action.text, give, arrived, section.notification_delay_ms, commands=True)
 
     yield from commands("FC-U", is_home)
     if status.occupancy is Occupancy.WAITING_FOR_ACKNOWLEDGEMENT:

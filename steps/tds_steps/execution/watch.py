@@ -77,7 +77,7 @@ class Watch(dict[str, Known]):
         """A change during the report may have been held back until now (OP-26)."""
         self.upset_since_report = False
         for known in self.values():
-            if known.noisy_until > asked_at:
+            if known.noisy_until >= asked_at:
                 known.noisy_until = max(known.noisy_until, at + self._grace_ms)
 
     def _wheel(self, known: Known, arguments: Mapping[str, Any], at: float) -> None:

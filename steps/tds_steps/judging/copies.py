@@ -69,14 +69,15 @@ def surplus_copies(play: Play) -> list[Finding]:
             uncopied.setdefault((entry.element, copy), []).append(entry)
     for logged in play.entries[: play.end]:
         entry = logged.entry
-        if not entry.copy or entry.element not in own:
+        # A copy that needs no telegram must not take the telegram of a later one.
+        if not entry.copy or not entry.judged or entry.element not in own:
             continue
         statuses = uncopied.get((entry.element, entry.copy), [])
         while statuses and statuses[0].at.late + leeway < entry.at.early:
             statuses.pop(0)
         if statuses and statuses[0].at.early - leeway <= entry.at.late:
             statuses.pop(0)
-        elif entry.judged and logged.phase == "test" and entry.at.late < play.horizon:
+        elif logged.phase == "test" and entry.at.late < play.horizon:
             actual = f"the maintainer was told '{entry.text}' of {entry.element} with no such telegram"
             bears = bearing.MAINTAINER_INTERFACE
             return [Finding("", actual, entry.at.late, bears, entry=entry, step=logged.step)]
