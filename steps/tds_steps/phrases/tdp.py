@@ -26,7 +26,9 @@ def _direction(draft: Draft, words: str | None) -> Direction:
     if words is None:
         return Direction.REFERENCE if detects else Direction.NONE
     if detects == (DIRECTIONS[words] is Direction.NONE):
-        raise NotApplicable(f"it needs a TDP that {'does not detect' if detects else 'detects'} direction")
+        other = bearing.TDP_WITHOUT_DIRECTION if detects else bearing.TDP_WITH_DIRECTION
+        needed = "does not detect" if detects else "detects"
+        raise NotApplicable(f"it needs a TDP that {needed} direction", other - _machine(draft))
     return DIRECTIONS[words]
 
 
