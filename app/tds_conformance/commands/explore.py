@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 DEFAULT_STEPS = 20_000
+_DEFAULT_OUT = Path("tds-exploration")  # not that of `run`, which would move a finding aside as it replays it
 
 
 def command(
@@ -21,7 +22,7 @@ def command(
     steps: Annotated[
         int, typer.Option(metavar="N", min=1, max=10**9, help="How many stimuli and waits in all.")
     ] = DEFAULT_STEPS,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the evidence goes.")] = Path("tds-exploration"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the evidence goes.")] = _DEFAULT_OUT,
 ) -> None:
     """Drive a device through random stimuli, and shrink what fails to a short feature."""
     from tds_core.profile import load_profile

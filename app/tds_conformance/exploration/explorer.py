@@ -139,7 +139,7 @@ class Explorer:
             outcome = self._runner.run_case(walk.planned("walk"))
             if outcome.verdict is Verdict.FAIL:
                 return Finding(walk, outcome)
-            if not self._learn(tally.element, outcome):
+            if not self._learn(walk, outcome):
                 tally.count(walk, outcome)
             for _ in walk.moves if outcome.verdict is Verdict.PASS else ():
                 on_step()
@@ -181,9 +181,11 @@ class Explorer:
         walk = next(self._walks[element.id], None)
         return walk and walk.cut(lambda beginning: len(beginning.moves) > most_steps)
 
-    def _learn(self, element: Element, outcome: Outcome) -> bool:
+    def _learn(self, walk: Walk, outcome: Outcome) -> bool:
         """Avoids from now on what kept a walk from being judged. False if that is not known."""
-        bench, refused = self._bench, _UNSUPPORTED.search(outcome.reason)
+        if outcome.verdict in (Verdict.PASS, Verdict.ERROR):
+            return False
+        element, bench, refused = walk.element, self._bench, _UNSUPPORTED.search(outcome.reason)
         if _HOMELESS in outcome.reason and element.id not in self._homeless:
             self._homeless.add(element.id)
             del self._walks[element.id]
@@ -191,7 +193,7 @@ class Explorer:
         if refused:
             op = "undefined" if refused[1] == "wheel" and "undefined" in bench.ops else refused[1]
             self._bench = bench._replace(ops=bench.ops - {op})
-        elif outcome.verdict is not Verdict.ERROR and f"'{CONNECT.text}'" in outcome.reason:
+        elif any(action.within and action.text == CONNECT.text for action in walk.draft.script.actions):
             self._bench = bench._replace(connects_promptly=False)
         if self._bench != bench:
             self._walks.clear()
