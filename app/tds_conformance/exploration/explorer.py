@@ -29,6 +29,12 @@ Feature: Exploration
     When the interlocking connects
     Then the PDI connection is established
 """
+_PAUSE = """\
+Feature: Exploration
+  Scenario: Pause
+    When the interlocking closes the PDI connection
+    And the interlocking connects
+"""
 _RESTART = """\
 Feature: Exploration
   Scenario: Restart
@@ -139,6 +145,9 @@ class Explorer:
             outcome = self._runner.run_case(walk.planned("walk"))
             if outcome.verdict is Verdict.FAIL:
                 return Finding(walk, outcome)
+            if outcome.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE):
+                # A walk that broke off may still be owed an answer, which the next one would not expect.
+                self._runner.run_case(plan(_rows(_PAUSE), self._runner.profile)[0])
             if not self._learn(walk, outcome):
                 tally.count(walk, outcome)
             for _ in walk.moves if outcome.verdict is Verdict.PASS else ():
