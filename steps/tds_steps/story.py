@@ -72,7 +72,7 @@ class SectionStory(Story):
         self.disturbance = Disturbance.NOT_APPLICABLE
         self.count = 0
         self.unreliable = False
-        self.level_stale = False  # since a failure or a restart (OP-06)
+        self.old_level: int | None = None  # from before a failure or a restart, until a wheel counts (OP-06)
         self.last_wheel_left = False
         self.entry: Point | None = None  # fixed by a neighbour that takes part
         self.exit: Point | None = None
@@ -102,7 +102,7 @@ class SectionStory(Story):
         """`entering` is None for an undefined pattern."""
         if self.failed or self.down:
             return
-        self.level_stale &= entering is None
+        self.old_level = self.old_level if entering is None else None
         self.count += {True: 1, False: -1, None: 0}[entering]
         self.unreliable |= entering is None or self.count < 0
         self.last_wheel_left = entering is False
@@ -123,13 +123,14 @@ class SectionStory(Story):
         if occupancy is not Occupancy.SWEEPING_TRAIN_DETECTED:
             self.stop(SWEEP_MIN, SWEEP_MAX)
         if occupancy is Occupancy.VACANT:
-            self.count, self.unreliable, self.level_stale = 0, False, False
+            self.count, self.unreliable, self.old_level = 0, False, None
             self.stop(DELAY)
 
     def restart(self) -> None:
         super().restart()
+        self.old_level = self.count if self.old_level is None else self.old_level
         self.count, self.unreliable, self.last_wheel_left = 0, True, False
-        self.occupancy, self.level_stale = Occupancy.DISTURBED, True
+        self.occupancy = Occupancy.DISTURBED
 
 
 class TrackCircuitStory(Story):

@@ -89,12 +89,14 @@ def under_test(profile, item):
     lines = [line for line in outcome.attempts[0].exchange if line.source == "TDS" and line.kind != "timer"]
     own = {element.id for element in item.script.elements} | {profile.sci.tds}
     found = []
-    connected = True
     for number, (event, line) in enumerate(zip(events, lines, strict=True)):
-        leaving = event["event"] == "sci_closed" or line.text == "Msg_PDI_Not_Available"
+        incidental = event["event"] == "sci_closed" or line.text == "Msg_PDI_Not_Available"
+        incidental |= line.text == "Msg_PDI_Available" and not any(
+            "available again" in s for s in item.case.steps
+        )
         connected = not any("connect" in step or "release" in step for step in item.case.steps)
         optional_copy = event["event"] == "maintainer" and event["message"] != "rejected" and not connected
-        if line.phase == "test" and line.element in own and not leaving and not optional_copy:
+        if line.phase == "test" and line.element in own and not incidental and not optional_copy:
             found.append((number, event, line))
     if len(found) > 4 * ENDS_OF_A_LONG_CASE:
         found = found[:ENDS_OF_A_LONG_CASE] + found[-ENDS_OF_A_LONG_CASE:]

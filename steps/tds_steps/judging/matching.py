@@ -17,6 +17,7 @@ from tds_steps.judging.play import Play, patience
 from tds_steps.script import Expectation
 
 Stream = tuple[str | None, str, bool]
+_COMMANDED = (t.Trigger.COMMAND_FROM_EIL, t.Trigger.COMMAND_FROM_MAINTAINER)
 _STATUSES = (t.OccupancyStatus, t.TdpStatus)
 
 
@@ -27,7 +28,7 @@ class Match:
     timings: list[Timing] = field(default_factory=list)
     proven: set[str] = field(default_factory=set)
     answered_at: dict[int, float] = field(default_factory=dict)  # by action
-    beyond_horizon: bool = False  # a telegram came there that no step expects
+    late_command: bool = False  # a command took effect after such a timer as the scenario leaves running
     owing_copies: list[tuple[Entry, Expectation]] = field(default_factory=list)
 
 
@@ -207,7 +208,7 @@ class _StreamJudge:
         play = self._play
         own = entry.element in ([element.id for element in play.script.elements] or [play.profile.sci.tds])
         if own and entry.at.late >= play.horizon and not self._expected:
-            self._result.beyond_horizon = True
+            self._result.late_command |= getattr(entry.telegram, "trigger", None) in _COMMANDED
             return None  # a timer that the scenario leaves running has had its effect
         # A timer is logged as soon as the script reaches it, so go by the time.
         taken = [index for index, stamp in enumerate(play.stamps) if stamp.early <= entry.at.late]

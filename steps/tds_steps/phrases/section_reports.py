@@ -78,8 +78,8 @@ def _trigger(draft: Draft, words: str) -> Trigger:
 def _filling_level(draft: Draft, counted: bool, levels: list[int], forced_clear: bool) -> Rule:
     if levels:
         return Rule("filling_level", tuple(levels), "OP-06" if len(levels) > 1 else None)
-    if counted and draft.section.level_stale:
-        return Rule("filling_level", (), "OP-06")
+    if counted and (old := draft.section.old_level):
+        return Rule("filling_level", (0, old) if old > 0 else (), "OP-06")
     if counted:
         count = draft.section.count
         return Rule("filling_level", (count,)) if count >= 0 else Rule("filling_level", (), "OP-22")
