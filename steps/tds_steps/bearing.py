@@ -28,4 +28,5 @@ TIMER_VALUES = CONFIGURED_TIMES | _ids(*range(7210, 7217))
 SCI = frozenset({"Eu.TDS.s3.2.1-SCI"})
 TELEGRAM_FORMAT = SCI | {"SCI-format"}
 MAINTAINER_INTERFACE = frozenset({"Eu.TDS.s3.2.1-TDS6"})
+PDI_VERSION = frozenset({"PDI-version"})
 PDI_ESTABLISHMENT = frozenset({"PDI-establish"})

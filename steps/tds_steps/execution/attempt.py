@@ -119,6 +119,8 @@ class Attempt:
         stage, session = self.stage, self._session
         stage.phase, stage.step = "clean-up", None
         position = len(stage.entries)
+        if judgement and not self.player.play.complete and session.established:
+            yield from stage.within(stage.profile.sci.grace_ms)  # for the answers that are still out
         with suppress(Unsupported):
             if session.restarting:
                 yield from self._switch_on_again()

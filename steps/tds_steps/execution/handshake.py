@@ -3,9 +3,8 @@
 from tds_core import telegrams as t
 from tds_core.codec import describe, encode
 from tds_core.errors import LinkError
-from tds_steps import bearing
-from tds_steps.execution.reception import TDS_TELEGRAMS
 from tds_steps.execution.stage import Stage
+from tds_steps.judging.establishment import TDS_TELEGRAMS, judge_establishment
 from tds_steps.judging.findings import Entry, Finding
 from tds_steps.schedule import NOTICE_MS
 from tds_steps.script import Action, Wait
@@ -148,7 +147,8 @@ def establish(
         end = yield from _initialise(stage, meanwhile)
         if isinstance(end, t.InitialisationCompleted):
             session.checksum = answer.checksum
-            return _check(stage, answer, stage.since(position))
+            answers = _last_answers(stage, position)
+            return judge_establishment(stage.profile, answers, stage.since(position), stage.elements)
         if end is None and session.link_up:
             break
     came = f"{describe(end)} came" if end else f"none came within {PDI_TIMEOUT_MS} ms"
@@ -158,44 +158,9 @@ def establish(
     )
 
 
-def _check(stage: Stage, answer: t.VersionAnswer, entries: list[Entry]) -> list[Finding]:
-    sci, now = stage.profile.sci, stage.now()
-    findings = []
-
-    def found(expected: str, actual: str, bears: frozenset[str], entry: Entry | None = None) -> None:
-        findings.append(Finding(expected, actual, now, bears, entry=entry))
-
-    answers = [entry for entry in stage.since(0)[: -len(entries)] if entry.source == "TDS"]
-    answers = [entry for entry in answers if isinstance(entry.telegram, t.VersionAnswer)]
-    if answer.version != sci.pdi_version or (
-        sci.checksum is not None and answer.checksum != bytes.fromhex(sci.checksum)
-    ):
-        expected = f"version {sci.pdi_version}" + (f" and checksum {sci.checksum}" if sci.checksum else "")
-        found(expected, f"{describe(answer)} came", frozenset({"PDI-version"}), answers[-1])
-    order: list[type] = []
-    reported: dict[str, t.Telegram] = {}
-    for entry in entries:
-        telegram = entry.telegram
-        if isinstance(telegram, TDS_TELEGRAMS):
-            order.append(type(telegram))
-        elif isinstance(telegram, t.OccupancyStatus | t.TdpStatus) and t.InitialisationCompleted not in order:
-            if not order:
-                found(
-                    "Msg_Start_Initialisation first", f"{entry.text} came", bearing.PDI_ESTABLISHMENT, entry
-                )
-            if reported.get(telegram.sender) == telegram:
-                found(f"one status of {telegram.sender}", "it came twice", bearing.STATUS_REPORT, entry)
-            reported[telegram.sender] = telegram
-            entry.judged &= telegram.sender in stage.elements
-    if order != [t.StartInitialisation, t.InitialisationCompleted]:
-        came = ", ".join(entry.text for entry in entries if isinstance(entry.telegram, TDS_TELEGRAMS))
-        expected = "Msg_Start_Initialisation and then Msg_Initialisation_Completed"
-        found(expected, f"{came} came", bearing.PDI_ESTABLISHMENT)
-    last_two = [e.telegram for e in stage.since(0)[: -len(entries)] if e.source != "bench"][-2:]
-    if last_two == [answer, answer] and not on_serial_line(stage):
-        found("one Msg_PDI_Version_Check", "it came twice", bearing.PDI_ESTABLISHMENT, answers[-1])
-    if missing := [name for name in stage.session.watch if name not in reported]:
-        names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")
-        expected = "a status of every element before Msg_Initialisation_Completed"
-        found(expected, f"none came from {names}", bearing.STATUS_REPORT)
-    return findings
+def _last_answers(stage: Stage, before: int) -> list[Entry]:
+    """On a serial line several are in order, since the check is repeated there."""
+    log = stage.since(0)[:before]
+    asked = max(index for index, entry in enumerate(log) if entry.source == "EIL")
+    answers = [entry for entry in log[asked:] if isinstance(entry.telegram, t.VersionAnswer)]
+    return answers[:1] if on_serial_line(stage) else answers

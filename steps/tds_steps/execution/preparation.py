@@ -4,6 +4,7 @@ from contextlib import suppress
 from math import inf
 
 from tds_core.errors import LinkError
+from tds_steps import bearing
 from tds_steps.execution import handshake, homing, lifecycle
 from tds_steps.execution.session import Unsupported
 from tds_steps.execution.stage import NeedsDevice, Stage
@@ -121,7 +122,7 @@ def connect(stage: Stage) -> Wait[None]:
     if not session.surveyed:
         session.surveyed = True
         for finding in findings:
-            if "PDI-version" in finding.bears and finding.entry:
+            if finding.bears == bearing.PDI_VERSION and finding.entry:
                 finding.entry.fault = finding  # no interlocking would go on with such a device
                 stage.faulty = stage.restarted = True
         longest = max(longest_timer(known.element) for known in session.watch.values())

@@ -10,20 +10,13 @@ from tds_core.ports import Arrival, Interval
 from tds_core.profile import Tdp
 from tds_steps import bearing
 from tds_steps.execution.watch import Known
+from tds_steps.judging.establishment import TDS_TELEGRAMS
 from tds_steps.judging.findings import Entry, Finding
 from tds_steps.judging.vacancy import CountedVacancy
 
 if TYPE_CHECKING:
     from tds_steps.execution.session import Session
 
-TDS_TELEGRAMS = (
-    t.VersionAnswer,
-    t.StartInitialisation,
-    t.InitialisationCompleted,
-    t.PdiAvailable,
-    t.PdiNotAvailable,
-    t.ResetPdi,
-)
 _SECTION_TELEGRAMS = (t.OccupancyStatus, t.CommandRejected, t.FcPFailed, t.FcPAFailed)
 _ADDITIONAL_INFORMATION = b"\x20\x12\x00"  # never judged, whatever it holds
 
