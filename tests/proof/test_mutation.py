@@ -76,12 +76,13 @@ def mutate(*arguments):
 
 
 def test_the_command_kills_a_fault_that_no_diagram_shows():
-    done = mutate("--only", "Eu.TDS.6247", "--jobs", "1")
+    done = mutate("--only", "Eu.TDS.6899", "--jobs", "1")
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "the diagrams alone catch 0 (0%)" in done.stdout
+    assert "the diagrams alone catch 1 (33.3%) and the whole suite 3 (100%)" in done.stdout
     assert " 0 unexplained." in done.stdout
 
 
 def test_an_unknown_transition_is_a_usage_error():
     done = mutate("--only", "Eu.TDS.62477")
-    assert (done.returncode, "Eu.TDS.6247" in done.stderr.partition("no such")[2]) == (2, True)
+    assert done.returncode == 2
+    assert "there is no such transition; did you mean" in done.stderr

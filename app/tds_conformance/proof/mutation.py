@@ -64,7 +64,15 @@ class _Infection:
                 spoilt.append(trial)
             elif self.reaches(trial.under_test | trial.after):
                 yield trial
-        yield from sorted(spoilt, key=lambda trial: (not self.reaches(trial.under_test), len(trial.before)))
+        yield from sorted(
+            spoilt, key=lambda t: (_needs_set_up(t), not self.reaches(t.under_test), len(t.before))
+        )
+
+
+def _needs_set_up(trial: Trial) -> bool:
+    """Some cases are played even if the device cannot be connected to, or brought to their start."""
+    script = trial.planned.script
+    return script is not None and script.connected and not script.from_any_state
 
 
 def try_mutant(key: str) -> Fate:
@@ -73,9 +81,9 @@ def try_mutant(key: str) -> Fate:
     infection = _Infection(mutant, tables)
     for group in _groups():
         unjudged: Counter[str] = Counter()
-        for trial in infection.covering(group):
+        for trial in infection.covering([trial for trial in group if trial.is_about(mutant.design)]):
             case = trial.planned.case
-            if unjudged[case.feature] < _MOST_SPOILT_CASES:
+            if unjudged[case.feature] < _MOST_SPOILT_CASES or not _needs_set_up(trial):
                 verdict = Alone(trial.planned, tables).run().verdict
                 if verdict is Verdict.FAIL:
                     return Fate(key, case.id, by_diagram=case.sd is not None)

@@ -11,6 +11,7 @@ from tds_core.record import Outcome, Verdict
 from tds_reference import TABLES, ReferenceDevice
 from tds_reference.engine import Step
 from tds_reference.tables import Tables
+from tds_reference.wiring import kind_of
 from tds_steps.execution.runner import Runner
 from tds_steps.planner import Planned
 
@@ -24,6 +25,10 @@ class Trial:
     under_test: frozenset[int]
     after: frozenset[int]
     taken: frozenset[str]  # under test, by the elements that the case is about and by the connection
+    kind: str | None  # of its elements, as the tables name it; None for a case about the whole device
+
+    def is_about(self, design: str) -> bool:
+        return design == "connection" or self.kind in (design, None)
 
 
 @dataclass(frozen=True)
@@ -94,4 +99,7 @@ def _trial(planned: Planned, alone: Alone, places: dict[Step, int]) -> Trial:
         if phase == "test" and (element is None or element in about or not about):
             taken |= step.taken
     before = frozenset(steps["start"] | steps["prepare"] | steps["set-up"])
-    return Trial(planned, before, frozenset(steps["test"]), frozenset(steps["clean-up"]), frozenset(taken))
+    kind = next(map(kind_of, planned.script.elements), None)
+    return Trial(
+        planned, before, frozenset(steps["test"]), frozenset(steps["clean-up"]), frozenset(taken), kind
+    )
