@@ -1,12 +1,12 @@
 import json
 import re
-from pathlib import Path
 
 import pytest
 
+from support.checkout import SHARED
 from tds_core.catalogue import diagrams, requirements, rulings, transitions
 
-SPEC = Path(__file__).parents[3] / "shared" / "spec"
+SPEC = SHARED / "spec"
 
 
 def extracted(name):

@@ -1,15 +1,15 @@
 import json
 from dataclasses import fields
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support.checkout import SHARED
 from tds_core import telegrams as t
 from tds_core.codec import LAYOUTS, MalformedTelegram, decode, describe, encode
 
-VECTORS = Path(__file__).parents[3] / "shared" / "wire" / "vectors.json"
+VECTORS = SHARED / "wire" / "vectors.json"
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 
 STATUS = t.OccupancyStatus(

@@ -1,12 +1,12 @@
 import copy
 import re
 import tomllib
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support.checkout import VENDOR_PROFILE
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
 from tds_core.errors import UsageError
@@ -26,7 +26,7 @@ commands.interlocking = ["FC-U", "FC-P"]
 """
 HEAD = """format = 1
 [product]
-vendor = "Müller"
+vendor = "Prüfwerk"
 name = "Evaluator"
 version = "2.3"
 [sci]
@@ -259,7 +259,7 @@ def test_a_value_of_any_type_gives_a_profile_or_a_usage_error(line, value):
 
 
 def test_the_example_of_a_vendor_loads_as_written():
-    path = Path(__file__).parents[3] / "shared" / "examples" / "vendor-profile.toml"
+    path = VENDOR_PROFILE
     if not path.exists():
         pytest.skip("the example is not in ../shared")
     written = tomllib.loads(path.read_text(encoding="utf-8"))

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tds_core.errors import UsageError
-from tds_core.user_files import parse_toml, read_text, read_toml
+from tds_core.user_files import parse_toml, read_text
 
-TEXT = '# Prüfstand\nvendor = "Müller – Bahn"\n'
+TEXT = '# Prüfstand\nvendor = "Prüfwerk – Bahn"\n'
 SAVED = {
     "UTF-8": TEXT.encode(),
     "UTF-8 with a mark": TEXT.encode("utf-8-sig"),
@@ -85,7 +85,7 @@ def test_a_pipe_is_refused_without_waiting_for_a_writer(file):
 def test_a_toml_error_names_the_line_and_the_likely_slip(file, line, hint):
     file.write_text(f"format = 1\r\n{line}\r\n", encoding="utf-8", newline="")
     with pytest.raises(UsageError, match=rf"input\.toml: line 2: .*{hint}"):
-        read_toml(file, 1000)
+        parse_toml(read_text(file, 1000), str(file))
 
 
 @pytest.mark.parametrize("value", ["[" * 5000, "9" * 5000], ids=["deep", "long"])
@@ -105,7 +105,7 @@ def test_any_bytes_give_a_table_or_a_printable_message(tmp_path_factory, data):
     file = tmp_path_factory.getbasetemp() / "any.toml"
     file.write_bytes(data)
     try:
-        assert isinstance(read_toml(file, 1000), dict)
+        assert isinstance(parse_toml(read_text(file, 1000), str(file)), dict)
     except UsageError as error:
         assert str(error).startswith(str(file))
         assert str(error).isprintable()

@@ -5,9 +5,10 @@ import json
 
 import pytest
 
+from support.checkout import FEATURES
 from support.runs import run
 from support.scripted_bench import MISBEHAVIOURS, line
-from support.serving import EXAMPLES, lab_profile, lab_settings, listening, write_profile
+from support.serving import lab_profile, lab_settings, listening, write_profile
 from tds_reference import ReferenceDevice
 
 GOOD_REQUESTS = 60
@@ -15,7 +16,7 @@ GOOD_REQUESTS = 60
 
 def run_against(folder, **bench):
     write_profile(folder / "profile.toml", lab_settings(clock="virtual", **bench))
-    return run(folder, "--features", EXAMPLES.parent / "features" / "2.2_track_circuits")
+    return run(folder, "--features", FEATURES / "2.2_track_circuits")
 
 
 def test_an_absent_device(tmp_path):

@@ -8,9 +8,9 @@ import tomllib
 from contextlib import contextmanager, nullcontext
 from functools import partial
 
+from support.checkout import EXAMPLES
 from support.runs import finish, run, selecting, side_by_side, start_run
 from support.serving import (
-    EXAMPLES,
     attached,
     free_link,
     install_plugins,

@@ -6,13 +6,14 @@ from contextlib import ExitStack
 from functools import partial
 
 from support.cables import NullModem, TcpCable
+from support.checkout import FEATURES
 from support.runs import await_passes, run, selecting, side_by_side, start_run
-from support.serving import EXAMPLES, free_port, lab_settings, serve_process, write_profile
+from support.serving import free_port, lab_settings, serve_process, write_profile
 from tds_reports.store import load_run
 
 # Track circuits have no timers, so their cases are quick. All of these pass in an unbroken run.
 SELECTION = [
-    *("--features", EXAMPLES.parent / "features" / "2.2_track_circuits"),
+    *("--features", FEATURES / "2.2_track_circuits"),
     *selecting(f"SD-2.2.2.{number}" for number in (5, 7, 11, 13, 14, 15)),
 ]
 

@@ -2,10 +2,9 @@
 
 import pytest
 
+from support.checkout import VENDOR_PROFILE
 from support.runs import run
-from support.serving import EXAMPLES, lab_settings, serve_process, write_profile
-
-VENDOR_PROFILE = EXAMPLES.parents[1] / "shared" / "examples" / "vendor-profile.toml"
+from support.serving import lab_settings, serve_process, write_profile
 
 
 def change_everything(settings):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from support.checkout import EXAMPLES, PROGRAM
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def example(tmp_path):
     """Copies the minimal bench, replaces text in its files, and returns its profile."""
 
     def copy(profile=(), device=(), bench=()):
-        folder = Path(shutil.copytree(ROOT / "examples" / "minimal-bench", tmp_path / "minimal bench"))
+        folder = Path(shutil.copytree(EXAMPLES / "minimal-bench", tmp_path / "minimal bench"))
         profile = {'"python3"': json.dumps(sys.executable), **dict(profile)}
         for name, changes in {"profile.toml": profile, "device.py": device, "bench.py": bench}.items():
             text = (folder / name).read_text(encoding="utf-8")
@@ -30,7 +30,7 @@ def example(tmp_path):
 @pytest.fixture
 def cli(tmp_path):
     def run(*words):
-        command = [sys.executable, "-m", "tds_conformance", *map(str, words)]
+        command = [*PROGRAM, *map(str, words)]
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
 
     return run

@@ -1,18 +1,16 @@
 import json
 import re
 import tomllib
-from pathlib import Path
 
 import pytest
 from jsonschema import Draft202012Validator
 
+from support.checkout import ROOT
 from support.generated_docs import DOCS, pages
 from support.outsider import PROFILES, OutsiderDevice
 from tds_core.profile import AxleCounter, Profile, Tdp, TrackCircuit
 from tds_core.profile.connections import Bench, Sci
 from tds_core.profile.model import Product
-
-ROOT = Path(__file__).parents[2]
 
 
 def validator(name):

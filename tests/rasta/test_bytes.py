@@ -3,10 +3,10 @@
 import json
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
+from support.checkout import SHARED
 from support.rasta import settings
 from tds_adapters.rasta import pdu
 from tds_adapters.rasta.codes import check_code, md4
@@ -14,7 +14,7 @@ from tds_adapters.rasta.endpoint import Endpoint
 from tds_adapters.rasta.events import Connected, Received
 from tds_core.profile.rasta import STANDARD_MD4_INITIAL
 
-WIRE = Path(__file__).parents[3] / "shared" / "wire"
+WIRE = SHARED / "wire"
 needs_shared = pytest.mark.skipif(not WIRE.is_dir(), reason="../shared/wire is not there")
 CODES = {0: "none", 8: "half", 16: "full"}
 

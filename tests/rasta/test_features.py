@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support.rasta import EXAMPLES, Relay, settings
+from support.checkout import EXAMPLES, FEATURES
+from support.rasta import Relay, settings
 from support.serving import free_link
 from tds_adapters.rasta import pdu
 from tds_adapters.rasta.endpoint import Endpoint
@@ -24,7 +25,6 @@ from tds_reference import ReferenceDevice
 from tds_steps.planner import plan
 from tds_steps.rows import parse_features, read_features
 
-FEATURES = EXAMPLES.parent / "features"
 ROWS = parse_features(read_features(FEATURES / "rasta", "rasta/"))
 BRISK = {"tmax_ms": 1000, "th_ms": 50, "tseq_ms": 10, "reconnect_ms": 10}
 

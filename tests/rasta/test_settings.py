@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from support.rasta import EXAMPLES
+from support.checkout import EXAMPLES
 from tds_core.errors import UsageError
 from tds_core.profile import load_profile, parse_profile
 

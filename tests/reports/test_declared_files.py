@@ -1,15 +1,14 @@
 import json
-from pathlib import Path
 
 import pytest
 
+from support.checkout import EXAMPLES
 from support.records import ACTUAL, BEHAVIOUR, recorded, run_of
 from tds_core.errors import UsageError
 from tds_reports.attestations import load_attestations
 from tds_reports.deviations import load_deviations
 from tds_reports.summary import summarise
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 KNOWN_FAILURE = {
     "case": "a@T1",
     "verdict": "fail",

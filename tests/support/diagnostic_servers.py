@@ -4,7 +4,8 @@ import tomllib
 from dataclasses import replace
 from pathlib import Path
 
-from support.serving import EXAMPLES, free_link
+from support.checkout import EXAMPLES
+from support.serving import free_link
 from tds_adapters.diagnostics.feed import ReferenceDiagnostics
 from tds_core.catalogue import sdi
 from tds_core.diagnostics import EULYNX_NAMESPACE, Instance, ObjectType, Survey

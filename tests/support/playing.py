@@ -2,10 +2,10 @@
 
 from collections import Counter
 from functools import cache
-from pathlib import Path
 
 import pytest
 
+from support.checkout import ROOT, VENDOR_PROFILE
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.suite import bundled_profile, plan_suite
 from tds_core.profile import load_profile, parse_profile
@@ -13,15 +13,13 @@ from tds_reference import Options, ReferenceDevice
 from tds_steps.execution.queue import CaseQueue
 from tds_steps.execution.runner import Runner
 
-ROOT = Path(__file__).parents[2]
 OTHER_LINKS = ("diagnostics/", "rasta/")
 
 
 def vendor_profile():
-    path = ROOT.parent / "shared" / "examples" / "vendor-profile.toml"
-    if not path.is_file():
+    if not VENDOR_PROFILE.is_file():
         pytest.skip("the reference material is not beside the checkout")
-    return load_profile(path)
+    return load_profile(VENDOR_PROFILE)
 
 
 def reference_text():

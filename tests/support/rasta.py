@@ -8,8 +8,8 @@ import socket
 import threading
 from contextlib import ExitStack, contextmanager
 from itertools import count
-from pathlib import Path
 
+from support.checkout import EXAMPLES
 from tds_adapters.clock import now_ms
 from tds_adapters.inbox import Inbox
 from tds_adapters.rasta.endpoint import Endpoint
@@ -19,7 +19,6 @@ from tds_adapters.rasta.listener import RastaListener
 from tds_core.profile import Profile, load_profile
 from tds_core.profile.rasta import Rasta, split_address
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 QUICK = {"tmax_ms": 600, "th_ms": 40, "tseq_ms": 10, "reconnect_ms": 10}
 _ports = count(random.SystemRandom().randrange(10_000, 30_000))
 

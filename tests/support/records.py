@@ -1,4 +1,4 @@
-"""Run records built by hand, for tests of what is drawn from them."""
+"""Made-up run records, for tests of what is drawn from them."""
 
 from tds_core.record import (
     Attempt,

@@ -4,20 +4,16 @@ import json
 import select
 import socket
 import subprocess
-import sys
 import threading
 import tomllib
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 
 from support.cables import NullModem
+from support.checkout import EXAMPLES, PROGRAM
 from tds_adapters.connect import open_device
 from tds_adapters.serving.server import serve
 from tds_core.profile import Profile, parse_link
 from tds_reference import ReferenceDevice
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
-PROGRAM = [sys.executable, "-m", "tds_conformance"]
 
 
 def free_port():
