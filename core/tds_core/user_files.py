@@ -74,10 +74,6 @@ def read_text(path: Path, limit_bytes: int) -> str:
     return _decode(data, name).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_toml(path: Path, limit_bytes: int) -> dict[str, Any]:
-    return parse_toml(read_text(path, limit_bytes), str(path))
-
-
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     if deep := _ENDLESS_KEY.search(text):
         line = text.count("\n", 0, deep.start()) + 1

@@ -70,7 +70,7 @@ def run_facts(summary: Summary) -> Facts:
         "Features digest": start.features_digest,
         "Record SHA-256": summary.record_digest,
     }
-    return _filled(facts)
+    return _without_blanks(facts)
 
 
 def device_facts(run: Run, device: DeviceClaim) -> Facts:
@@ -98,7 +98,7 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
         },
         "Profile digest": device.profile_digest,
     }
-    return _filled(facts)
+    return _without_blanks(facts)
 
 
 def method_facts(summary: Summary) -> Facts:
@@ -181,5 +181,5 @@ def _resolution(summary: Summary) -> str:
     return f"The widest interval of a response time in this run was {max(widths):.1f} ms."
 
 
-def _filled(facts: dict[str, str | None]) -> Facts:
+def _without_blanks(facts: dict[str, str | None]) -> Facts:
     return [(name, value) for name, value in facts.items() if value]

@@ -23,7 +23,7 @@ class Standing(StrEnum):
     NOT_APPLICABLE = "not-applicable"
 
 
-MEANINGS = {
+STANDING_MEANINGS = {
     Standing.PASS: "every case of it that applies ran and passed",
     Standing.FAIL: "a check of it failed",
     Standing.INCONCLUSIVE: "a case of it could not be judged, or broke",

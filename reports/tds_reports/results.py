@@ -150,8 +150,8 @@ def _results(summary: Summary) -> dict[str, Any]:
         "features_digest": start.features_digest,
         "station": start.station,
         "operator": start.operator,
-        "started": _instant(start.started),
-        "ended": _instant(run.end.ended) if run.end else None,
+        "started": _iso_time(start.started),
+        "ended": _iso_time(run.end.ended) if run.end else None,
         "options": start.options,
         "devices": devices,
         "attestations": [entry.model_dump(mode="json") for entry in attestations],
@@ -162,7 +162,7 @@ def _results(summary: Summary) -> dict[str, Any]:
     }
 
 
-def _instant(seconds_since_epoch: float) -> str:
+def _iso_time(seconds_since_epoch: float) -> str:
     return datetime.fromtimestamp(seconds_since_epoch, UTC).isoformat(timespec="seconds")
 
 

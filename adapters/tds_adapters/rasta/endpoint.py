@@ -21,10 +21,6 @@ class Endpoint:
         self.safety = Safety(settings, side, first_sn, now, self._transmit, self._tell)
 
     @property
-    def is_closed(self) -> bool:
-        return self.safety.state is State.CLOSED
-
-    @property
     def has_gap(self) -> bool:
         """Something that the peer has sent is known to be still missing."""
         mending = self.safety.state in (State.RETR_REQ, State.RETR_RUN)

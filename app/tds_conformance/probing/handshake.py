@@ -10,10 +10,10 @@ from tds_core.errors import LinkError
 from tds_core.ports import Arrival, Device
 from tds_core.profile import Profile
 from tds_core.user_files import quoted
+from tds_steps.execution.handshake import PDI_TIMEOUT_MS
 
 Status = t.OccupancyStatus | t.TdpStatus
 
-ESTABLISHING_MS = 20_000  # the default of Con_tmax_PDI_Connection, Eu.Doc.119
 RETRY_MS = 500
 MOST_ARRIVALS = 20_000
 _REFUSED = "the device does not accept a connection; check its address, and that it has finished booting"
@@ -54,7 +54,7 @@ class Handshake:
     def read_statuses(self) -> dict[str, Status]:
         self._send(t.InitialisationRequest(self.interlocking, self.tds))
         statuses: dict[str, Status] = {}
-        for telegram in self._telegrams(ESTABLISHING_MS):
+        for telegram in self._telegrams(PDI_TIMEOUT_MS):
             if isinstance(telegram, Status):
                 statuses[telegram.sender] = telegram
             elif isinstance(telegram, t.InitialisationCompleted):

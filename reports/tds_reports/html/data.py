@@ -6,7 +6,7 @@ from typing import Any
 from tds_core.record import Attempt, Case, Outcome
 from tds_core.text import printable
 from tds_reports.facts import CASE_MEANINGS
-from tds_reports.requirements import MEANINGS, RequirementResult, document_name
+from tds_reports.requirements import STANDING_MEANINGS, RequirementResult, document_name
 from tds_reports.summary import Summary
 from tds_reports.wording import further_reason, milliseconds, moment, place, said
 
@@ -29,7 +29,7 @@ def page_data(summary: Summary) -> dict[str, Any]:
     return {
         "cases": cases,
         "requirements": [_requirement(result, numbers) for result in summary.requirements],
-        "meanings": MEANINGS,
+        "meanings": STANDING_MEANINGS,
         "caseMeanings": CASE_MEANINGS,
         "texts": list(map(_shown, texts)),
         "shapes": list(map(_shown, shapes)),

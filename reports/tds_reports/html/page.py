@@ -14,7 +14,7 @@ from tds_core.record import Verdict
 from tds_core.text import printable
 from tds_reports import facts
 from tds_reports.html.data import page_data
-from tds_reports.requirements import MEANINGS, Standing
+from tds_reports.requirements import STANDING_MEANINGS, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
 from tds_reports.wording import case_tally, place
@@ -44,7 +44,7 @@ def report_html(summary: Summary) -> str:
         times=response_times(summary),
         limit_at=LIMIT_AT,
         rulings=catalogue.rulings(),
-        meanings=MEANINGS,
+        meanings=STANDING_MEANINGS,
         verdicts=list(Verdict),
         style=Markup(_asset("report.css")),
         script=Markup(script),

@@ -15,7 +15,7 @@ from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports import facts
 from tds_reports.exchange import lead_up
-from tds_reports.requirements import MEANINGS, RequirementResult, Standing
+from tds_reports.requirements import STANDING_MEANINGS, RequirementResult, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
 from tds_reports.wording import case_tally, counted, further_reason, instant, place, route, said
@@ -95,7 +95,7 @@ def _data(summary: Summary) -> dict[str, Any]:
         "attested": list(facts.attested(summary)),
         "method": facts.method_facts(summary),
         "case_meanings": list(facts.CASE_MEANINGS.items()),
-        "meanings": list(MEANINGS.items()),
+        "meanings": list(STANDING_MEANINGS.items()),
         "rulings": list(map(asdict, catalogue.rulings().values())),
         "features": [
             (name, [(numbers[case.id], case.id, outcome.verdict) for case, outcome in group])
@@ -114,7 +114,7 @@ def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str
         "title": requirement.title + (" (informative)" if requirement.kind == "diagram" else ""),
         "place": place(requirement),
         "verdict": result.verdict,
-        "why": requirement.inspection or f"{MEANINGS[result.verdict].capitalize()}.",
+        "why": requirement.inspection or f"{STANDING_MEANINGS[result.verdict].capitalize()}.",
         "rests_on": ", ".join(result.rests_on),
         "tally": case_tally(result.cases),
         "cases": [
