@@ -11,7 +11,7 @@ Party = Literal["EIL", "TDS", "track", "maintainer", "bench"]
 
 
 class Verdict(StrEnum):
-    PASS = "pass"  # the stated behaviour was observed, and nothing else
+    PASS = "pass"  # the device did what the case states, and no more
     FAIL = "fail"  # the device broke the specification
     INCONCLUSIVE = "inconclusive"  # the case applies but could not be judged
     NOT_APPLICABLE = "not-applicable"  # the profile does not claim what the case needs

@@ -16,7 +16,7 @@ Facts = list[tuple[str, str]]
 
 ELEMENT_KINDS = {"axle_counter": "Axle counter", "track_circuit": "Track circuit", "tdp": "TDP"}
 CASE_MEANINGS = {
-    Verdict.PASS: "the stated behaviour was observed, and nothing else",
+    Verdict.PASS: "the device did what the case states, and no more",
     Verdict.FAIL: "the device broke the specification",
     Verdict.INCONCLUSIVE: "the case applies but could not be judged",
     Verdict.NOT_APPLICABLE: "the profile does not claim what the case needs",

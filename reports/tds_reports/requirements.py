@@ -24,11 +24,11 @@ class Standing(StrEnum):
 
 
 STANDING_MEANINGS = {
-    Standing.PASS: "every case of it that applies ran and passed",
+    Standing.PASS: "all its applicable cases ran, and its checks in them passed",
     Standing.FAIL: "a check of it failed",
     Standing.INCONCLUSIVE: "a case of it could not be judged, or broke",
-    Standing.PARTIAL: "some cases passed, and others that apply were not run",
-    Standing.NOT_TESTED: "no case of it ran",
+    Standing.PARTIAL: "some cases passed, and others that apply did not get to it",
+    Standing.NOT_TESTED: "no case put it to the test",
     Standing.INSPECTION: "it cannot be observed from outside",
     Standing.NOT_APPLICABLE: "the profile claims nothing that it binds",
 }

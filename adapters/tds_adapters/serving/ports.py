@@ -21,7 +21,7 @@ class SciHub(Protocol):
     """The device's SCI side. Thread-safe; a call for a peer that is not the current one does nothing."""
 
     def sci_open(self, peer: SciPeer) -> bool:
-        """False while the device boots, is off or is in fallback."""
+        """False if the device takes no connection now: unpowered, booting or in fallback."""
 
     def sci_close(self, peer: SciPeer) -> None:
         """The interlocking went away. `peer.drop` is not called."""
