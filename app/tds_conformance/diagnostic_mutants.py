@@ -19,8 +19,7 @@ from tds_steps.planner import Planned, plan
 class DiagnosticResult:
     name: str
     requirement: str  # the key of the one that the fault breaks
-    killers: list[str]  # the cases that failed
-    failed: set[str]  # the requirements that they failed
+    failed: set[str]  # the requirements that the cases failed
 
     @property
     def killed(self) -> bool:
@@ -45,7 +44,7 @@ def try_fault(version: str, fault: Fault, *, every_case: bool = False) -> Diagno
         )
     failures = [outcome for outcome in outcomes if outcome.verdict is Verdict.FAIL]
     failed = {requirement for outcome in failures for requirement in outcome.failed}
-    return DiagnosticResult(f"SDI-TDS {version}: {fault.name}", key, [each.case for each in failures], failed)
+    return DiagnosticResult(f"SDI-TDS {version}: {fault.name}", key, failed)
 
 
 @cache

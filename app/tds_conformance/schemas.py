@@ -52,7 +52,7 @@ def _results() -> Schema:
 def _bench() -> Schema:
     return {
         "title": "tds-conformance bench protocol, version 1",
-        "description": "One line of the protocol. Both sides ignore keys and events that they do not know.",
+        "description": "One line of the protocol. Unknown keys and events are to be ignored.",
         "anyOf": [{"$ref": f"#/$defs/{name}"} for name in ("request", "reply", "event")],
         "$defs": {"request": _request(), "reply": _reply(), "event": _event()},
     }

@@ -1,6 +1,6 @@
 """Runs the machines of one element. A step is a pure function of a state and a stimulus.
 
-Eu.Doc.43 does not say in which order its machines run. These rules make its sequence diagrams come out:
+Eu.Doc.43 leaves the order of evaluation open. These rules make its sequence diagrams come out:
 
 1. A step takes one stimulus or one expiry. Timers are the caller's: a step only starts and stops them.
 2. The first machine of the design that has anything to do goes next, until none has. So the reporting

@@ -23,6 +23,7 @@ class _Connection:
     def __init__(self, stream: Stream, frames: ReliableFrames | SerialFrames, feed: Feed) -> None:
         self._stream, self._frames, self._feed = stream, frames, feed
         self._last_data_at = now_ms()
+        self.ended = False
         self.watcher = Watcher(stream, self._on_data, self._on_empty, self._on_end)
 
     def send(self, telegram: bytes) -> None:
@@ -30,7 +31,8 @@ class _Connection:
             self._stream.write(frame(telegram))
         except OSError as error:
             # The watcher reports a link that has ended, after the telegrams that came before the end.
-            self._pass_on([f"a telegram could not be sent: {cause(error)}"])
+            text = f"a telegram could not be sent: {cause(error)}"
+            self._feed.add(Arrival("note", self._feed.stamp(), body={"text": text}))
 
     def close(self) -> None:
         self._feed.close()
@@ -46,6 +48,7 @@ class _Connection:
             self._feed.seen_empty(at)
 
     def _on_end(self, error: Exception) -> None:
+        self.ended = True  # before anyone hears of it, or they could take the port for open
         self._pass_on(self._frames.pause(float("inf")))
         self._feed.add(Arrival("sci_lost", self._feed.stamp(), body={"text": str(error)}))
         self._feed.close()
@@ -116,7 +119,7 @@ class SerialSciLink(_PlainLink):
         self._was_open = False
 
     def open(self) -> bool:
-        if self._connection and self._connection.watcher.alive:
+        if self._connection and not self._connection.ended:
             return True
         self.release()
         feed = self._inbox.feed(_NAME)

@@ -25,10 +25,6 @@ class Watcher:
         self._thread = threading.Thread(target=self._watch, name="link watcher", daemon=True)
         self._thread.start()
 
-    @property
-    def alive(self) -> bool:
-        return self._thread.is_alive()
-
     def stop(self) -> None:
         """Also closes the stream."""
         self._stopping = True

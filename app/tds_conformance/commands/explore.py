@@ -33,12 +33,13 @@ def command(
     from tds_conformance.exploration.expedition import Expedition
     from tds_reports.bundle import write_bundle
     from tds_reports.console import summary_text
+    from tds_reports.folder import CAPTURE
 
     expedition = Expedition(described, secrets.randbelow(10**6) if seed is None else seed, steps, out)
     if earlier := expedition.recorder.earlier:
         typer.echo(f"The earlier run in {out} was moved to {earlier}", err=True)
     typer.echo(f"Exploring with --seed {expedition.seed}", err=True)
-    capture = out / "capture.pcapng"
+    capture = out / CAPTURE
     with FrameLog(capture) as frames:
         run = expedition.run(frames)
     write_capture(run, capture)

@@ -45,6 +45,7 @@ def command(
     from tds_reports.bundle import write_bundle
     from tds_reports.console import summary_text
     from tds_reports.deviations import load_deviations
+    from tds_reports.folder import CAPTURE
     from tds_reports.store import Recorder, load_run
 
     for described in profiles:
@@ -67,7 +68,7 @@ def command(
     recorder = Recorder.resume(folder) if resume else Recorder.begin(folder, start)
     if recorder.earlier:
         typer.echo(f"The earlier run in {folder} was moved to {recorder.earlier}", err=True)
-    capture = folder / "capture.pcapng"
+    capture = folder / CAPTURE
     with FrameLog(capture) as frames:
         excused = known.excuses if known else lambda _: False
         cut_short = Execution(suite, recorder, frames, request.at_once, fail_fast, excused).run()
