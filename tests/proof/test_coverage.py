@@ -3,7 +3,7 @@
 import pytest
 from typer.testing import CliRunner
 
-from tds_conformance.cli import build_app
+from tds_conformance.cli import app
 from tds_conformance.proof import coverage
 from tds_conformance.proof.tracing import MACHINES, read_traces
 from tds_conformance.proof.trials import baseline
@@ -49,11 +49,11 @@ def test_a_state_machine_rests_on_the_cases_that_would_notice_its_loss():
 
 
 def test_the_command_prints_the_matrix_and_the_cases_of_one_transition():
-    whole = CliRunner().invoke(build_app(), ["coverage"])
+    whole = CliRunner().invoke(app, ["coverage"])
     assert whole.exit_code == 0
     assert "Eu.TDS.6209 F_Observe_Occupancy_Status" in whole.output
     assert whole.output.endswith(" 0 not taken.\n")
-    one = CliRunner().invoke(build_app(), ["coverage", "eu.tds.6247"])
+    one = CliRunner().invoke(app, ["coverage", "eu.tds.6247"])
     assert "counting/an-undefined-pattern-ends-the-notification-delay/" in one.output
     with pytest.raises(UsageError, match="is no transition"):
-        CliRunner().invoke(build_app(), ["coverage", "Eu.TDS.1"], catch_exceptions=False)
+        CliRunner().invoke(app, ["coverage", "Eu.TDS.1"], catch_exceptions=False)

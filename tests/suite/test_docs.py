@@ -10,7 +10,7 @@ import pytest
 import typer
 
 from support.playing import ROOT
-from tds_conformance.cli import build_app
+from tds_conformance.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -30,7 +30,7 @@ def test_links_lead_to_files_and_headings(page):
 
 
 def test_every_command_and_option_that_is_shown_exists():
-    commands = typer.main.get_command(build_app()).commands
+    commands = typer.main.get_command(app).commands
     shown = [line for page in PAGES for line in shown_commands(page)]
     assert len(shown) > 10
     for line in shown:
