@@ -7,7 +7,7 @@ from functools import partial
 
 from support.cables import NullModem, TcpCable
 from support.checkout import FEATURES
-from support.runs import await_passes, run, selecting, side_by_side, start_run
+from support.runs import await_passes, finish, run, selecting, side_by_side, start_run
 from support.serving import free_port, lab_settings, serve_process, write_profile
 from tds_reports.store import load_run
 
@@ -51,7 +51,7 @@ def pull(role, lab, _):
 
 def cut_silently(lab, _):
     lab.cables["sci"].cut = True
-    time.sleep(6)  # Longer than a case, which could not tell a short gap from a telegram never sent.
+    time.sleep(6)  # Longer than a case, so that the check of the link goes unanswered too.
     lab.cables["sci"].cut = False
 
 
@@ -80,6 +80,17 @@ def survives(bench, sci, accident, folder):
     )
 
 
+def a_short_cut_fails_nothing(folder):
+    with ExitStack() as stack:
+        cable = Lab(folder, stack, "tcp", "serial").cables["sci"]
+        with start_run(folder, *SELECTION) as suite:
+            await_passes(suite, folder, 2)
+            cable.swallows_next = True
+            ended = finish(suite, folder)
+    assert not cable.swallows_next
+    assert set(ended.verdicts.values()) <= {"pass", "inconclusive"}, ended.reasons
+
+
 def test_a_run_survives_every_accident(tmp_path):
     accidents = {
         "tcp-sci-pulled": ("tcp", "tcp", partial(pull, "sci")),
@@ -90,4 +101,5 @@ def test_a_run_survives_every_accident(tmp_path):
         "device-killed": ("tcp", "tcp", kill_device),
         "suite-killed": ("serial", "serial", lambda _, suite: suite.kill()),
     }
-    side_by_side(tmp_path, {name: partial(survives, *how) for name, how in accidents.items()})
+    scenarios = {name: partial(survives, *how) for name, how in accidents.items()}
+    side_by_side(tmp_path, scenarios | {"serial-sci-short-cut": a_short_cut_fails_nothing})

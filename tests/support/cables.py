@@ -45,12 +45,13 @@ class NullModem(_Relay):
     """Two serial ports, `suite` and `device`. Pulling it makes both vanish, like a USB adapter.
 
     While `cut`, the ports stay and what is written to them is lost, like a bare serial cable.
+    `swallows_next` is such a cut for one write.
     """
 
     def __init__(self, folder, name="line"):
         self._paths = [folder / f"{name}-suite", folder / f"{name}-device"]
         self.suite, self.device = (f"serial:{path}?baud=115200" for path in self._paths)
-        self.cut = False
+        self.cut = self.swallows_next = False
         self._masters, self._ports = [], []
 
     def inject(self, data):
@@ -76,7 +77,8 @@ class NullModem(_Relay):
 
     def _carry(self, end):
         data = os.read(end, 4096)
-        if not self.cut:
+        swallowed, self.swallows_next = self.swallows_next, False
+        if not (self.cut or swallowed):
             os.write(self._masters[1 - self._masters.index(end)], data)
 
 

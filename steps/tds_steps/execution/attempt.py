@@ -6,7 +6,9 @@ from math import inf
 
 from tds_core.errors import LinkError
 from tds_core.record import Verdict
+from tds_steps import bearing
 from tds_steps.execution import handshake, homing, lifecycle, preparation
+from tds_steps.execution.history import History
 from tds_steps.execution.player import Player
 from tds_steps.execution.reception import unprovoked_restart
 from tds_steps.execution.session import SciLost, Unsupported
@@ -21,10 +23,11 @@ Watcher = Callable[[Stage, Script], Wait[None]]
 
 
 class Attempt:
-    def __init__(self, stage: Stage, script: Script, watchers: Sequence[Watcher]) -> None:
+    def __init__(self, stage: Stage, script: Script, watchers: Sequence[Watcher], history: History) -> None:
         self.stage, self.script, self.player = stage, script, Player(stage, script)
         self.broken: LinkError | None = None
-        self._watchers = watchers
+        self.needs_device = False  # it could not be finished while other cases ran
+        self._watchers, self._history = watchers, history
         self._session = stage.session
         self._played = False
 
@@ -44,6 +47,8 @@ class Attempt:
             with suppress(LinkError):
                 undo()
         judgement = judge(self.player.play) if self._played else None
+        if judgement:
+            judgement = self._history.weigh(judgement, link_may_explain=self._may_be_lost(judgement.finding))
         if not self.broken:
             try:
                 if judgement and not (yield from self._link_carries(judgement)):
@@ -52,6 +57,10 @@ class Attempt:
                 stop = (yield from self._clean_up(judgement)) or stop
             except LinkError as error:
                 self.broken = error
+            except NeedsDevice:
+                self.needs_device = True
+                if judgement and judgement.verdict is Verdict.PASS:
+                    stop = Judgement(Verdict.INCONCLUSIVE, "its clean-up needs the device to itself")
         if isinstance(self.broken, SciLost) and self.stage.alone:
             with suppress(LinkError):  # a section that comes back afresh shows that it was not the cable
                 self.stage.phase = "clean-up"
@@ -62,11 +71,23 @@ class Attempt:
         self._leave(verdict, untidy)
         return verdict
 
+    def _may_be_lost(self, finding: Finding | None) -> bool:
+        """A serial line drops what is sent during a cut, and then works as if nothing had happened."""
+        sci, bench = self.stage.profile.sci.link, self.stage.profile.bench.link
+        if not finding or (finding.entry and not finding.after_gap) or self._session.offer.clock != "real":
+            return False
+        by_bench = sci == "bench" or finding.bears >= bearing.MAINTAINER_INTERFACE
+        serial = handshake.on_serial_line(self.stage) or (by_bench and bench.startswith("serial:"))
+        return serial or (self._link_is_in_doubt(finding) and not self.stage.alone)
+
+    def _link_is_in_doubt(self, finding: Finding | None) -> bool:
+        bare = self.stage.profile.sci.link not in ("bench", "rasta")
+        return bare and finding is not None and finding.entry is None and self._session.established
+
     def _link_carries(self, judgement: Judgement) -> Wait[bool]:
-        """A bare cable can lose a telegram without a sign, so ask before the device takes the blame."""
-        stage, finding = self.stage, judgement.finding
-        bare = stage.profile.sci.link not in ("bench", "rasta")
-        if not (bare and finding and finding.entry is None and self._session.established):
+        """A bare cable can fall silent without a sign, so ask before the device takes the blame."""
+        stage = self.stage
+        if not self._link_is_in_doubt(judgement.finding):
             return True
         if not self.stage.alone:
             raise NeedsDevice

@@ -49,7 +49,7 @@ def open_link(stage: Stage) -> bool:
 
 
 def on_serial_line(stage: Stage) -> bool:
-    return stage.profile.sci.link.lower().startswith("serial:")
+    return stage.profile.sci.link.startswith("serial:")
 
 
 def close_pdi(stage: Stage) -> None:
@@ -148,7 +148,9 @@ def establish(
         if isinstance(end, t.InitialisationCompleted):
             session.checksum = answer.checksum
             answers = _last_answers(stage, position)
-            return judge_establishment(stage.profile, answers, stage.since(position), stage.elements)
+            findings = judge_establishment(stage.profile, answers, stage.since(position), stage.elements)
+            session.watch.upset_since_report |= bool(findings)  # an initial state may not have been told yet
+            return findings
         if end is None and session.link_up:
             break
     came = f"{describe(end)} came" if end else f"none came within {PDI_TIMEOUT_MS} ms"

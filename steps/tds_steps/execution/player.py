@@ -72,7 +72,7 @@ class Player:
         else:
             stamp = stage.perform(action)
         for finding in findings:
-            finding.step, finding.setup = action.step, action.setup
+            finding.step, finding.setup, finding.after_gap = action.step, action.setup, True
         self.play.findings += findings
         self._unfinished = None
         missed = missed_timer(action, stamp, stamps)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from threading import Lock
 
+from tds_steps.execution.history import History
 from tds_steps.planner import Planned
 
 
@@ -10,6 +11,7 @@ class CaseQueue:
     def __init__(self, cases: Iterable[Planned]) -> None:
         self._cases = list(cases)[::-1]
         self._lock = Lock()
+        self._histories: dict[str, History] = {}  # of the cases that were put back
         self.stopped: str | None = None  # why no more cases are handed out
 
     def take(self, suits: Callable[[Planned], bool] = lambda _: True) -> Planned | None:
@@ -19,8 +21,13 @@ class CaseQueue:
                     return self._cases.pop(index)
         return None
 
-    def put_back(self, planned: Planned) -> None:
+    def history(self, taken: Planned) -> History:
         with self._lock:
+            return self._histories.pop(taken.case.id, None) or History()
+
+    def put_back(self, planned: Planned, history: History) -> None:
+        with self._lock:
+            self._histories[planned.case.id] = history
             self._cases.append(planned)
 
     def waiting(self) -> list[Planned]:

@@ -13,6 +13,7 @@ from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_steps.execution.attempt import Attempt, Watcher
 from tds_steps.execution.exchange import exchange
 from tds_steps.execution.feasibility import beyond_the_bench
+from tds_steps.execution.history import History
 from tds_steps.execution.outcome import conclude
 from tds_steps.execution.queue import CaseQueue
 from tds_steps.execution.session import Session
@@ -103,14 +104,15 @@ class Runner:
             if planned is None:
                 return
             most -= 1
+            history = queue.history(planned)
             try:
-                report((yield from self._case(planned, element)))
+                report((yield from self._case(planned, element, history)))
             except NeedsDevice:
                 assert planned.script
-                queue.put_back(replace(planned, script=replace(planned.script, alone=True)))
+                queue.put_back(replace(planned, script=replace(planned.script, alone=True)), history)
                 return
 
-    def _case(self, planned: Planned, lane: Element | None) -> Wait[Outcome]:
+    def _case(self, planned: Planned, lane: Element | None, history: History) -> Wait[Outcome]:
         if foregone := planned.foregone():
             return foregone
         case, script = planned.case, planned.script
@@ -119,6 +121,7 @@ class Runner:
             element = self.profile.elements[lane.id if lane else case.element] if case.element else None
             script = compile_row(planned.row, self.profile, element)[0]
         outcome = Outcome(case.id, Verdict.ERROR, element=lane.id if lane else case.element)
+        outcome.attempts = history.attempts
         try:
             session = self._attached()
         except LinkError as error:
@@ -129,7 +132,7 @@ class Runner:
             outcome.verdict, outcome.reason = refusal
             return outcome
         for _ in range(ATTEMPTS if session.offer.clock == "real" else 1):
-            judgement = yield from self._attempt(session, script, outcome, alone=lane is None)
+            judgement = yield from self._attempt(session, script, outcome, history, alone=lane is None)
             if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
                 break
         conclude(outcome, case, judgement)
@@ -156,10 +159,12 @@ class Runner:
                     raise
                 time.sleep(_REATTACH_PAUSE_S)
 
-    def _attempt(self, session: Session, script: Script, outcome: Outcome, *, alone: bool) -> Wait[Judgement]:
+    def _attempt(
+        self, session: Session, script: Script, outcome: Outcome, history: History, *, alone: bool
+    ) -> Wait[Judgement]:
         started, clock = time.time(), time.monotonic()
         stage = Stage(session, script, alone=alone)
-        attempt = Attempt(stage, script, self._watchers)
+        attempt = Attempt(stage, script, self._watchers, history)
         session.stages.append(stage)
         try:
             judgement = yield from attempt.run(self._untidy)
@@ -178,6 +183,8 @@ class Runner:
             self._count_break(attempt.broken)
         else:
             self._breaks = 0
+        if attempt.needs_device and judgement.verdict is not Verdict.FAIL:
+            raise NeedsDevice
         return judgement
 
     def _count_break(self, error: LinkError) -> None:

@@ -80,5 +80,5 @@ def surplus_copies(play: Play) -> list[Finding]:
         elif logged.phase == "test" and entry.at.late < play.horizon:
             actual = f"the maintainer was told '{entry.text}' of {entry.element} with no such telegram"
             bears = bearing.MAINTAINER_INTERFACE
-            return [Finding("", actual, entry.at.late, bears, entry=entry, step=logged.step)]
+            return [Finding("", actual, entry.at.late, bears, entry=entry, step=logged.step, after_gap=True)]
     return []

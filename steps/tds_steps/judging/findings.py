@@ -26,6 +26,7 @@ class Finding:
     only_late: bool = False  # the right telegram, so the case could go on
     only_details: bool = False  # the right state, with a wrong field
     owed: bool = False  # an answer that no race explains the lack of
+    after_gap: bool = False  # its telegram would be right if an earlier one had been lost on the way
 
     @property
     def sentence(self) -> str:

@@ -219,7 +219,9 @@ class _StreamJudge:
         bears = play.script.subject | cause.bears | _sender_machines(play, entry)
         setup = cause.setup and play.entries[position].phase != "test"
         expected = "no message to the maintainer" if entry.target == "maintainer" else "no telegram"
-        return Finding(expected, actual, entry.at.late, bears, entry=entry, step=cause.step, setup=setup)
+        finding = Finding(expected, actual, entry.at.late, bears, entry=entry, step=cause.step, setup=setup)
+        finding.after_gap = play.touched_connection
+        return finding
 
     def _bears(self, expectation: Expectation) -> frozenset[str]:
         script = self._play.script
@@ -229,9 +231,11 @@ class _StreamJudge:
     def _finding(self, expectation: Expectation, expected: str, actual: str, entry: Entry | None) -> Finding:
         at = entry.at.late if entry else inf
         bears = self._bears(expectation)
-        return Finding(
+        finding = Finding(
             expected, actual, at, bears, entry=entry, step=expectation.step, setup=expectation.setup
         )
+        finding.after_gap = at >= self._play.next_cause(expectation.action) or self._play.touched_connection
+        return finding
 
     def _read(self, ruling: str, seen: str) -> None:
         if (reading := Reading(ruling, seen)) not in self._result.readings:

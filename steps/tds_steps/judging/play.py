@@ -7,7 +7,7 @@ from tds_core.ports import Interval, Offer
 from tds_core.profile import Profile
 from tds_steps.judging.findings import Entry, Finding, Logged
 from tds_steps.schedule import first_expiry
-from tds_steps.script import Expectation, Script
+from tds_steps.script import EXPIRY, Expectation, Script, Timer
 
 
 def patience(expectation: Expectation, profile: Profile) -> int:
@@ -37,8 +37,22 @@ class Play:
     @property
     def horizon(self) -> float:
         """From here on a timer that the scenario leaves running may have its effect."""
-        started = [timer for timer in self.script.open_timers if timer.start < len(self.stamps)]
-        return first_expiry(started, self.stamps)
+        return self._first_expiry(self.script.open_timers)
+
+    def next_cause(self, index: int) -> float:
+        """From here on a telegram may have been caused by something later than this action."""
+        timers = [action.timer for action in self.script.actions[index + 1 :] if action.timer]
+        expiry = self._first_expiry([*timers, *self.script.open_timers, *self.script.stopped_timers])
+        return min([expiry, *(stamp.early for stamp in self.stamps[index + 1 :])])
+
+    def _first_expiry(self, timers: list[Timer]) -> float:
+        return first_expiry([timer for timer in timers if timer.start < len(self.stamps)], self.stamps)
+
+    @property
+    def touched_connection(self) -> bool:
+        """So it may have sent a telegram that has no answer to show that it arrived."""
+        taken = self.script.actions[: len(self.stamps)]
+        return any(not action.element and action.op != EXPIRY for action in taken)
 
     def observable(self) -> list[Expectation]:
         hears_maintainer = "maintainer" in self.offer.events
