@@ -2,6 +2,7 @@ Feature: Sweeps that the diagrams do not draw
   The diagrams reach each state of a sweep in one way. These scenarios take the others, and show that what
   is rejected or ignored leaves the sweep as it was.
 
+  @OP-16
   Scenario Outline: A sweep that has not succeeded takes no command that would clear it
     Given the section is occupied and unable
     And FC-P-A has brought it to sweeping train detected after a wheel has left
