@@ -79,3 +79,33 @@ Feature: What a command or a failure leaves behind
     Then the TDP reports not passed
     When the undefined pattern delay would have run out
     Then nothing is reported
+
+  @OP-22
+  Scenario Outline: An undefined pattern does not change the count
+    Given the section is of variant <variant>
+    And the section is occupied and unable
+    When an undefined pattern is detected
+    Then the section reports disturbed and unable, caused by a wheel
+    When the inhibition time runs out
+    Then <settled>
+    When the interlocking commands UFL
+    Then the section reports <status> with a filling level of 2, caused by the interlocking
+
+    Examples:
+      | variant | settled                                                   | status               |
+      | A       | the section reports disturbed and able, caused by a wheel | disturbed and able   |
+      | B       | nothing is reported                                       | disturbed and unable |
+
+  @OP-24
+  Scenario Outline: A track circuit that is free for a moment ends as occupied
+    Given the track circuit is occupied
+    When the track circuit is free for <time> ms
+    Then by one reading of OP-24: the track circuit reports vacant
+    And by one reading of OP-24: the track circuit reports occupied
+    When the last wheel leaves the track circuit
+    Then the track circuit reports vacant
+
+    Examples:
+      | time |
+      | 50   |
+      | 300  |

@@ -159,3 +159,36 @@ Feature: Sweeps that the diagrams do not draw
       | first  | second |
       | FC-P   | FC-P-A |
       | FC-P-A | FC-P   |
+
+  @OP-03
+  Scenario: A success that is declared before the train has come is not kept for later
+    Given the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When the bench declares the sweep successful
+    And 2 wheels enter
+    Then the section reports sweeping train detected, caused by a wheel
+    When the minimum sweeping time runs out
+    And a wheel leaves
+    Then nothing is reported
+
+  @OP-03
+  Scenario: A success that is declared before a wheel has left is not kept for later
+    Given the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When 2 wheels enter
+    Then the section reports sweeping train detected, caused by a wheel
+    When the bench declares the sweep successful
+    And the minimum sweeping time runs out
+    And a wheel leaves
+    Then nothing is reported
+
+  # A national rule may bar the way back (OP-09), which would give another reason.
+  Scenario: A train that backs out is too early as well
+    Given the bench decides when a sweep is successful
+    And the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When a wheel enters
+    Then the section reports sweeping train detected, caused by a wheel
+    When a wheel leaves at the other end during the minimum sweeping time
+    Then the section reports occupied and unable, caused by a wheel
+    And FC-P is reported failed: outgoing wheel too early

@@ -142,3 +142,64 @@ Feature: Sections and their detection points
     Then the section reports occupied and unable, caused by a wheel
     When a probing command is given late in the inhibition time
     Then the command is rejected: operational
+
+  @Eu.TDS.4857
+  Scenario: Two sections are swept at the same time
+    Given the section is occupied and unable
+    And another section lies apart from it
+    And on the other section: the section is occupied and unable
+    And on the other section: FC-P has brought it to waiting for a sweeping train
+    When the interlocking commands FC-P
+    Then the section reports waiting for a sweeping train, caused by the interlocking
+    When a wheel enters
+    Then the section reports sweeping train detected, caused by a wheel
+
+  @Eu.TDS.4857
+  Scenario: A section counts at a point that it shares with a failed one
+    Given the section is vacant
+    And another section follows it along the track
+    And on the other section: the section is technically disturbed
+    And the failure has not spread to this section
+    When a wheel enters at the other end
+    Then the section reports occupied and unable, caused by a wheel
+    When a wheel leaves
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+  @Eu.TDS.4857
+  Scenario: The failure of another section is no reason for a rejection here
+    Given the section is vacant
+    And another section lies apart from it
+    And on the other section: the section is technically disturbed
+    And the failure has not spread to this section
+    When the interlocking commands FC-C
+    Then the command is rejected: operational
+
+  @Eu.TDS.4857
+  Scenario: The failure and repair of another section leave the count alone
+    Given the section is occupied and unable
+    And another section lies apart from it
+    And on the other section: the section is technically disturbed
+    And the failure has not spread to this section
+    When on the other section: the critical failure is revoked
+    Then on the other section: the section reports its initial state
+    When 2 wheels leave
+    And the notification delay runs out
+    Then the section reports vacant, caused by a wheel
+
+  @Eu.TDS.4857
+  Scenario: The repair of another section does not end the failure here
+    Given the section is vacant
+    And another section lies apart from it
+    And the section is technically disturbed
+    And on the other section: the failure has not spread to this section
+    And the critical failure is revoked
+    And the section reports its initial state
+    And on the other section: the section is technically disturbed
+    And the failure has not spread to this section
+    And a critical failure occurs
+    And the section reports technically disturbed, caused by a technical failure
+    When on the other section: the critical failure is revoked
+    Then on the other section: the section reports its initial state
+    When the critical failure is revoked
+    Then the section reports its initial state

@@ -97,6 +97,16 @@ Feature: The PDI connection
     Then the section reports occupied and able, caused by a wheel
 
     Examples:
-      | fault                     |
-      | with an undefined mode    |
-      | that is one byte too long |
+      | fault                      |
+      | with an undefined mode     |
+      | that is one byte too long  |
+      | that is one byte too short |
+
+  @PDI-errors @OP-18
+  Scenario: A command to an unknown name is not carried out
+    Given the section is occupied and able
+    When the interlocking sends a Cd_FC to an unknown name
+    Then by one reading of OP-18: the TDS resets the PDI connection
+    When the safe connection is dropped
+    And the interlocking connects
+    Then the section reports occupied and able, caused by a wheel

@@ -67,7 +67,8 @@ def tamperings(profile, item, line, event):
         return  # on a new link the interlocking simply asks again
     if getattr(telegram, "occupancy", None) is t.Occupancy.SWEEPING_TRAIN_DETECTED and "OP-23:" in step:
         return
-    yield "dropped", []
+    if not (isinstance(telegram, t.ResetPdi) and "reading of OP-18" in step):  # silence is the other reading
+        yield "dropped", []
     for change in altered(telegram, step):
         yield f"altered to {change}", [sci(change)]
     for other in profile.elements.values():

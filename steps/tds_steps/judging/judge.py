@@ -68,7 +68,7 @@ def judge(play: Play) -> Judgement:
         doubts.append((None, missed))
         judgement.worth_retrying = True
     if (
-        any(e.to == "maintainer" and e.required for e in play.script.expectations)
+        any(e.to == "maintainer" and e.required and not e.setup for e in play.script.expectations)
         and "maintainer" not in play.offer.events
     ):
         doubts.append(

@@ -1,6 +1,7 @@
 """Phrases for single telegrams of the PDI procedure (Eu.Doc.93, Eu.Doc.119)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from tds_core import telegrams as t
 from tds_core.codec import encode
@@ -33,6 +34,14 @@ TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
     "a telegram of an unknown message type": lambda sci: b"\x20\x7f\x7f" + _close(sci)[3:],
     "a close with an undefined reason": lambda sci: _close(sci)[:-1] + b"\x7f",
 }
+SPOILT: dict[str, Callable[[t.ForceClear], bytes]] = {
+    "with an undefined mode": lambda command: encode(command)[:-1] + b"\x7f",
+    "that is one byte too long": lambda command: encode(command) + b"\x00",
+    "that is one byte too short": lambda command: encode(command)[:-1],
+    # A digit or a letter could name a real section that the profile does not declare, and clear it.
+    "to an unknown name": lambda command: encode(replace(command, receiver=command.receiver[:19] + "~")),
+}
+TERMS["spoilt"] = tuple(SPOILT)
 TERMS["PDI telegram"] = tuple(TELEGRAMS)
 TERMS["close reason"] = tuple(CLOSE_REASONS)
 
@@ -48,11 +57,11 @@ def sends(draft: Draft, what: str) -> None:
     _send(draft, what, TELEGRAMS[what](draft.profile.sci))
 
 
-@phrase("the interlocking sends a Cd_FC (with an undefined mode|that is one byte too long)", AxleCounter)
+@phrase("the interlocking sends a Cd_FC <spoilt>", AxleCounter)
 def sends_bad_command(draft: Draft, what: str) -> None:
-    """An FC-U that has been spoilt."""
-    sound = encode(t.ForceClear(draft.profile.sci.interlocking, draft.element.id, t.FcMode.FC_U))
-    _send(draft, f"a Cd_FC {what}", sound + b"\x00" if what.endswith("long") else sound[:-1] + b"\x7f")
+    """An FC-U that has been spoilt. The unknown name is the section's own with a tilde at its end."""
+    command = t.ForceClear(draft.profile.sci.interlocking, draft.element.id, t.FcMode.FC_U)
+    _send(draft, f"a Cd_FC {what}", SPOILT[what](command))
 
 
 @phrase("the interlocking closes the PDI connection[: <close reason>]")

@@ -1,11 +1,15 @@
 """Phrases about a section that works with a track circuit."""
 
+from functools import partial
+
 from tds_core import telegrams as t
 from tds_core.profile import TrackCircuit
 from tds_core.telegrams import Disturbance, Occupancy, Pom, Trigger
 from tds_steps import bearing
 from tds_steps.draft import Draft, PhraseError
-from tds_steps.script import Action, Expectation, Limit, NotApplicable, Rule
+from tds_steps.execution.stage import Stage
+from tds_steps.judging.findings import Finding
+from tds_steps.script import PROCEDURE, Action, Expectation, Limit, NotApplicable, Rule, Wait
 from tds_steps.vocabulary import phrase, say
 
 LIMITS = {Occupancy.OCCUPIED: Limit(500, "Eu.TDS.7133"), Occupancy.VACANT: Limit(700, "Eu.TDS.7134")}
@@ -81,6 +85,24 @@ def has_failed(draft: Draft) -> None:
 def wheel(draft: Draft, what: str) -> None:
     """Occupancy_Detected."""
     _apply(draft, what, occupied=what == "a wheel enters")
+
+
+@phrase("the track circuit is free for <n> ms", TrackCircuit)
+def briefly_free(draft: Draft, ms: str) -> None:
+    """The last wheel leaves and the next enters, with no wait for an answer in between."""
+    if not draft.track_circuit.wheel_inside:
+        raise PhraseError("no wheel is in the track circuit")
+    section = draft.element.id
+    action = Action(PROCEDURE, f"{section} is free for {ms} ms", element=section, reaction_ms=draft.grace.ms)
+    action.procedure, action.needs = partial(_gap, section=section, ms=int(ms)), ("track_circuit",)
+    draft.act(action)
+
+
+def _gap(stage: Stage, section: str, ms: int) -> Wait[list[Finding]]:
+    stage.request("track_circuit", f"the last wheel leaves ({section})", section=section, occupied=False)
+    yield from stage.until(stage.now() + ms)
+    stage.request("track_circuit", f"a wheel enters ({section})", section=section, occupied=True)
+    return []
 
 
 @phrase("the POM reports power (OK|NOK)", TrackCircuit)
