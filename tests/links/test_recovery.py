@@ -7,8 +7,9 @@ from functools import partial
 
 from support.cables import NullModem, TcpCable
 from support.checkout import FEATURES
-from support.runs import await_passes, finish, run, selecting, side_by_side, start_run
+from support.runs import await_passes, run, selecting, side_by_side, start_run
 from support.serving import free_port, lab_settings, serve_process, write_profile
+from tds_core.telegrams import Ability, Occupancy
 from tds_reports.store import load_run
 
 # Track circuits have no timers, so their cases are quick. All of these pass in an unbroken run.
@@ -83,12 +84,10 @@ def survives(bench, sci, accident, folder):
 def a_short_cut_fails_nothing(folder):
     with ExitStack() as stack:
         cable = Lab(folder, stack, "tcp", "serial").cables["sci"]
-        with start_run(folder, *SELECTION) as suite:
-            await_passes(suite, folder, 2)
-            cable.swallows_next = True
-            ended = finish(suite, folder)
-    assert not cable.swallows_next
-    assert set(ended.verdicts.values()) <= {"pass", "inconclusive"}, ended.reasons
+        cable.swallows = b"_" + bytes([Occupancy.DISTURBED, Ability.UNABLE])  # after the padded receiver
+        ended = run(folder, *SELECTION)
+    assert (ended.code, ended.reasons.count("inconclusive")) == (3, 1), ended.reasons
+    assert "that did not happen again" in ended.reasons
 
 
 def test_a_run_survives_every_accident(tmp_path):

@@ -45,13 +45,13 @@ class NullModem(_Relay):
     """Two serial ports, `suite` and `device`. Pulling it makes both vanish, like a USB adapter.
 
     While `cut`, the ports stay and what is written to them is lost, like a bare serial cable.
-    `swallows_next` is such a cut for one write.
+    The next write that holds the bytes in `swallows` meets such a cut.
     """
 
     def __init__(self, folder, name="line"):
         self._paths = [folder / f"{name}-suite", folder / f"{name}-device"]
         self.suite, self.device = (f"serial:{path}?baud=115200" for path in self._paths)
-        self.cut = self.swallows_next = False
+        self.cut, self.swallows = False, None
         self._masters, self._ports = [], []
 
     def inject(self, data):
@@ -77,8 +77,9 @@ class NullModem(_Relay):
 
     def _carry(self, end):
         data = os.read(end, 4096)
-        swallowed, self.swallows_next = self.swallows_next, False
-        if not (self.cut or swallowed):
+        if self.swallows and self.swallows in data:
+            self.swallows = None
+        elif not self.cut:
             os.write(self._masters[1 - self._masters.index(end)], data)
 
 

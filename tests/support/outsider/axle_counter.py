@@ -13,6 +13,8 @@ class AxleCounter(Section):
         self.board.has_limit = command not in ("DRFC", "UFL", "Cancel", "visual-sweep")
         if source == "maintainer" and not self.pdi.connected and self.bug("maintainer_needs_connection"):
             return
+        if command in ("FC-U", "FC-C", "DRFC") and source != "internal":
+            self.source = source
         if not self._configured(source, command):
             self.refuse_unconfigured(source)
         elif self._permitted(source, command):
@@ -53,7 +55,11 @@ class AxleCounter(Section):
         if self._blocked(source, command) or self.track == "vacant":
             return False
         if command == "DRFC":
+            if self.had_drfc and self.bug("drfc_once_per_occupation"):
+                return False
             return not phase and not self.able
+        if command in ("FC-P", "FC-P-A") and self.bug("one_sweep_at_a_time"):
+            return not phase and not any(other.sweep.phase for other in self.neighbours)
         return command in ("FC-U", "UFL") or not phase
 
     def _blocked(self, source, command):
@@ -68,6 +74,10 @@ class AxleCounter(Section):
     def _turn_down(self, source, command):
         self.rejections += 1
         technical = self.failed
+        if self.bug("neighbour_makes_rejection_technical"):
+            technical = technical or any(other.failed for other in self.neighbours)
+        if command in ("UFL", "Cancel") and self.bug("rejection_goes_to_last_source"):
+            source = self.source
         if command == "visual-sweep" and self.bug("visual_rejection_never_technical"):
             technical = False
         if self.failed and command == "FC-C" and self.bug("technical_rejection_late"):
@@ -95,6 +105,8 @@ class AxleCounter(Section):
             self.board.after(self.inhibition.due - self.board.now + 1, lambda: self._retry(source))
         if self.bug("rejected_fc_p_drops_acknowledgement") and command == "FC-P" and self.sweep.phase:
             self.sweep.command = command
+        if self.bug("early_acknowledgement_remembered") and command == "ACK" and self.sweep.phase:
+            self.sweep.command = "FC-P"
 
     def _retry(self, source):
         if self.able:
@@ -111,8 +123,12 @@ class AxleCounter(Section):
                 self.trigger = BY_INTERLOCKING
             if self.bug("drfc_drops_an_axle") and self.count > 1:
                 self.count = self.level = self.count - 1
-            self.last_out = True
+            self.last_out = self.by_drfc = self.had_drfc = True
         elif command == "UFL":
+            if self.by_drfc and self.bug("ufl_withdraws_drfc"):
+                self.last_out = False
+            if self.sweep.longest.running and self.bug("ufl_restarts_maximum"):
+                self.sweep.longest.start(self.settings.sweep_max_ms)
             if self.bug("ufl_keeps_trigger"):
                 self.trigger = trigger
             self._answer_level()

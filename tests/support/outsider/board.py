@@ -18,6 +18,8 @@ class Timer:
     def start(self, ms):
         if ms and self.board.quirk("late_timers"):
             ms += 400
+        if ms and self.board.quirk("timers_on_a_tick"):
+            ms += -(self.board.now + ms) % 480
         self.due = self.board.now + ms
         self.board.after(ms, self._ring)
 
@@ -85,6 +87,8 @@ class Board:
             delay += -self.now % 470
         if self.quirk("unhurried_answers") and not self.has_limit:
             delay = 1500
+        if self.quirk("answers_at_end_of_grace") and not self.has_limit:
+            delay = 2000
         if self.quirk("late_maintainer") and channel == "maintainer":
             delay = 1500
         # A queue keeps its order, so an urgent message takes along all that waits before it.

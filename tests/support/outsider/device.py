@@ -43,6 +43,9 @@ class OutsiderDevice:
             for point in element.settings.point_ids:
                 self.heads.setdefault(point, []).append(element)
         self.injected = set()
+        self.failure_changes = {}
+        self.injected_in_boot = set()
+        self.kept_commands = []
         self.connection = 0
         self.last_input_due = 0
         self.drop_unnoticed = False
@@ -152,14 +155,21 @@ class OutsiderDevice:
 
     def _restart(self, cold):
         self._go_down("BOOTING", announce=self.quirk("announces_reset"))
+        self.injected_in_boot = set()
         ms = 90_000 if self.quirk("slow_boot") else 0 if self.quirk("instant_boot") else 3000
+        if self.quirk("boot_time_varies"):
+            ms = self.board.dice.choice([1, 700, 12_345, 61_000, 119_000])
         self.board.after(ms, lambda: self._finish_boot(cold))
 
     def _finish_boot(self, cold):
         self.mode = "RUNNING"
         for element in self.elements.values():
             forgotten = not cold and self.bug("reset_forgets_failure")
+            if element.name in self.injected_in_boot and self.bug("failure_during_boot_missed"):
+                forgotten = True
             element.boot(self._is_failed(element.name) and not forgotten, cold)
+        while self.kept_commands:
+            self.kept_commands.pop(0)()
         self.pdi.missed.clear()
         if self.quirk("connects_before_ready"):
             self.pdi.maintenance.start(8000)
@@ -177,7 +187,7 @@ class OutsiderDevice:
     def _op_power(self, request):
         require(isinstance(request.get("on"), bool))
         if not request["on"]:
-            self._go_down("NO_OPERATING_VOLTAGE")
+            self._go_down("NO_OPERATING_VOLTAGE", announce=self.quirk("announces_power_off"))
         elif self.mode == "NO_OPERATING_VOLTAGE":
             self._restart(cold=True)
 
@@ -243,6 +253,10 @@ class OutsiderDevice:
             reached = reached[:1]
         if direction == "against" and self.bug("shared_wheel_reaches_one_section"):
             reached = reached[-1:]
+        if self.bug("failed_section_mutes_shared_point") and any(each.failed for each in reached):
+            reached = []
+        if self.quirk("additional_information_from_tds") and self.pdi.state == "established":
+            self.pdi.say(0x12, [0x20, 0x01, 0x20, 0x09])
         for element in reached:
             self._take(delay, lambda element=element: element.wheel(point, direction))
 
@@ -271,6 +285,8 @@ class OutsiderDevice:
     def _op_failure(self, request):
         name, present = request.get("element"), request.get("present")
         require(name in self.elements and isinstance(present, bool))
+        if self.mode == "BOOTING" and name not in self.injected:
+            self.injected_in_boot.add(name)
         (self.injected.add if present else self.injected.discard)(name)
         failed, card = self._is_failed(name), self._card(name)
 
@@ -279,8 +295,20 @@ class OutsiderDevice:
             for element in map(self.elements.get, card):
                 if element.failed != failed:
                     element.set_failed(failed)
+            if not failed and name in self.counters and self.bug("repair_repairs_neighbours"):
+                for other in self.counters[name].neighbours:
+                    if other.failed:
+                        other.set_failed(False)
 
-        self._take(1400 if self.quirk("failure_noticed_late") else 0, notice)
+        def pass_self_test():
+            if self.failure_changes[card[0]] == changes:
+                notice()
+
+        self.failure_changes[card[0]] = changes = self.failure_changes.get(card[0], 0) + 1
+        if not failed and self.quirk("repair_needs_self_test"):
+            self._take(1900, pass_self_test)
+        else:
+            self._take(1400 if self.quirk("failure_noticed_late") else 0, notice)
         if self.quirk("affected_strangers"):
             return {"affected": [*card, STRANGER]}
         return {"affected": [other for other in card if other != name]} if len(card) > 1 else None
@@ -299,6 +327,8 @@ class OutsiderDevice:
         section = {**self.counters, **self.circuits}.get(request.get("section"))
         command = request.get("command")
         require(section and command in known)
+        if self.mode == "NO_OPERATING_VOLTAGE" and self.bug("command_while_off_kept"):
+            self.kept_commands.append(lambda: section.command(source, command))
         self._take_command(lambda: section.command(source, command))
 
     def _op_maintainer(self, request):

@@ -29,6 +29,8 @@ class Element:
         if source == "interlocking":
             self.pdi.publish(0x06, self.name, [2 if technical else 1])
         elif source == "maintainer":
+            if not self.pdi.listens_to(self.name) and self.bug("maintainer_rejection_needs_pdi"):
+                return
             self.board.to_maintainer(
                 self.name, "rejected", reason="technical" if technical else "operational"
             )

@@ -26,6 +26,8 @@ class Pdi:
         self.state = "idle"
         self.reported = set()
         self.held = []
+        self.last_mode = b""
+        self.mismatched = False
         self.missed = []
         self.maintenance = Timer(board, self.become_ready)
         self.next_report = Timer(board, self._report_next)
@@ -51,8 +53,20 @@ class Pdi:
             pass
         elif self.state == "reporting" and self.quirk("holds_changes_until_established"):
             self.held.append((kind, sender, payload))
+        elif self.quirk("elements_keep_own_pace"):
+            self._send_at_own_pace(kind, sender, payload)
         else:
             self.send(kind, sender, payload)
+
+    def _send_at_own_pace(self, kind, sender, payload):
+        session = self.reported
+        place = [element.name for element in self.elements].index(sender)
+
+        def send():
+            if self.reported is session:
+                self.send(kind, sender, payload)
+
+        self.board.after((480, 0, 240)[place % 3], send)
 
     def open(self):
         self.close()
@@ -61,6 +75,9 @@ class Pdi:
     def close(self):
         self.connected = False
         self.board.queues["sci"].clear()
+        self.mismatched = False
+        if self.bug("maintenance_wait_dies_with_connection"):
+            self.maintenance.stop()
         self._leave("idle")
 
     def become_ready(self):
@@ -83,6 +100,9 @@ class Pdi:
     def receive(self, data):
         self.board.has_limit = False
         kind = int.from_bytes(data[1:3], "little")
+        if kind == 0x01 and self.bug("short_fc_reuses_last_mode"):
+            data += self.last_mode if len(data) == 43 else b""
+            self.last_mode = data[43:44]
         length = LENGTHS.get(kind, 0)
         sound = len(data) == length or (self.bug("overlong_telegram_obeyed") and len(data) > length > 0)
         if not length or not sound or (data[0] != 0x20 and not self.bug("protocol_type_unchecked")):
@@ -111,6 +131,10 @@ class Pdi:
 
     def _command(self, kind, data):
         target = next((e for e in self.elements if padded(e.name) == data[23:43]), None)
+        if target is None and self.bug("receiver_matched_by_prefix"):
+            target = next(
+                (e for e in self.elements if data[23:43].startswith(e.name.encode("latin-1"))), None
+            )
         command = FC_MODES.get(data[43]) if kind == 0x01 else PLAIN_COMMANDS[kind]
         if command is None and self.bug("unknown_mode_clears"):
             command = "FC-U"
@@ -131,6 +155,9 @@ class Pdi:
             own = self.settings.pdi_version
             match = offered == own or (offered > own and self.bug("newer_version_matches"))
             checksum = self._checksum() if match or self.quirk("checksum_on_mismatch") else b""
+            if self.mismatched and self.bug("checksum_lost_after_mismatch"):
+                checksum = b""
+            self.mismatched = not match
             shown = offered if self.bug("mismatch_echoes_version") else own
             self.say(0x25, bytes([2 if match else 1, shown, len(checksum)]) + checksum)
             self.state = "version agreed" if match else "version differs"
@@ -151,12 +178,29 @@ class Pdi:
         self.say(0x22)
         if self.quirk("undeclared_elements"):
             self.send(0x07, STRANGER, [1, 1, 0xFF, 0xFF, 0xFF, 0xFF, 5])
+        if self.quirk("lookalike_strangers"):
+            for name in self._lookalikes():
+                self.send(0x07, name, [2, 1, 0xFF, 0xFF, 0xFF, 0xFF, 1])
         self._report_next()
+
+    def _lookalikes(self):
+        names = {element.name for element in self.elements}
+        return sorted({f"{name}_2" for name in names if len(name) <= 18} - names)
+
+    def echo_next_door(self, name):
+        """An undeclared section with nearly this name is cleared, and occupied again."""
+        twin = f"{name}_2"
+        if self.state == "established" and twin in self._lookalikes():
+            for code, occupancy, trigger in ((1, "vacant", 6), (2, "occupied", 1)):
+                self.send(0x07, twin, [code, 1, 0xFF, 0xFF, 0xFF, 0xFF, trigger])
+                self.board.to_maintainer(twin, "tvps_status", occupancy=occupancy, able=False)
 
     def _report_next(self):
         waiting = [element for element in self.elements if element.name not in self.reported]
         if self.quirk("reports_in_reverse"):
             waiting.reverse()
+        if self.quirk("reports_in_any_order"):
+            self.board.dice.shuffle(waiting)
         if not waiting:
             self._establish()
             return
@@ -192,6 +236,8 @@ class Pdi:
             self._error(CONTENT_ERROR)
         elif reason == 6 and self.bug("close_for_timeout_ignored"):
             pass
+        elif self.state == "version agreed" and self.bug("close_ignored_before_initialisation"):
+            return
         elif self.state in ACTIVE and reason != 7:
             reported = self.reported
             self._leave("idle")

@@ -17,6 +17,10 @@ PACES = {
     "circuit_debounced": "a track circuit has to be free for 690 ms before it is noticed",
     "late_timers": "every timer runs 400 ms over (OP-24)",
     "circuit_vacant_at_the_limit": "a track circuit takes 690 of its 700 ms to report vacant",
+    "elements_keep_own_pace": "an element's telegrams take 0, 240 or 480 ms, and overtake those of others",
+    "timers_on_a_tick": "timers end on the next tick of a 480 ms cycle (OP-24)",
+    "answers_at_end_of_grace": "what has no stated limit is answered after exactly the 2 s allowed (OP-24)",
+    "repair_needs_self_test": "a failure shows at once, its end after a self-test of 1.9 s (OP-24)",
 }
 
 STARTS = {
@@ -101,6 +105,12 @@ HABITS = {
     "circuit_inputs_one_by_one": "OP-31: two changes give an occupied status in between",
     "tdp_repeats_disturbed": "OP-33: a failure repeats Disturbed",
     "tdp_takes_any_wheel": "OP-34: a TDP without direction also takes wheels that have one",
+    "boot_time_varies": "each boot takes another time, from 1 ms to 119 s",
+    "announces_power_off": "sends Msg_PDI_Not_Available as the supply fails (Eu.Doc.20)",
+    "additional_information_from_tds": "sends Msg_Additional_Information under the TDS's identifier",
+    "lookalike_strangers": "undeclared sections, named like declared ones, turn vacant at every wheel",
+    "occupied_before_disturbed": "OP-07: OU comes between V and DU",
+    "reports_in_any_order": "OP-25: every initial report has another order",
 }
 
 QUIRKS = PACES | STARTS | HABITS | BENCH_LIMITS
@@ -112,6 +122,8 @@ def random_quirks(rng):
     if "unhurried_answers" in habits or "late_maintainer" in habits:
         habits.discard("failure_noticed_late")
     pace = rng.choice([None, *PACES])
-    if pace == "late_timers":
+    if pace in ("late_timers", "timers_on_a_tick"):
         habits.discard("longest_maintenance_wait")
+    if pace in ("answers_at_end_of_grace", "repair_needs_self_test"):
+        habits -= {"unhurried_answers", "late_maintainer", "failure_noticed_late", "very_slow_report"}
     return sorted(habits | {pace, rng.choice([None, *STARTS])} - {None})

@@ -2,7 +2,7 @@
 
 from support.outsider.board import Timer
 from support.outsider.element import NOT_APPLICABLE, Element
-from support.outsider.sweep import Sweep
+from support.outsider.sweep import TIMEOUT, Sweep
 
 BY_WHEEL, BY_INTERLOCKING, BY_MAINTAINER, BY_FAILURE, INITIAL, INTERNAL = 1, 2, 3, 4, 5, 6
 OCCUPANCIES = (
@@ -30,6 +30,18 @@ class Section(Element):
         self.deaf = False  # a fault: wheels start no inhibition
         self.early_able = False
         self.level_leaks = False
+        self.last_point = None
+        self.by_drfc = False  # no wheel has come since a DRFC
+        self.source = "interlocking"  # of the last FC-U, FC-C or DRFC
+        self.trigger_at_loss = None
+        self.shown_level = None
+        self._forget_occupation()
+
+    def _forget_occupation(self):
+        """What only a faulty section goes by."""
+        self.had_drfc = False
+        self.delay_left = 0
+        self.third_count = 0
 
     @property
     def busy(self):
@@ -39,6 +51,8 @@ class Section(Element):
     def able(self):
         if self.failed or self.sweep.phase or self.busy or self.track == "vacant":
             return False
+        if self.had_drfc and self.bug("drfc_outlasts_incoming_wheel"):
+            return True
         return self.last_out or (self.track == "disturbed" and self.settings.variant == "A")
 
     def boot(self, failed, cold):
@@ -52,6 +66,8 @@ class Section(Element):
         if not kept:
             self.sweep.stop()
         self.sweep.finished = 0
+        self.sweep.stale_ack = False
+        self.source, self.trigger_at_loss, self.shown_level = "interlocking", None, None
         self._start_afresh()
         if was_vacant and not cold and self.bug("vacant_survives_reset"):
             self.track = "vacant"
@@ -64,6 +80,8 @@ class Section(Element):
         self.delay.stop()
         self.track, self.count = "disturbed", 0
         self.last_out = self.settings.variant == "A"
+        self.by_drfc = False
+        self._forget_occupation()
         self.early_able = False
         if not self.quirk("level_outlasts_restart"):
             self.level = 0
@@ -75,15 +93,22 @@ class Section(Element):
             self.deaf = self.delay.running and self.bug("no_inhibition_after_failure_in_delay")
             if self.sweep.phase == "sweeping_train_detected" and self.bug("failure_reports_failed_sweep"):
                 self.sweep.fail(6)
+            if self.sweep.phase and self.bug("acknowledgement_flag_survives_failure"):
+                self.sweep.stale_ack = self.sweep.command == "FC-P-A"
+            due = self.sweep.longest.due
             if not (self.sweep.phase == "waiting_for_sweeping_train" and self.bug("sweep_survives_failure")):
                 self.sweep.stop()
+            if self.bug("maximum_outlives_failure"):
+                self.sweep.longest.due = due
             if not self.bug("inhibition_survives_failure"):
                 self.inhibition.stop()
             self.delay.stop()
             self.failed, self.trigger = True, BY_FAILURE
         else:
-            last_out, due = self.last_out, self.inhibition.due
+            last_out, due, count = self.last_out, self.inhibition.due, self.count
             self._start_afresh()
+            if self.bug("count_survives_repair"):
+                self.count = count
             self.inhibition.due = due
             if self.bug("ability_survives_failure"):
                 self.last_out = self.last_out or last_out
@@ -99,6 +124,7 @@ class Section(Element):
             self.board.dawdle_ms = 400
 
     def connection_lost(self):
+        self.trigger_at_loss = self.trigger
         if self.bug("sweep_dropped_with_connection"):
             self.sweep.stop()
             self.report()
@@ -113,15 +139,19 @@ class Section(Element):
         point = self.settings.point(point_id)
         if self.quirk("additional_information"):
             self.pdi.publish(0x12, self.name, [0x01, 0x20, 0x09, 0x20])
+        if self.quirk("lookalike_strangers"):
+            self.pdi.echo_next_door(self.name)
         if self.bug("wheel_restarts_neighbour"):
             for other in self.neighbours:
                 if other.inhibition.running:
                     other.inhibition.start(other.settings.inhibition_ms)
+        self.by_drfc = False
         self.early_able = False
         if direction == "undefined":
             self._undefined_pattern(point)
         else:
             self._axle(point, direction == point.inward)
+        self.last_point = point
         self.report()
 
     def _undefined_pattern(self, point):
@@ -139,6 +169,8 @@ class Section(Element):
                 self._inhibit()
                 return
         self.track = "disturbed"
+        if self.bug("pattern_zeroes_count"):
+            self.count = self.level = 0
         if not self.bug("pattern_keeps_last_direction"):
             self.last_out = False
         if not (self.inhibition.running and self.bug("pattern_does_not_restart_inhibition")):
@@ -160,11 +192,20 @@ class Section(Element):
             and self.bug("second_point_miscounts")
         ):
             self.count -= 1
+        if point in self.settings.points[2:]:
+            self.third_count += 1 if inward else -1
         self._count(inward)
         broke_sweep = in_sweep and not self.sweep.phase
         stays_occupied = broke_sweep and self.quirk("broken_sweep_stays_occupied")
         if self.track == "occupied" and self.count == 0 and not inward and not stays_occupied:
-            self._last_axle_out()
+            self._last_axle_out(point)
+        elif (
+            inward
+            and self.inhibition.running
+            and point is not self.last_point
+            and self.bug("entry_elsewhere_keeps_inhibition")
+        ):
+            pass
         elif point.sweep_permitted or in_sweep or not self.bug("barred_point_starts_no_inhibition"):
             self._inhibit()
         if self.sweep.phase:
@@ -174,6 +215,8 @@ class Section(Element):
         if self.delay.running and not inward and self.bug("no_inhibition_after_negative_count"):
             self._inhibit()
             self.deaf = True
+        if self.delay.running and inward and self.bug("interrupted_delay_resumes"):
+            self.delay_left = self.delay.due - self.board.now
         if not (inward and self.bug("delay_outlives_incoming_wheel")):
             self.delay.stop()
         self.count += 1 if inward else -1
@@ -190,6 +233,8 @@ class Section(Element):
             self.track = "occupied"
         elif self.count == 0 and self.track == "disturbed" and heals:
             self._become_vacant()
+        if self.bug("negative_count_floored"):
+            self.count = max(self.count, 0)
 
     def _inhibit(self):
         if self.deaf:
@@ -200,8 +245,10 @@ class Section(Element):
         if not (self.inhibition.running and self.last_out and self.bug("outgoing_wheel_keeps_inhibition")):
             self.inhibition.start(ms)
 
-    def _last_axle_out(self):
-        ms = self.settings.notification_delay_ms
+    def _last_axle_out(self, point):
+        ms = self.delay_left or self.settings.notification_delay_ms
+        if not point.sweep_permitted and self.bug("barred_exit_skips_delay"):
+            ms = 0
         if self.bug("delay_waits_for_inhibition"):
             ms = max(ms, self.settings.inhibition_ms)
         if self.bug("delay_capped_by_inhibition"):
@@ -232,6 +279,7 @@ class Section(Element):
 
     def _become_vacant(self):
         self.track, self.count, self.deaf = "vacant", 0, False
+        self._forget_occupation()
 
     def force_clear(self, how):
         if self.delay.running and self.quirk("sweep_waits_for_delay") and how in ("sweep", "ACK"):
@@ -239,9 +287,11 @@ class Section(Element):
             return
         if self.quirk("status_under_sweep_before_vacant") and self.shown[0] in OCCUPANCIES[3:]:
             self.report()
-        count = self.count
+        count, third_count = self.count, self.third_count
         self.delay.stop()
         self._become_vacant()
+        if self.bug("third_point_survives_clearance"):
+            self.count = self.third_count = third_count
         if not (how == "ACK" and self.bug("level_survives_acknowledgement")):
             self.level = 0
         if how == "FC-C" and self.bug("count_survives_fc_c"):
@@ -260,6 +310,9 @@ class Section(Element):
         return self.sweep.phase or self.track, self.able or self.early_able, False
 
     def report(self, level=None):
+        disturbed = self.shown[0] == "vacant" and self.status()[0] == "disturbed" and not self.failed
+        if disturbed and self.quirk("occupied_before_disturbed"):
+            self.show(("occupied", False, False))
         if self.status() != self.shown:
             self.show(self.status(), level)
         self.sweep.send_failure()
@@ -269,7 +322,7 @@ class Section(Element):
             self.sweep.send_failure()
         if self.level_leaks and level is None:
             level, self.level_leaks = self.level, False
-        self.shown = status
+        self.shown, self.shown_level = status, level
         self.pdi.publish(0x07, self.name, self._payload(level))
         if copy:
             self._copy()
@@ -289,6 +342,8 @@ class Section(Element):
         occupancy, able, technical = self.shown
         if occupancy == "sweeping_train_detected" and self.bug("no_copy_of_sweeping_train"):
             return
+        if self.sweep.failure and self.sweep.failure[1] == TIMEOUT and self.bug("no_copy_of_timeout"):
+            return
         if technical and self.bug("no_copy_of_failure"):
             return
         if self.trigger == BY_MAINTAINER and self.bug("copy_unable_after_maintainer_drfc"):
@@ -300,4 +355,9 @@ class Section(Element):
             self._copy()
         if self.bug("reconnection_trigger_initial") and not self.failed:
             self.trigger = INITIAL
-        return 0x07, self.name, self._payload()
+        if self.trigger_at_loss and self.bug("trigger_frozen_without_pdi"):
+            self.trigger = self.trigger_at_loss
+        if self.sweep.longest.running and self.bug("reconnection_restarts_maximum"):
+            self.sweep.longest.start(self.settings.sweep_max_ms)
+        level = self.shown_level if self.bug("initial_report_repeats_level") else None
+        return 0x07, self.name, self._payload(level)

@@ -22,9 +22,14 @@ class Sweep:
         self.failure = None
         self.finished = 0
         self.broken = False
+        self.stale_ack = False
+        self.early_success = False
 
     def start(self, command):
         self.phase, self.command, self.named, self.wheels = WAITING, command, command, []
+        self.early_success = False
+        if self.stale_ack:
+            self.command, self.stale_ack = "FC-P-A", False
         if self.bug("minimum_runs_from_command"):
             self.shortest.start(self.settings.sweep_min_ms)
         if self.bug("waiting_for_train_times_out"):
@@ -38,7 +43,7 @@ class Sweep:
         self.longest.stop()
 
     def fail(self, reason):
-        due = self.longest.due
+        due, shortest_due = self.longest.due, self.shortest.due
         self.failure = (0x10 if self.named == "FC-P" else 0x11, reason)
         if reason == TOO_EARLY and self.bug("too_early_always_names_fc_p"):
             self.failure = (0x10, reason)
@@ -46,6 +51,8 @@ class Sweep:
         self.broken = reason != CANCELLED
         if reason == CANCELLED and self.bug("maximum_outlives_cancel"):
             self.longest.due = due
+        if reason == CANCELLED and self.bug("minimum_outlives_cancel"):
+            self.shortest.due = shortest_due
         if reason == NOT_PERMITTED and self.bug("maximum_outlives_barred_wheel"):
             self.longest.due = due
 
@@ -68,7 +75,7 @@ class Sweep:
                 self.fail(NOT_PERMITTED)
         elif self.phase == AWAITING_ACK or (self.phase == WAITING and not inward):
             self.fail(INCORRECT_COUNT)
-        elif not inward and self.shortest.running:
+        elif not inward and self.shortest.running and not self._excused(point):
             self.fail(TOO_EARLY)
         else:
             self.wheels.append((point.id, inward))
@@ -79,12 +86,17 @@ class Sweep:
             elif inward and self.bug("minimum_restarts_with_each_axle"):
                 self.shortest.start(self.settings.sweep_min_ms)
 
+    def _excused(self, point):
+        return self.bug("backing_out_never_too_early") and point.id == self.wheels[0][0]
+
     def _train_detected(self):
         self.phase = DETECTED
         shortest = self.settings.sweep_min_ms
         if self.bug("minimum_a_second_short"):
             shortest -= 1000
         skipped = self.bug("minimum_only_in_first_sweep") and self.finished
+        if self.shortest.running and self.bug("minimum_outlives_cancel"):
+            skipped = True
         if shortest > 0 and not skipped and not self.bug("minimum_runs_from_command"):
             self.shortest.start(shortest)
         if self.settings.sweep_max_ms == 0 and self.bug("zero_maximum_means_never"):
@@ -94,7 +106,9 @@ class Sweep:
             self.section.shown = (DETECTED, False, False)
 
     def apply_national_rule(self):
-        if self.settings.sweep_success == "balanced":
+        if self.early_success:
+            self.trigger_success()
+        elif self.settings.sweep_success == "balanced":
             entered = sum(inward for _, inward in self.wheels)
             if 2 * entered == len(self.wheels) or self.bug("balanced_at_first_exit"):
                 self.trigger_success()
@@ -109,6 +123,7 @@ class Sweep:
     def trigger_success(self):
         if self.phase == DETECTED:
             left = not self.wheels[-1][1]
+            self.early_success = not left and self.bug("early_success_remembered")
             if self.bug("success_after_reentry"):
                 left = not all(inward for _, inward in self.wheels)
             if self.bug("success_without_exit") and not self.shortest.running:

@@ -12,15 +12,24 @@ class Tdp(Element):
         super().__init__(board, pdi, settings)
         self.hold = Timer(board, lambda: self._show("not_passed"))
         self.doubt = Timer(board, self._doubt_over)
+        self.was_disturbed = False
+        self.unread = None  # a fault: the wheel that came during a failure
 
     def boot(self, failed, cold):
         self.hold.stop()
         self.doubt.stop()
+        self.was_disturbed, self.unread = False, None
         self.failed = failed
         stuck = self.shown == ("disturbed", "none") and self.bug("tdp_disturbance_survives_restart")
         self.shown = ("disturbed" if failed or stuck else "not_passed", "none")
 
+    def connection_lost(self):
+        if self.bug("tdp_doubt_dropped_with_connection"):
+            self.doubt.stop()
+
     def wheel(self, point, direction):
+        if self.failed and self.bug("tdp_wheel_kept_through_failure"):
+            self.unread = (point, direction)
         if self.failed and not self.bug("tdp_sees_wheels_while_failed"):
             return
         if direction == "undefined":
@@ -49,6 +58,9 @@ class Tdp(Element):
             self.doubt.start(self.settings.undefined_pattern_delay_ms)
 
     def _doubt_over(self):
+        if self.was_disturbed and self.bug("tdp_disturbed_only_once"):
+            return
+        self.was_disturbed = True
         self._show("disturbed")
         if self.bug("tdp_disturbance_heals"):
             self.hold.start(self.settings.delay_ms + self.settings.undefined_pattern_delay_ms)
@@ -61,6 +73,9 @@ class Tdp(Element):
             self.doubt.stop()
         if not failed:
             self._show("not_passed")
+            unread, self.unread, self.was_disturbed = self.unread, None, False
+            if unread:
+                self.wheel(*unread)
             return
         direction = self.shown[1] if self.bug("tdp_failure_keeps_direction") else "none"
         if self.quirk("tdp_repeats_disturbed"):

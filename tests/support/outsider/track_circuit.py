@@ -20,6 +20,12 @@ class TrackCircuit(Element):
     def sense(self, occupied, power_ok):
         if self.failed and self.bug("circuit_blind_while_failed"):
             occupied = self.occupied
+        if not self.pdi.listens_to(self.name) and self.bug("pom_frozen_without_pdi"):
+            power_ok = self.power_ok
+        released = self.occupied and not occupied and power_ok == self.power_ok
+        if released and self.bug("circuit_release_not_cancelled"):
+            self.board.after(400, lambda: self._take(False, self.power_ok))
+            return
         if occupied != self.occupied and power_ok != self.power_ok:
             if self.quirk("circuit_inputs_one_by_one"):
                 self._take(True, self.power_ok if occupied else power_ok)
