@@ -86,6 +86,13 @@ def test_an_awkward_mix_is_not_accused(seed, row):
     assert having(outcomes, "fail", "error") == {}
 
 
+def test_a_timeout_during_preparation_is_not_taken_for_the_answer_to_its_forced_clear():
+    _, trial, _ = mix(243)
+    cases = [item for item in trial.cases if item.case.feature == "after_effects/sweeping.feature"]
+    quirks = ["cyclic_output", "failed_message_late", "failure_named_after_last_command"]
+    assert verdicts(trial.run(quirks=quirks, cases=cases)) == {"pass"}
+
+
 def test_a_reading_that_cannot_be_decided_beats_one_that_fails():
     plain = PROFILES["plain"]
     distant = {

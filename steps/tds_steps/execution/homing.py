@@ -19,6 +19,7 @@ from tds_core.telegrams import (
     OccupancyStatus,
     Passing,
     Pom,
+    SweepFailure,
     TdpStatus,
     Trigger,
 )
@@ -85,12 +86,13 @@ def bring_home(stage: Stage, element: Element) -> Wait[str | None]:
     obstacle = yield from _find_home(stage, known)
     if sweeping or (swept and not known.swept_last):
         # The message that a sweep failed may follow the status, and after a finished one too (OP-16).
-        def failed() -> bool:
+        def cancelled() -> bool:
             messages = (entry.telegram for entry in stage.since(position) if entry.element == element.id)
-            return any(isinstance(message, FcPFailed | FcPAFailed) for message in messages)
+            reasons = (message.reason for message in messages if isinstance(message, FcPFailed | FcPAFailed))
+            return SweepFailure.CANCELLED in reasons
 
         unlikely = not sweeping and stage.session.offer.clock == "real"
-        yield from stage.within(min(grace, NOTICE_MS) if unlikely else grace, failed)
+        yield from stage.within(min(grace, NOTICE_MS) if unlikely else grace, cancelled)
     return obstacle
 
 
