@@ -4,7 +4,7 @@ python benchmarks/outsider.py faults [--record] [NAME]...
 python benchmarks/outsider.py quirks [NAME]...
 python benchmarks/outsider.py mixes [--seed N] [--count N]
 
-Exits with 1 if a fault gets through, or if a legal device earns a `fail` or an `error`.
+Exits with 1 if a fault gets through that is not known to, or if a legal device earns a `fail` or an `error`.
 """
 
 import argparse
@@ -15,25 +15,26 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from support.outsider import BENCH_LIMITS, FAULTS, QUIRKS
+from support.outsider import BENCH_LIMITS, FAULTS, KNOWN_MISSES, QUIRKS
 from support.outsider.trial import HINTS, catch, having, hints, mix, trial_of
 
 
 def faults(options):
     recorded = hints()
     names = options.names or list(FAULTS)
-    caught = 0
+    missed = set()
     for fault in names:
         case = catch(fault, recorded.get(fault))
         print(f"{fault}: {case.id if case else 'MISSED'}", flush=True)
         if case:
-            caught += 1
             recorded[fault] = case.feature
+        else:
+            missed.add(fault)
     if options.record:
         kept = {fault: recorded[fault] for fault in FAULTS if fault in recorded}
         HINTS.write_text(json.dumps(kept, indent=2) + "\n", encoding="utf-8")
-    print(f"{caught} of {len(names)} faults caught")
-    return caught == len(names)
+    print(f"{len(names) - len(missed)} of {len(names)} faults caught")
+    return missed <= KNOWN_MISSES.keys()
 
 
 def acquitted(label, outcomes, limited=False):

@@ -90,3 +90,17 @@ Feature: One command after another
       | command | answer                                                                                         |
       | UFL     | the section reports sweeping train detected with its filling level, caused by the interlocking |
       | FC-P    | the command is rejected: operational                                                           |
+
+  Scenario Outline: A command that is rejected during a failure is not kept for the repair
+    Given the section is technically disturbed
+    When the interlocking commands <command>
+    Then the command is rejected: technical
+    When the critical failure is revoked
+    Then the section reports its initial state
+
+    Examples:
+      | command |
+      | FC-U    |
+      | FC-C    |
+      | DRFC    |
+      | FC-P    |

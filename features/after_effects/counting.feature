@@ -109,3 +109,21 @@ Feature: What a command or a failure leaves behind
       | time |
       | 50   |
       | 300  |
+
+  Scenario: A wheel that leaves during a failure does not make the section able afterwards
+    Given the section is of variant B
+    And the section is technically disturbed
+    When a wheel leaves
+    And the critical failure is revoked
+    Then the section reports its initial state
+    When as long as the inhibition time goes by
+    Then nothing is reported
+
+  Scenario: A TDP reports every change of direction within its delay
+    Given the TDP is not passed
+    When a wheel passes the TDP in reference direction
+    Then the TDP reports passed in reference direction
+    When a wheel passes the TDP against reference direction
+    Then the TDP reports passed against reference direction
+    When a wheel passes the TDP in reference direction
+    Then the TDP reports passed in reference direction

@@ -182,13 +182,20 @@ Feature: Sweeps that the diagrams do not draw
     And a wheel leaves
     Then nothing is reported
 
-  # A national rule may bar the way back (OP-09), which would give another reason.
+  @OP-09
   Scenario: A train that backs out is too early as well
-    Given the bench decides when a sweep is successful
-    And the section is occupied and unable
+    Given the section is occupied and unable
     And FC-P has brought it to waiting for a sweeping train
     When a wheel enters
     Then the section reports sweeping train detected, caused by a wheel
     When a wheel leaves at the other end during the minimum sweeping time
     Then the section reports occupied and unable, caused by a wheel
-    And FC-P is reported failed: outgoing wheel too early
+    And by one reading of OP-09: FC-P is reported failed: outgoing wheel too early
+    And by another reading of OP-09: FC-P is reported failed: not permitted passing
+
+  Scenario: An undefined pattern is a wrong count also where no wheel is permitted
+    Given the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When an undefined pattern is detected at a point not permitted for sweeping
+    Then the section reports disturbed and unable, caused by a wheel
+    And FC-P is reported failed: incorrect count

@@ -73,6 +73,46 @@ Feature: What happens while the interlocking cannot see it
     Then the section reports occupied and unable, caused by an internal trigger
     And FC-P is reported failed: timeout
 
+  # These two need a timer that outlasts the procedure, also where each answer takes 500 ms.
+  @OP-27
+  Scenario: A new connection does not end the inhibition time
+    Given the inhibition time is at least 2000 ms
+    And the section is vacant
+    When the interlocking closes the PDI connection
+    And a wheel leaves
+    And the interlocking connects
+    Then the section reports disturbed and unable, caused by a wheel
+    When the inhibition time runs out
+    Then the section reports disturbed and able, caused by a wheel
+
+  @OP-27
+  Scenario: A new connection does not end the minimum sweeping time
+    Given the minimum sweeping time is at least 3000 ms
+    And the section is occupied and unable
+    And FC-P has brought it to sweeping train detected with the inhibition time running
+    When the interlocking closes the PDI connection during the minimum sweeping time
+    And the interlocking connects during the minimum sweeping time
+    Then the section reports sweeping train detected, caused by a wheel
+    When a wheel leaves during the minimum sweeping time
+    Then the section reports occupied and unable, caused by a wheel
+    And FC-P is reported failed: outgoing wheel too early
+
+  @OP-27 @PDI-maintenance
+  Scenario: A section counts during a release for maintenance
+    Given the section is vacant
+    When the interlocking releases the PDI connection for maintenance
+    And a wheel enters
+    Then the TDS is available again after its no-maintenance time
+    When the interlocking connects
+    Then the section reports occupied and unable, caused by a wheel
+
+  @OP-25
+  Scenario: A wheel that enters after the version check is in the initial report
+    Given the section is vacant
+    When the interlocking closes the PDI connection
+    And the interlocking connects, and a wheel enters after the version check
+    Then the section reports occupied and unable, caused by a wheel
+
   @OP-27 @OP-20
   Scenario: A new connection does not withdraw a DRFC
     Given the section is occupied and unable

@@ -62,3 +62,12 @@ Feature: Commands that are not configured
       | FC-P    |
       | FC-P-A  |
       | Cancel  |
+
+  @OP-18 @Eu.TDS.4880
+  Scenario: An FC-U that is not configured does not end a sweep
+    Given the section is occupied and unable
+    And FC-P has brought it to waiting for a sweeping train
+    When any source commands FC-U, which is not configured
+    Then the command is ignored or rejected
+    When a wheel enters
+    Then the section reports sweeping train detected, caused by a wheel

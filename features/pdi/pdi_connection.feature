@@ -62,6 +62,27 @@ Feature: The PDI connection
     When the interlocking connects
     Then the PDI connection is established
 
+  @PDI-maintenance
+  Scenario: The TDS comes back after a second release as well
+    When the interlocking releases the PDI connection for maintenance
+    Then the TDS is available again after its no-maintenance time
+    When the interlocking connects
+    And the interlocking releases the PDI connection for maintenance
+    Then the TDS is available again after its no-maintenance time
+
+  @PDI-maintenance
+  Scenario Outline: A release is taken straight after the version check
+    Given the interlocking closes the PDI connection
+    And the interlocking sends <check>
+    And the TDS answers that the versions <result>
+    When the interlocking releases the PDI connection for maintenance
+    Then the TDS is available again after its no-maintenance time
+
+    Examples:
+      | check                               | result |
+      | a version check                     | match  |
+      | a version check for another version | differ |
+
   @PDI-maintenance @OP-27
   Scenario: A track circuit is observed in silence during a release
     Given the track circuit is vacant

@@ -102,6 +102,12 @@ def test_no_timer_values_make_a_correct_device_fail(seed):
     assert {case: why for case, why in left.items() if "_ms" not in why and "to connect" not in why} == {}
 
 
+def test_a_short_grace_does_not_cut_a_response_time_short():
+    profile = edited_profile(("pdi_version = 1", "pdi_version = 1\ngrace_ms = 200"))
+    cases = cases_for(profile, "counting/a-track-circuit-that-is-free-for-a-moment-ends-as-occupied")
+    assert set(verdicts(play(profile, cases, response_delay_ms=450))) == {"pass"}
+
+
 def test_without_fc_u_reset_and_maintainer_events_most_cases_still_pass():
     profile = edited_profile(('["FC-U", ', "["), ('commands.internal = ["FC-U"]', ""))
     outcomes = play(

@@ -1,5 +1,7 @@
 """The interlocking's side of establishing a PDI connection (Eu.Doc.119)."""
 
+from typing import NamedTuple
+
 from tds_core import telegrams as t
 from tds_core.codec import describe, encode
 from tds_core.errors import LinkError
@@ -21,6 +23,13 @@ class Unanswered(LinkError):
 
 class OtherVersion(LinkError):
     """The profile names another PDI version than the device has."""
+
+
+class Meanwhile(NamedTuple):
+    """A stimulus in the middle of the procedure: before the report is asked for, or after its element's."""
+
+    action: Action
+    before_report: bool
 
 
 def _generic(stage: Stage, position: int) -> list[Entry]:
@@ -115,22 +124,22 @@ def _get_answer(stage: Stage, *, afresh: bool, booted: bool) -> Wait[t.VersionAn
     raise (Unanswered if running else LinkError)(f"{awaited} within {allowed} ms{cause}")
 
 
-def _initialise(stage: Stage, meanwhile: Action | None) -> Wait[t.Telegram | None]:
+def _initialise(stage: Stage, meanwhile: Meanwhile | None) -> Wait[t.Telegram | None]:
     sci, position = stage.profile.sci, len(stage.entries)
     stage.session.send(stage, encode(t.InitialisationRequest(sci.interlocking, sci.tds)))
     ends = (t.InitialisationCompleted, t.PdiNotAvailable, t.ResetPdi)
-    if meanwhile:
-        element = meanwhile.element
+    if meanwhile and not meanwhile.before_report:
+        element = meanwhile.action.element
         yield from stage.within(
             PDI_TIMEOUT_MS,
             lambda: _seen(stage, position, *ends) or any(e.element == element for e in stage.since(position)),
         )
-        stage.perform(meanwhile)
+        stage.perform(meanwhile.action)
     return (yield from _await(stage, position, PDI_TIMEOUT_MS, *ends))
 
 
 def establish(
-    stage: Stage, *, afresh: bool, booted: bool = False, meanwhile: Action | None = None
+    stage: Stage, *, afresh: bool, booted: bool = False, meanwhile: Meanwhile | None = None
 ) -> Wait[list[Finding]]:
     """Connect, and return what was wrong with a procedure that was nevertheless completed."""
     session, sci = stage.session, stage.profile.sci
@@ -143,6 +152,9 @@ def establish(
                 f"the device answered that the versions differ: its PDI version is {answer.version}, "
                 f"and sci.pdi_version is {sci.pdi_version}"
             )
+        if meanwhile and meanwhile.before_report:
+            stage.perform(meanwhile.action)
+            yield from stage.within(max(sci.grace_ms, NOTICE_MS))
         position = len(stage.entries)
         end = yield from _initialise(stage, meanwhile)
         if isinstance(end, t.InitialisationCompleted):

@@ -51,7 +51,7 @@ def is_home(known: Known) -> bool:
     return not isinstance(known.element, TrackCircuit) or status.pom is not Pom.NOK
 
 
-def _technical(known: Known) -> bool:
+def is_technical(known: Known) -> bool:
     status = known.status
     if isinstance(status, OccupancyStatus) and isinstance(known.element, AxleCounter):
         return status.disturbance is Disturbance.TECHNICAL
@@ -167,19 +167,19 @@ def stir(stage: Stage, element: Element) -> Wait[bool]:
 
 def _moves(stage: Stage, known: Known) -> Iterator[Move]:
     element = known.element
-    if _technical(known):
+    if is_technical(known):
         sharing = [other for point in element.point_ids for other in stage.profile.at_point[point]]
         for name in dict.fromkeys(other.id for other in (element, *sharing)):
-            yield Move(f"revoke {name}", partial(revoke, stage, name), lambda known: not _technical(known))
+            yield Move(f"revoke {name}", partial(revoke, stage, name), lambda known: not is_technical(known))
     if isinstance(element, TrackCircuit):
         yield Move("free", partial(_free, stage, known), is_home)
     elif isinstance(element, Tdp):
         passing_ms = element.delay_ms + NOTICE_MS
         yield Move("pass", partial(_pass, stage, element), is_home, passing_ms)
-    elif isinstance(known.status, OccupancyStatus) and not _technical(known):
+    elif isinstance(known.status, OccupancyStatus) and not is_technical(known):
         yield from _section_moves(stage, element, known.status)
-    if _technical(known) and stage.alone:
-        yield Move("revoke all", partial(_revoke_all, stage), lambda known: not _technical(known))
+    if is_technical(known) and stage.alone:
+        yield Move("revoke all", partial(_revoke_all, stage), lambda known: not is_technical(known))
 
 
 def _section_moves(stage: Stage, section: AxleCounter, status: OccupancyStatus) -> Iterator[Move]:
@@ -240,7 +240,7 @@ def revoke(stage: Stage, element: str) -> None:
 
 def _revoke_all(stage: Stage) -> None:
     """An element may have failed along with any other."""
-    for name in [name for name, known in stage.session.watch.items() if _technical(known)]:
+    for name in [name for name, known in stage.session.watch.items() if is_technical(known)]:
         revoke(stage, name)
 
 

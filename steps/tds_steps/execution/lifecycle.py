@@ -10,7 +10,7 @@ from tds_steps.execution import handshake
 from tds_steps.execution.session import Unsupported
 from tds_steps.execution.stage import Stage
 from tds_steps.judging.findings import Finding
-from tds_steps.script import Action, Wait
+from tds_steps.script import Wait
 
 _POLL_MS = 250
 
@@ -100,7 +100,7 @@ def confirm_initial_states(stage: Stage) -> Wait[list[Finding]]:
     return findings
 
 
-def connect(stage: Stage, meanwhile: Action | None = None) -> Wait[list[Finding]]:
+def connect(stage: Stage, meanwhile: handshake.Meanwhile | None = None) -> Wait[list[Finding]]:
     """Stays on the safe connection if that is up and the device has not been restarted."""
     session = stage.session
     afresh = session.restarting or session.established

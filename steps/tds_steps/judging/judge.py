@@ -124,7 +124,8 @@ def _race(play: Play, result: Match, finding: Finding) -> str | None:
         for timer in action.within:
             ends = expiry(timer, stamps).early
             # A lost race shows as a telegram, except that a wheel after Tmin is met with silence.
-            shown = finding.entry is not None or result.late_command or timer.kind is SWEEP_MIN
+            silent = timer.kind is SWEEP_MIN and action.element is not None
+            shown = finding.entry is not None or result.late_command or silent
             explains = finding.at >= ends and shown
             unconfirmed = stamp.late + action.reaction_ms > ends and answered >= ends
             if explains and (unconfirmed or stamp.late >= ends):

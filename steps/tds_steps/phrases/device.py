@@ -6,6 +6,7 @@ from tds_core.profile import AxleCounter
 from tds_steps import bearing
 from tds_steps.draft import Draft, PhraseError
 from tds_steps.execution import lifecycle
+from tds_steps.execution.handshake import Meanwhile
 from tds_steps.phrases.wheels import one_wheel
 from tds_steps.script import PROCEDURE, Action, NotApplicable, Procedure
 from tds_steps.vocabulary import TERMS, phrase
@@ -76,14 +77,18 @@ def connects(draft: Draft) -> None:
     draft.act(action, [timer for story in draft.stories for timer in story.pending()])
 
 
-@phrase("the interlocking connects, and a wheel enters as soon as the section is reported", AxleCounter)
-def connects_with_wheel(draft: Draft) -> None:
-    """The change may be reported at once or when the connection is complete (OP-26)."""
+@phrase(
+    "the interlocking connects, and a wheel enters "
+    "(as soon as the section is reported|after the version check)",
+    AxleCounter,
+)
+def connects_with_wheel(draft: Draft, when: str) -> None:
+    """A change after the section's report may come at once or when the connection is complete (OP-26)."""
     if draft.placement:
         raise PhraseError("this step cannot be placed in a timer")
     one_wheel(draft, "enters", None)
     wheel = draft.script.actions.pop()
-    procedure = partial(lifecycle.connect, meanwhile=wheel)
+    procedure = partial(lifecycle.connect, meanwhile=Meanwhile(wheel, before_report=when.startswith("after")))
     perform(draft, "the interlocking connects", procedure, "wheel", bears=bearing.STATUS_REPORT)
 
 

@@ -2,10 +2,9 @@
 
 from functools import partial
 
-from tds_core.profile import AxleCounter
 from tds_core.record import Verdict
-from tds_core.telegrams import Disturbance
 from tds_steps.draft import Draft, PhraseError
+from tds_steps.execution.homing import is_technical
 from tds_steps.execution.stage import Stage
 from tds_steps.judging.findings import Finding
 from tds_steps.script import PROCEDURE, Action, Concluded, Wait
@@ -16,7 +15,8 @@ def _failure(draft: Draft, present: bool) -> None:
     element, story = draft.element.id, draft.story
     text = f"critical failure of {element} {'injected' if present else 'revoked'}"
     arguments = {"element": element, "present": present}
-    draft.act(Action("failure", text, arguments, element, reaction_ms=draft.grace.ms), story.pending())
+    action = Action("failure", text, arguments, element, reaction_ms=draft.grace.ms, always_answered=present)
+    draft.act(action, story.pending())
     draft.script.alone = True  # other elements may fail along with it
     story.failed = present
     story.restart()
@@ -34,7 +34,7 @@ def failure_revoked(draft: Draft) -> None:
     _failure(draft, False)
 
 
-@phrase("the failure has not spread to this section", AxleCounter)
+@phrase("the failure has not spread to this section")
 def failure_has_not_spread(draft: Draft) -> None:
     """A Given. The row does not apply where the two sections fail together, as when they share a head."""
     if not draft.setup or draft.story.failed or not any(story.failed for story in draft.stories):
@@ -48,7 +48,7 @@ def _rule_out_spread(stage: Stage, section: str) -> Wait[list[Finding]]:
 
     def spread() -> bool:
         listed = any(section in reached for reached in watch.failures.values())
-        return listed or getattr(watch[section].status, "disturbance", None) is Disturbance.TECHNICAL
+        return listed or is_technical(watch[section])
 
     if (yield from stage.within(stage.profile.sci.grace_ms, spread)):
         raise Concluded(Verdict.NOT_APPLICABLE, "the two sections fail together")

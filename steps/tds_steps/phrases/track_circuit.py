@@ -42,10 +42,13 @@ def _apply(draft: Draft, text: str, **inputs: bool) -> None:
 
 def _expect(draft: Draft, occupancy: Occupancy, pom: Pom, optional: str | None = None) -> None:
     by_wheel = draft.causing.arguments.keys() == {"section", "occupied"}
+    limit = LIMITS.get(occupancy, draft.grace) if by_wheel else draft.grace
+    if draft.causing.needs == ("track_circuit",):  # two wheels, so neither limit is timed, nor cut short
+        limit = Limit(max(limit.ms, LIMITS[Occupancy.VACANT].ms))
     expectation = Expectation(
         t.OccupancyStatus,
         draft.element.id,
-        LIMITS.get(occupancy, draft.grace) if by_wheel else draft.grace,
+        limit,
         state=(Rule("occupancy", (occupancy,)), Rule("pom", (pom,))),
         details=(
             Rule("ability", (t.Ability.UNABLE,)),

@@ -5,7 +5,7 @@ from tds_core.profile.elements import Point
 from tds_steps import bearing
 from tds_steps.draft import Draft, PhraseError, reachable
 from tds_steps.schedule import NOTICE_MS
-from tds_steps.script import Action, NotApplicable
+from tds_steps.script import Action, NotApplicable, Unsuited
 from tds_steps.story import SWEEP_MAX, SWEEP_MIN, SectionStory
 from tds_steps.vocabulary import TERMS, phrase
 
@@ -20,6 +20,9 @@ def _ends(draft: Draft) -> tuple[Point, Point]:
     story = draft.section
     section = story.config
     if story.entry and story.exit:
+        permitted = story.entry.sweep_permitted and story.exit.sweep_permitted
+        if story.sweeping and (not permitted or section.sweep_success == "declared"):
+            raise Unsuited("a sweeping train may not run through to the other section")
         return story.entry, story.exit
     points = [point for point in section.points if point.sweep_permitted]
     if section.sweep_success == "declared" and story.sweeping:

@@ -1,6 +1,6 @@
 """Phrases that qualify other steps."""
 
-from tds_core.profile import AxleCounter
+from tds_core.profile import AxleCounter, Tdp, TrackCircuit
 from tds_core.profile.elements import Point
 from tds_steps.draft import Draft, PhraseError, reachable
 from tds_steps.script import Unsuited
@@ -63,11 +63,26 @@ def _ends(section: AxleCounter, shared: str) -> tuple[Point, Point]:
     return next(point for point in section.points if point.id != shared), section.point(shared)
 
 
+@phrase("there is another track circuit", TrackCircuit)
+@phrase("there is another TDP", Tdp)
+def second_of_its_kind(draft: Draft) -> None:
+    """Brings in a second one, vacant or not passed, which shares no detection point with the first."""
+    first = draft.element
+    for other in draft.profile.elements.values():
+        apart = other is not first and set(other.point_ids).isdisjoint(first.point_ids)
+        if type(other) is type(first) and apart and all(reachable(draft.profile, p) for p in other.point_ids):
+            draft.add_element(other)
+            return
+    raise Unsuited("the bench reaches no other element of this kind")
+
+
 @phrase("on the other section: <step>", AxleCounter)
-def on_other_section(draft: Draft, step: Step) -> None:
-    """Applies a step to the second section."""
+@phrase("on the other track circuit: <step>", TrackCircuit)
+@phrase("on the other TDP: <step>", Tdp)
+def on_the_other(draft: Draft, step: Step) -> None:
+    """Applies a step to the second element."""
     if len(draft.stories) < 2:
-        raise PhraseError("no step has brought in another section")
+        raise PhraseError("no step has brought in another element")
     first, draft.story = draft.story, draft.stories[1]
     step.apply(draft)
     draft.story = first

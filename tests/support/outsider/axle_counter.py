@@ -17,6 +17,9 @@ class AxleCounter(Section):
             self.source = source
         if not self._configured(source, command):
             self.refuse_unconfigured(source)
+            if command == "FC-U" and self.sweep.phase and self.bug("unconfigured_fc_u_ends_sweep"):
+                self.sweep.fail(CANCELLED)
+                self.report()
         elif self._permitted(source, command):
             self._execute(source, command)
         else:
@@ -51,11 +54,15 @@ class AxleCounter(Section):
                 return True
             return phase == AWAITING_ACK and not (self.busy and self.quirk("timers_block_ack_and_cancel"))
         if command == "visual-sweep":
+            if self.sweep.had_train and self.bug("visual_refused_after_broken_sweep"):
+                return False
             return phase == WAITING or (phase == DETECTED and not self.busy and self.bug("visual_with_train"))
         if self._blocked(source, command) or self.track == "vacant":
             return False
         if command == "DRFC":
             if self.had_drfc and self.bug("drfc_once_per_occupation"):
+                return False
+            if self.sweep.timed_out and self.bug("drfc_refused_after_timeout"):
                 return False
             return not phase and not self.able
         if command in ("FC-P", "FC-P-A") and self.bug("one_sweep_at_a_time"):
@@ -101,6 +108,8 @@ class AxleCounter(Section):
             self.last_out = True
         if self.bug("rejected_drfc_acts_in_inhibition") and command == "DRFC" and self.inhibition.running:
             self.last_out = True
+        if self.bug("rejected_drfc_acts_after_repair") and command == "DRFC" and self.failed:
+            self.lifted_in_failure = True
         if self.bug("rejected_fc_c_is_remembered") and command == "FC-C" and self.inhibition.running:
             self.board.after(self.inhibition.due - self.board.now + 1, lambda: self._retry(source))
         if self.bug("rejected_fc_p_drops_acknowledgement") and command == "FC-P" and self.sweep.phase:
@@ -124,6 +133,10 @@ class AxleCounter(Section):
             if self.bug("drfc_drops_an_axle") and self.count > 1:
                 self.count = self.level = self.count - 1
             self.last_out = self.by_drfc = self.had_drfc = True
+            if self.count > 0 and self.bug("drfc_heals_disturbance"):
+                self.track = "occupied"
+            if self.bug("drfc_expires"):
+                self.drfc_life.start(30_000)
         elif command == "UFL":
             if self.by_drfc and self.bug("ufl_withdraws_drfc"):
                 self.last_out = False
@@ -137,6 +150,9 @@ class AxleCounter(Section):
         elif command == "ACK":
             self.sweep.stop()
             self.force_clear(command)
+            for other in self.neighbours:
+                if other.sweep.phase == AWAITING_ACK and self.bug("acknowledgement_reaches_every_section"):
+                    other.command(source, command)
         elif command == "visual-sweep":
             self.sweep.succeed()
         else:
@@ -171,6 +187,8 @@ class AxleCounter(Section):
 
     def _answer_level(self):
         level = self.level
+        if self.cached_level is not None and self.bug("level_cached_until_next_status"):
+            level = self.cached_level
         if level < 0 and self.quirk("negative_level_as_zero"):
             level = 0
         if level < 0 and self.quirk("negative_level_as_65535"):

@@ -38,6 +38,9 @@ class OutsiderDevice:
         pdi.elements = list(self.elements.values())
         for counter in self.counters.values():
             counter.neighbours = [other for other in self.counters.values() if other is not counter]
+        for group in (self.circuits, tdps):
+            for element in group.values():
+                element.neighbours = [other for other in group.values() if other is not element]
         self.heads = {}
         for element in pdi.elements:
             for point in element.settings.point_ids:
@@ -46,6 +49,7 @@ class OutsiderDevice:
         self.failure_changes = {}
         self.injected_in_boot = set()
         self.kept_commands = []
+        self.repaired_while_off = set()
         self.connection = 0
         self.last_input_due = 0
         self.drop_unnoticed = False
@@ -140,7 +144,7 @@ class OutsiderDevice:
         was_connected = pdi.connected or self.drop_unnoticed
         pdi.close()
         self.board.halt()
-        pdi.ready = False
+        pdi.ready, pdi.state, pdi.was_available = False, "idle", False
         self.mode = mode
         if not drop:
             pdi.connected, pdi.state = True, "suspended"
@@ -156,6 +160,9 @@ class OutsiderDevice:
     def _restart(self, cold):
         self._go_down("BOOTING", announce=self.quirk("announces_reset"))
         self.injected_in_boot = set()
+        if self.bug("circuit_sampled_before_boot"):
+            for circuit in self.circuits.values():
+                circuit.sample = dict(circuit.rails)
         ms = 90_000 if self.quirk("slow_boot") else 0 if self.quirk("instant_boot") else 3000
         if self.quirk("boot_time_varies"):
             ms = self.board.dice.choice([1, 700, 12_345, 61_000, 119_000])
@@ -167,7 +174,10 @@ class OutsiderDevice:
             forgotten = not cold and self.bug("reset_forgets_failure")
             if element.name in self.injected_in_boot and self.bug("failure_during_boot_missed"):
                 forgotten = True
-            element.boot(self._is_failed(element.name) and not forgotten, cold)
+            latched = element.name in self.repaired_while_off
+            element.boot((self._is_failed(element.name) and not forgotten) or latched, cold)
+            element.last_refusal = None
+        self.repaired_while_off.clear()
         while self.kept_commands:
             self.kept_commands.pop(0)()
         self.pdi.missed.clear()
@@ -219,6 +229,8 @@ class OutsiderDevice:
 
         def arrive():
             if self.pdi.connected and connection == self.connection:
+                if self.bug("passing_failure_missed_without_pdi"):
+                    self._poll_failures()
                 self.pdi.receive(data)
 
         if self.pdi.connected:
@@ -255,6 +267,9 @@ class OutsiderDevice:
             reached = reached[-1:]
         if self.bug("failed_section_mutes_shared_point") and any(each.failed for each in reached):
             reached = []
+        if self.bug("sweep_hides_shared_point"):
+            swept = [each for each in reached if each.name in self.counters and each.sweep.phase]
+            reached = swept or reached
         if self.quirk("additional_information_from_tds") and self.pdi.state == "established":
             self.pdi.say(0x12, [0x20, 0x01, 0x20, 0x09])
         for element in reached:
@@ -282,16 +297,26 @@ class OutsiderDevice:
     def _is_failed(self, name):
         return bool(self.injected.intersection(self._card(name)))
 
+    def _poll_failures(self):
+        for name, element in self.elements.items():
+            if element.failed != self._is_failed(name):
+                element.set_failed(not element.failed)
+
     def _op_failure(self, request):
         name, present = request.get("element"), request.get("present")
         require(name in self.elements and isinstance(present, bool))
         if self.mode == "BOOTING" and name not in self.injected:
             self.injected_in_boot.add(name)
+        repaired_while_off = self.mode == "NO_OPERATING_VOLTAGE" and name in self.injected and not present
+        if repaired_while_off and self.bug("repair_while_off_missed"):
+            self.repaired_while_off.add(name)
         (self.injected.add if present else self.injected.discard)(name)
         failed, card = self._is_failed(name), self._card(name)
 
         def notice():
             self.board.has_limit = False
+            if self.pdi.state != "established" and self.bug("passing_failure_missed_without_pdi"):
+                return
             for element in map(self.elements.get, card):
                 if element.failed != failed:
                     element.set_failed(failed)
@@ -320,6 +345,9 @@ class OutsiderDevice:
         def trigger():
             self.board.has_limit = False
             counter.sweep.trigger_success()
+            if self.bug("success_reaches_every_sweep"):
+                for other in counter.neighbours:
+                    other.sweep.trigger_success()
 
         self._take_command(trigger)
 
@@ -327,7 +355,9 @@ class OutsiderDevice:
         section = {**self.counters, **self.circuits}.get(request.get("section"))
         command = request.get("command")
         require(section and command in known)
-        if self.mode == "NO_OPERATING_VOLTAGE" and self.bug("command_while_off_kept"):
+        if (self.mode == "BOOTING" and self.bug("command_during_boot_kept")) or (
+            self.mode == "NO_OPERATING_VOLTAGE" and self.bug("command_while_off_kept")
+        ):
             self.kept_commands.append(lambda: section.command(source, command))
         self._take_command(lambda: section.command(source, command))
 

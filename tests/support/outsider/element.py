@@ -12,6 +12,7 @@ class Element:
         self.name = settings.id
         self.failed = False
         self.shown = None
+        self.last_refusal = None
 
     def connection_lost(self):
         """Only a faulty element cares."""
@@ -31,10 +32,14 @@ class Element:
         elif source == "maintainer":
             if not self.pdi.listens_to(self.name) and self.bug("maintainer_rejection_needs_pdi"):
                 return
+            if self.last_refusal == technical and self.bug("repeated_maintainer_rejection_lost"):
+                return
+            self.last_refusal = technical
             self.board.to_maintainer(
                 self.name, "rejected", reason="technical" if technical else "operational"
             )
 
     def copy_to_maintainer(self, message, **fields):
+        self.last_refusal = None
         if self.pdi.listens_to(self.name) or self.quirk("copies_without_pdi"):
             self.board.to_maintainer(self.name, message, **fields)

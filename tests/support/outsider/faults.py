@@ -32,6 +32,8 @@ FAULTS = {
     "third_point_survives_clearance": "Eu.TDS.6910: a forced clear leaves the third point's count",
     "entry_elsewhere_keeps_inhibition": "Eu.TDS.6068: an axle entering by another point does not restart I",
     "failed_section_mutes_shared_point": "Eu.TDS.6240: a failed section hides wheels from its neighbour",
+    "interrupting_wheel_inhibits_for_delay": "Eu.TDS.6075: a wheel during the delay inhibits for D, not I",
+    "sweep_hides_shared_point": "Eu.TDS.6240: a section in a sweep hides wheels from its neighbour",
     # Commands
     "count_survives_fc_c": "Eu.TDS.6910: FC-C leaves the count",
     "fc_u_zeroes_neighbour": "Eu.TDS.6910: FC-U takes axles from other sections",
@@ -65,6 +67,11 @@ FAULTS = {
     "neighbour_makes_rejection_technical": "Eu.TDS.6088: any failed section makes a rejection technical",
     "rejection_goes_to_last_source": "Eu.TDS.6884: a refused UFL or Cancel answers the last FC's sender",
     "one_sweep_at_a_time": "Eu.TDS.6879: FC-P is rejected while another section is swept",
+    "drfc_heals_disturbance": "Eu.TDS.6233: DRFC makes a disturbed section with axles in it occupied",
+    "drfc_expires": "Eu.TDS.6176: the restriction is back 30 s after a DRFC",
+    "drfc_refused_after_timeout": "Eu.TDS.6891: after Tmax DRFC is rejected as if the sweep still ran",
+    "level_cached_until_next_status": "OP-22: a UFL repeats the last level unless a status came between",
+    "unconfigured_fc_u_ends_sweep": "OP-18: an FC-U that is not configured still cancels a sweep",
     # Sweeping
     "success_without_exit": "OP-03: success is taken after Tmin with the only axle inside",
     "success_after_reentry": "OP-03: success is taken although the last axle went in",
@@ -101,6 +108,18 @@ FAULTS = {
     "early_success_remembered": "Eu.TDS.6476: a success that came too early is taken at the next exit",
     "early_acknowledgement_remembered": "Eu.TDS.6467: an ACK rejected in a sweep saves the later one",
     "backing_out_never_too_early": "Eu.TDS.6484: Tmin is not watched at the point where the train entered",
+    "timeout_restores_count": "Eu.TDS.6904: Tmax puts back the count from before the sweep",
+    "too_early_axle_counted_twice": "Eu.TDS.6905: the axle that leaves before Tmin is counted twice",
+    "count_zeroed_before_acknowledgement": "Eu.TDS.6467: FC-P-A zeroes the count on success, not on ACK",
+    "entry_before_acknowledgement_not_counted": "Eu.TDS.6904: the axle that enters in WA is not counted",
+    "maximum_outlives_success": "Eu.TDS.6466: Tmax runs on after a successful FC-P",
+    "sweep_end_stops_neighbours_maximum": "Eu.TDS.6469: the end of one sweep stops Tmax in all sections",
+    "success_reaches_every_sweep": "Eu.TDS.6476: one section's success is taken by the others too",
+    "acknowledgement_reaches_every_section": "Eu.TDS.6486: ACK clears every section that waits for one",
+    "failure_named_after_neighbour": "OP-16: the failed message follows the last sweep of any section",
+    "pattern_at_barred_point_wrong_reason": "Eu.TDS.6493: a pattern is called a not-permitted passing",
+    "early_barred_exit_wrong_reason": "Eu.TDS.6494: a not-permitted exit before Tmin is called too early",
+    "visual_refused_after_broken_sweep": "Eu.TDS.6887: the train of an earlier sweep bars the confirmation",
     # Failures and restarts
     "failure_reports_failed_sweep": "OP-15: a critical failure in ST sends a failed message",
     "sweep_survives_failure": "OP-15: a waiting sweep is back after the repair",
@@ -119,7 +138,13 @@ FAULTS = {
     "repair_repairs_neighbours": "Eu.TDS.6252: one repair ends the failures of all sections",
     "count_survives_repair": "Eu.TDS.7054: counting goes on from the old count after a repair",
     "failure_during_boot_missed": "Eu.TDS.6214: a failure that begins during the boot is not seen",
+    "command_during_boot_kept": "SD 1.3.1: a local command given during the boot is carried out after it",
     "command_while_off_kept": "SD 1.3.1: a local command given without supply is carried out after the boot",
+    "delay_outlives_failure": "Eu.TDS.6248: the delay runs on through a failure and its repair",
+    "wheel_in_failure_sets_direction": "Eu.TDS.6219: an exit during a failure makes variant B able after it",
+    "rejected_drfc_acts_after_repair": "Eu.TDS.6892: a DRFC rejected during a failure acts after the repair",
+    "failure_ends_neighbours_inhibition": "Eu.TDS.1212: one section's failure ends I in the others",
+    "repair_while_off_missed": "OP-28: a failure that ends without supply is still there after the boot",
     # The maintainer's messages
     "no_copy_of_sweeping_train": "Eu.TDS.6655: the maintainer is not told of ST",
     "no_copy_of_failure": "Eu.TDS.6655: the maintainer is not told of a critical failure",
@@ -127,6 +152,7 @@ FAULTS = {
     "tdp_copy_wrong_direction": "Eu.TDS.6547: the maintainer's copy always says reference direction",
     "no_copy_of_timeout": "Eu.TDS.6655: the maintainer is not told of the status at Tmax",
     "maintainer_rejection_needs_pdi": "Eu.TDS.6932: without PDI the maintainer gets no rejection",
+    "repeated_maintainer_rejection_lost": "Eu.TDS.6932: the second of two like rejections is not shown",
     # Track circuits
     "circuit_vacant_late": "Eu.TDS.7134: vacant comes after 750 ms",
     "circuit_occupied_late_without_power": "Eu.TDS.7133: with POM NOK occupied comes after 650 ms",
@@ -141,6 +167,8 @@ FAULTS = {
     "pom_unreported_while_failed": "SD 2.2.2.9: the POM is not reported during a failure",
     "circuit_release_not_cancelled": "Eu.TDS.6424: occupied again within 400 ms, it still turns vacant",
     "pom_frozen_without_pdi": "OP-27: a change of the POM is lost while there is no PDI connection",
+    "circuit_sampled_before_boot": "Eu.TDS.6397: a change of occupancy during the boot is missed",
+    "failed_circuit_freezes_neighbour": "Eu.TDS.6424: no track circuit is read while another has failed",
     # Train detection points
     "tdp_doubt_restarts": "OP-32: a second undefined pattern restarts its delay",
     "tdp_doubt_outlives_passing": "Eu.TDS.6314: against the reference the pattern's delay runs on",
@@ -158,6 +186,10 @@ FAULTS = {
     "tdp_disturbed_only_once": "Eu.TDS.6312: no second operational disturbance until a repair or a boot",
     "tdp_wheel_kept_through_failure": "OP-33: a wheel during a failure is reported after the repair",
     "tdp_doubt_dropped_with_connection": "OP-27: the pattern's delay ends with the PDI connection",
+    "tdp_pattern_kept_until_not_passed": "Eu.TDS.6309: a pattern while passed disturbs after NotPassed",
+    "tdp_wheel_prolongs_neighbour": "Eu.TDS.6307: a wheel restarts the delay of other TDPs",
+    "tdp_passing_keeps_pattern_delay": "Eu.TDS.6307: a passing after a pattern lasts for the pattern's delay",
+    "tdp_turns_only_once": "Eu.TDS.6304: the second change of direction in a passing is not reported",
     # The PDI connection
     "deaf_without_connection": "OP-27: wheels are lost while the safe connection is down",
     "maintainer_needs_connection": "OP-27: so are the maintainer's commands",
@@ -188,6 +220,22 @@ FAULTS = {
     "checksum_lost_after_mismatch": "Eu.Doc.93: the match that follows a mismatch carries no checksum",
     "receiver_matched_by_prefix": "Eu.Doc.93: a section obeys a command for a name that starts with its own",
     "short_fc_reuses_last_mode": "Eu.Doc.93: a Cd_FC without its mode is obeyed with the previous one",
+    "reconnection_ends_inhibition": "OP-27: the initial report ends the inhibition",
+    "drfc_dropped_with_connection": "OP-27: a DRFC ends with the PDI connection",
+    "minimum_dropped_with_connection": "OP-27: so does Tmin",
+    "deaf_while_suspended": "OP-27: wheels are lost after a release for maintenance",
+    "report_taken_at_version_check": "OP-25: the initial report gives the statuses as at the version check",
+    "passing_failure_missed_without_pdi": "Eu.TDS.6248: a failure that comes and goes without PDI is missed",
+    "available_only_once": "Eu.Doc.119: no Msg_PDI_Available after the second release since the boot",
+    "release_ignored_after_mismatch": "Eu.Doc.119: a release for maintenance is ignored after a mismatch",
+    "handshake_survives_connection": "Eu.Doc.119: a version match outlasts the safe connection",
+}
+
+# What gets through, and why no case is written for it.
+KNOWN_MISSES = {
+    "command_during_boot_kept": "the suite cannot know that a device is still booting",
+    "drfc_expires": "no wait is long enough for every timer that the specification does not have",
+    "handshake_survives_connection": "a version check on a new connection is repeated until it is answered",
 }
 
 # The profile that brings a fault out, where "plain" does not.
@@ -197,6 +245,8 @@ FAULT_PROFILES = {
     "balanced_at_first_exit": "line",
     "failed_section_mutes_shared_point": "line",
     "checksum_lost_after_mismatch": "line",
+    "sweep_hides_shared_point": "line",
+    "unconfigured_fc_u_ends_sweep": "sparse",
     "sources_not_told_apart": "sparse",
     "sweep_modes_not_told_apart": "sparse",
     "circuit_vacant_without_power": "sparse",

@@ -29,6 +29,8 @@ class Pdi:
         self.last_mode = b""
         self.mismatched = False
         self.missed = []
+        self.snapshot = {}
+        self.was_available = False
         self.maintenance = Timer(board, self.become_ready)
         self.next_report = Timer(board, self._report_next)
         self.chatter = Timer(board, self._chat)
@@ -78,14 +80,17 @@ class Pdi:
         self.mismatched = False
         if self.bug("maintenance_wait_dies_with_connection"):
             self.maintenance.stop()
-        self._leave("idle")
+        if not (self.state == "version agreed" and self.bug("handshake_survives_connection")):
+            self._leave("idle")
 
     def become_ready(self):
         self.ready = True
         if self.state == "suspended":
             self.state = "idle"
-            if not self.bug("never_available_again"):
+            spent = self.was_available and self.bug("available_only_once")
+            if not spent and not self.bug("never_available_again"):
                 self.say(0x29)
+            self.was_available = True
 
     def _leave(self, state):
         was_established = self.state == "established"
@@ -119,6 +124,8 @@ class Pdi:
             self._initialise()
         elif kind == 0x27:
             self._close_pdi(data[43])
+        elif self.state == "version differs" and self.bug("release_ignored_after_mismatch"):
+            return
         elif self.state in ACTIVE:
             self._release()
 
@@ -161,6 +168,8 @@ class Pdi:
             shown = offered if self.bug("mismatch_echoes_version") else own
             self.say(0x25, bytes([2 if match else 1, shown, len(checksum)]) + checksum)
             self.state = "version agreed" if match else "version differs"
+            if self.bug("report_taken_at_version_check"):
+                self.snapshot = {element.name: element.initial_report() for element in self.elements}
 
     def _checksum(self):
         if self.settings.checksum is not None:
@@ -208,7 +217,7 @@ class Pdi:
             self.say(0x23)
         self.reported.add(waiting[0].name)
         if not (waiting[0].failed and self.bug("failed_element_not_reported")):
-            self.send(*waiting[0].initial_report())
+            self.send(*(self.snapshot.get(waiting[0].name) or waiting[0].initial_report()))
         if self.quirk("very_slow_report"):
             self.next_report.start(1400)
         elif self.quirk("slow_report") or self.bug("change_during_report_lost"):

@@ -35,6 +35,9 @@ class Section(Element):
         self.source = "interlocking"  # of the last FC-U, FC-C or DRFC
         self.trigger_at_loss = None
         self.shown_level = None
+        self.lifted_in_failure = False
+        self.cached_level = None
+        self.drfc_life = Timer(board, self._drfc_over)
         self._forget_occupation()
 
     def _forget_occupation(self):
@@ -42,6 +45,7 @@ class Section(Element):
         self.had_drfc = False
         self.delay_left = 0
         self.third_count = 0
+        self.sweep.had_train = self.sweep.timed_out = False
 
     @property
     def busy(self):
@@ -67,6 +71,7 @@ class Section(Element):
             self.sweep.stop()
         self.sweep.finished = 0
         self.sweep.stale_ack = False
+        self.lifted_in_failure, self.cached_level = False, None
         self.source, self.trigger_at_loss, self.shown_level = "interlocking", None, None
         self._start_afresh()
         if was_vacant and not cold and self.bug("vacant_survives_reset"):
@@ -102,11 +107,20 @@ class Section(Element):
                 self.sweep.longest.due = due
             if not self.bug("inhibition_survives_failure"):
                 self.inhibition.stop()
-            self.delay.stop()
+            if not self.bug("delay_outlives_failure"):
+                self.delay.stop()
             self.failed, self.trigger = True, BY_FAILURE
+            if self.bug("failure_ends_neighbours_inhibition"):
+                for other in self.neighbours:
+                    other.inhibition.stop()
+                    other.report()
         else:
             last_out, due, count = self.last_out, self.inhibition.due, self.count
+            delay_due = self.delay.due
             self._start_afresh()
+            self.delay.due = delay_due
+            if self.lifted_in_failure:
+                self.last_out, self.lifted_in_failure = True, False
             if self.bug("count_survives_repair"):
                 self.count = count
             self.inhibition.due = due
@@ -125,13 +139,26 @@ class Section(Element):
 
     def connection_lost(self):
         self.trigger_at_loss = self.trigger
+        if self.by_drfc and self.bug("drfc_dropped_with_connection"):
+            self._drfc_over()
+        if self.bug("minimum_dropped_with_connection"):
+            self.sweep.shortest.stop()
         if self.bug("sweep_dropped_with_connection"):
             self.sweep.stop()
             self.report()
         if self.bug("timer_dropped_with_connection") and self.delay.running:
             self.delay.stop()
 
+    def _drfc_over(self):
+        if self.by_drfc:
+            self.last_out = self.by_drfc = False
+            self.report()
+
     def wheel(self, point_id, direction):
+        if self.failed and self.bug("wheel_in_failure_sets_direction"):
+            self.lifted_in_failure = direction not in ("undefined", self.settings.point(point_id).inward)
+        if self.pdi.state == "suspended" and self.bug("deaf_while_suspended"):
+            return
         if self.failed or direction == "none":
             return
         if self.bug("deaf_without_connection") and not self.pdi.connected:
@@ -147,10 +174,13 @@ class Section(Element):
                     other.inhibition.start(other.settings.inhibition_ms)
         self.by_drfc = False
         self.early_able = False
+        in_delay = self.delay.running
         if direction == "undefined":
             self._undefined_pattern(point)
         else:
             self._axle(point, direction == point.inward)
+        if in_delay and self.inhibition.running and self.bug("interrupting_wheel_inhibits_for_delay"):
+            self.inhibition.start(self.settings.notification_delay_ms)
         self.last_point = point
         self.report()
 
@@ -164,7 +194,8 @@ class Section(Element):
             self.trigger = BY_WHEEL
         self.delay.stop()
         if self.sweep.phase:
-            self.sweep.fail(1)
+            barred = not point.sweep_permitted and self.bug("pattern_at_barred_point_wrong_reason")
+            self.sweep.fail(3 if barred else 1)
             if self.track == "occupied" and self.bug("pattern_in_sweep_stays_occupied"):
                 self._inhibit()
                 return
@@ -179,8 +210,11 @@ class Section(Element):
     def _axle(self, point, inward):
         self.trigger = BY_WHEEL
         in_sweep = bool(self.sweep.phase)
+        awaited_ack = self.sweep.phase == "waiting_for_acknowledgement"
         if in_sweep:
             self.sweep.wheel(point, inward)
+        if awaited_ack and inward and self.bug("entry_before_acknowledgement_not_counted"):
+            self.count -= 1
         if in_sweep and not point.sweep_permitted and self.bug("barred_wheel_not_counted"):
             self._inhibit()
             self.last_out = not inward
@@ -323,6 +357,7 @@ class Section(Element):
         if self.level_leaks and level is None:
             level, self.level_leaks = self.level, False
         self.shown, self.shown_level = status, level
+        self.cached_level = level
         self.pdi.publish(0x07, self.name, self._payload(level))
         if copy:
             self._copy()
@@ -351,6 +386,9 @@ class Section(Element):
         self.copy_to_maintainer("tvps_status", occupancy=occupancy, able=able)
 
     def initial_report(self):
+        if self.inhibition.running and self.bug("reconnection_ends_inhibition"):
+            self.inhibition.stop()
+            self.shown = self.status()
         if self.quirk("copies_everything"):
             self._copy()
         if self.bug("reconnection_trigger_initial") and not self.failed:

@@ -24,10 +24,17 @@ class Sweep:
         self.broken = False
         self.stale_ack = False
         self.early_success = False
+        self.count_at_start = 0
+        self.had_train = False
+        self.timed_out = False
 
     def start(self, command):
         self.phase, self.command, self.named, self.wheels = WAITING, command, command, []
         self.early_success = False
+        self.count_at_start = self.section.count
+        if self.bug("failure_named_after_neighbour"):
+            for other in self.section.neighbours:
+                other.sweep.named = command
         if self.stale_ack:
             self.command, self.stale_ack = "FC-P-A", False
         if self.bug("minimum_runs_from_command"):
@@ -38,6 +45,9 @@ class Sweep:
     def stop(self):
         if self.phase:
             self.finished += 1
+        if self.phase and self.bug("sweep_end_stops_neighbours_maximum"):
+            for other in self.section.neighbours:
+                other.sweep.longest.stop()
         self.phase, self.broken = None, False
         self.shortest.stop()
         self.longest.stop()
@@ -71,12 +81,16 @@ class Sweep:
         if not point.sweep_permitted:
             if self.phase == AWAITING_ACK and not inward and self.bug("barred_exit_wrong_reason"):
                 self.fail(INCORRECT_COUNT)
+            elif not inward and self.shortest.running and self.bug("early_barred_exit_wrong_reason"):
+                self.fail(TOO_EARLY)
             else:
                 self.fail(NOT_PERMITTED)
         elif self.phase == AWAITING_ACK or (self.phase == WAITING and not inward):
             self.fail(INCORRECT_COUNT)
         elif not inward and self.shortest.running and not self._excused(point):
             self.fail(TOO_EARLY)
+            if self.section.count > 1 and self.bug("too_early_axle_counted_twice"):
+                self.section.count -= 1
         else:
             self.wheels.append((point.id, inward))
             if self.phase == WAITING:
@@ -91,6 +105,7 @@ class Sweep:
 
     def _train_detected(self):
         self.phase = DETECTED
+        self.had_train = True
         shortest = self.settings.sweep_min_ms
         if self.bug("minimum_a_second_short"):
             shortest -= 1000
@@ -136,9 +151,14 @@ class Sweep:
 
     def succeed(self):
         if self.command == "FC-P":
+            due = self.longest.due
             self.stop()
+            if self.bug("maximum_outlives_success"):
+                self.longest.due = due
             self.section.force_clear("sweep")
             return
+        if self.bug("count_zeroed_before_acknowledgement"):
+            self.section.count = self.section.level = 0
         self.phase = AWAITING_ACK
         if not self.bug("maximum_runs_on_until_acknowledged"):
             self.longest.stop()
@@ -147,6 +167,9 @@ class Sweep:
     def _time_out(self):
         self.section.board.has_limit = False
         self.fail(TIMEOUT)
+        self.timed_out = True
+        if self.bug("timeout_restores_count"):
+            self.section.count = self.section.level = self.count_at_start
         if not self.bug("timeout_keeps_trigger"):
             self.section.trigger = INTERNAL_TRIGGER
         if self.bug("timeout_ends_inhibition"):

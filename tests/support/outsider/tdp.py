@@ -10,15 +10,19 @@ DIRECTIONS = ("reference", "against", "none")
 class Tdp(Element):
     def __init__(self, board, pdi, settings):
         super().__init__(board, pdi, settings)
-        self.hold = Timer(board, lambda: self._show("not_passed"))
+        self.hold = Timer(board, self._hold_over)
         self.doubt = Timer(board, self._doubt_over)
         self.was_disturbed = False
         self.unread = None  # a fault: the wheel that came during a failure
+        self.neighbours = []
+        self.pattern_kept = False
+        self.has_turned = False
 
     def boot(self, failed, cold):
         self.hold.stop()
         self.doubt.stop()
         self.was_disturbed, self.unread = False, None
+        self.pattern_kept = False
         self.failed = failed
         stuck = self.shown == ("disturbed", "none") and self.bug("tdp_disturbance_survives_restart")
         self.shown = ("disturbed" if failed or stuck else "not_passed", "none")
@@ -40,18 +44,35 @@ class Tdp(Element):
             self._passing("none")
 
     def _passing(self, direction):
+        doubted = self.doubt.running
+        self.pattern_kept = False
+        for other in self.neighbours:
+            if other.hold.running and self.bug("tdp_wheel_prolongs_neighbour"):
+                other.hold.start(other.settings.delay_ms)
         if not (direction == "against" and self.bug("tdp_doubt_outlives_passing")):
             self.doubt.stop()
         turned = self.shown[0] == "passed" and self.shown[1] != direction
         if not (turned and direction == "reference" and self.bug("tdp_turn_keeps_timer")):
             self.hold.start(self.settings.delay_ms)
+        if doubted and self.bug("tdp_passing_keeps_pattern_delay"):
+            self.hold.start(self.settings.undefined_pattern_delay_ms)
+        if turned and self.has_turned and self.bug("tdp_turns_only_once"):
+            return
+        self.has_turned = turned or (self.has_turned and self.shown[0] == "passed")
         if self.shown == ("passed", "none") and self.bug("tdp_repeats_passed"):
             self.shown = None
         if self.settings.delay_ms or not self.bug("tdp_zero_delay_swallows_passed"):
             self._show("passed", direction)
 
+    def _hold_over(self):
+        self._show("not_passed")
+        if self.pattern_kept:
+            self.pattern_kept = False
+            self._undefined_pattern()
+
     def _undefined_pattern(self):
         if self.shown[0] == "passed":
+            self.pattern_kept = self.bug("tdp_pattern_kept_until_not_passed")
             if not (self.shown[1] == "against" and self.bug("tdp_pattern_does_not_prolong")):
                 self.hold.start(self.settings.delay_ms)
         elif self.shown[0] == "not_passed" and (not self.doubt.running or self.bug("tdp_doubt_restarts")):

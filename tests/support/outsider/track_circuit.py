@@ -10,14 +10,18 @@ class TrackCircuit(Element):
         super().__init__(board, pdi, settings)
         self.rails = {"occupied": False, "power_ok": True}  # the track itself, which outlasts a restart
         self.occupied, self.power_ok = False, True
+        self.neighbours = []
+        self.sample = None  # a fault: the rails as they were when the boot began
 
     def boot(self, failed, cold):
         self.failed = failed
-        self.occupied = self.rails["occupied"] and not self.bug("circuit_vacant_after_boot")
+        self.occupied = (self.sample or self.rails)["occupied"] and not self.bug("circuit_vacant_after_boot")
         self.power_ok = self.rails["power_ok"] or self.bug("pom_ok_after_boot")
         self.shown = self._status()
 
     def sense(self, occupied, power_ok):
+        if self.bug("failed_circuit_freezes_neighbour") and any(other.failed for other in self.neighbours):
+            return
         if self.failed and self.bug("circuit_blind_while_failed"):
             occupied = self.occupied
         if not self.pdi.listens_to(self.name) and self.bug("pom_frozen_without_pdi"):
