@@ -30,7 +30,9 @@ def test_a_plain_device_passes_every_case(name):
 def test_every_habit_is_accepted(half):
     outcomes = trial_of("plain").run(quirks=DECIDABLE_HABITS[half::2])
     assert having(outcomes, "fail", "error") == {}
-    assert len(having(outcomes, "pass")) >= 0.99 * len(trial_of("plain").cases)
+    possible = [outcome for outcome in outcomes if outcome.reason != "the two sections fail together"]
+    assert len(outcomes) == len(trial_of("plain").cases)
+    assert len(having(outcomes, "pass")) >= 0.99 * len(possible)
 
 
 @pytest.mark.parametrize(("offset", "pace"), list(enumerate(PACES)))
