@@ -1,6 +1,7 @@
 """The whole suite against the second TDS: every fault, every quirk, and seeded mixes on varied profiles.
 
 python benchmarks/outsider.py faults [--record] [NAME]...
+python benchmarks/outsider.py explored [NAME]...
 python benchmarks/outsider.py quirks [NAME]...
 python benchmarks/outsider.py mixes [--seed N] [--count N]
 
@@ -11,12 +12,15 @@ import argparse
 import json
 import sys
 from collections import Counter
-from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from explore_common import RememberedWalks
 
-from support.outsider import BENCH_LIMITS, FAULTS, KNOWN_MISSES, QUIRKS
+from support.exploring import explore
+from support.outsider import BENCH_LIMITS, FAULTS, KNOWN_MISSES, PROFILES, QUIRKS, OutsiderDevice
+from support.outsider.faults import FAULT_PROFILES
 from support.outsider.trial import HINTS, catch, having, hints, mix, trial_of
+from tds_conformance.exploration.explorer import share_out
+from tds_core.record import Verdict
 
 
 def faults(options):
@@ -35,6 +39,20 @@ def faults(options):
         HINTS.write_text(json.dumps(kept, indent=2) + "\n", encoding="utf-8")
     print(f"{len(names) - len(missed)} of {len(names)} faults caught")
     return missed <= KNOWN_MISSES.keys()
+
+
+def explored(options):
+    """What `explore` alone finds with its default budget. It has no target."""
+    names, guide, found = options.names or list(FAULTS), RememberedWalks(), 0
+    for fault in names:
+        profile = PROFILES[FAULT_PROFILES.get(fault, "plain")]
+        (tallies,) = share_out([profile], 20_000)
+        outcome, _ = explore(profile, OutsiderDevice(profile, fault), tallies, options.seed, guide)
+        failed = outcome is not None and outcome.verdict is Verdict.FAIL
+        found += failed
+        print(f"{fault}: {'found' if failed else 'MISSED'}", flush=True)
+    print(f"{found} of {len(names)} faults found")
+    return True
 
 
 def acquitted(label, outcomes, limited=False):
@@ -67,7 +85,7 @@ def mixes(options):
 
 
 def main():
-    sweeps = {"faults": faults, "quirks": quirks, "mixes": mixes}
+    sweeps = {"faults": faults, "explored": explored, "quirks": quirks, "mixes": mixes}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sweep", choices=sweeps)
     parser.add_argument("names", nargs="*")
