@@ -17,6 +17,7 @@ FIRST_WHEEL = "SD-2.1.2.1.1/a-wheel-enters-a-vacant-section@AC_A"
 SAMPLE = (
     FIRST_WHEEL,
     "SD-2.4.2/a-tdp-is-observed-without-a-pdi-connection/the-safe-connection-is-dropped@TDP_UNDIRECTED",
+    "counting/a-track-circuit-that-is-free-for-a-moment-ends-as-occupied/50@TC_PLAIN",
     "commands_and_fields/fc-c-is-rejected-during-the-inhibition-time-after-cancel@AC_A",
     "pdi_connection/another-version-is-refused-and-the-right-one-can-follow@REFERENCE",
     "safety/a-sweep-does-not-outlast-a-reset/fc-p-a/waiting-for-a-sweeping-train"

@@ -234,7 +234,9 @@ class _StreamJudge:
         finding = Finding(
             expected, actual, at, bears, entry=entry, step=expectation.step, setup=expectation.setup
         )
-        finding.after_gap = at >= self._play.next_cause(expectation.action) or self._play.touched_connection
+        play, cause = self._play, expectation.action
+        one_of_several = any(other.action == cause for other in self._expected if other is not expectation)
+        finding.after_gap = one_of_several or at >= play.next_cause(cause) or play.touched_connection
         return finding
 
     def _read(self, ruling: str, seen: str) -> None:
