@@ -19,6 +19,7 @@ from support.exploring import explore
 from support.outsider import BENCH_LIMITS, FAULTS, KNOWN_MISSES, PROFILES, QUIRKS, OutsiderDevice
 from support.outsider.faults import FAULT_PROFILES
 from support.outsider.trial import HINTS, catch, having, hints, mix, trial_of
+from tds_conformance.commands.explore import DEFAULT_STEPS
 from tds_conformance.exploration.explorer import share_out
 from tds_core.record import Verdict
 
@@ -46,7 +47,7 @@ def explored(options):
     names, guide, found = options.names or list(FAULTS), RememberedWalks(), 0
     for fault in names:
         profile = PROFILES[FAULT_PROFILES.get(fault, "plain")]
-        (tallies,) = share_out([profile], 20_000)
+        (tallies,) = share_out([profile], DEFAULT_STEPS)
         outcome, _ = explore(profile, OutsiderDevice(profile, fault), tallies, options.seed, guide)
         failed = outcome is not None and outcome.verdict is Verdict.FAIL
         found += failed

@@ -107,6 +107,10 @@ class Action:
     step: int = 0
     setup: bool = False
 
+    @property
+    def on_whole_device(self) -> bool:
+        return not self.element and self.op != EXPIRY
+
 
 @dataclass(slots=True)
 class Expectation:

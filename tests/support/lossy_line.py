@@ -1,10 +1,9 @@
 """The reference behind a simulated serial line, which loses what a test tells it to."""
 
-from dataclasses import replace
 from itertools import count
 
 from support.playing import edited_profile
-from tds_adapters.in_process import InProcessDevice
+from tds_conformance.forecast import AsIfReal
 from tds_reference import ReferenceDevice
 
 REAL = ('clock = "virtual"', 'clock = "real"')
@@ -15,7 +14,7 @@ SERIAL_TUNNEL = edited_profile(REAL, _SERIAL_BENCH)
 SERIAL_BENCH = edited_profile(REAL, _SERIAL_BENCH, ('link = "bench"', 'link = "tcp://127.0.0.1:5101"'))
 
 
-class LossyLine(InProcessDevice):
+class LossyLine(AsIfReal):
     """Claims the real clock. `loses(number, kind)` is asked for every message that could be lost
     without a sign: a "command" to the device, or an "sci" or "maintainer" message from it."""
 
@@ -24,9 +23,6 @@ class LossyLine(InProcessDevice):
         self._loses, self._numbers = loses, count()
         self._always_up, self._open = profile.sci.link.startswith("serial:"), False
         self._tunnelled = profile.sci.link == "bench"
-
-    def attach(self):
-        return replace(super().attach(), clock="real")
 
     def open_sci(self):
         if not (self._always_up and self._open):

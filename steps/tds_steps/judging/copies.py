@@ -4,7 +4,7 @@ from tds_core.telegrams import Ability, OccupancyStatus, TdpStatus
 from tds_steps import bearing
 from tds_steps.judging.findings import Copy, Entry, Finding
 from tds_steps.judging.play import Play
-from tds_steps.script import EXPIRY, Expectation
+from tds_steps.script import Expectation
 
 
 def _copy_of(entry: Entry) -> Copy | None:
@@ -29,7 +29,7 @@ def _cut_off(play: Play, expectation: Expectation, due: float) -> bool:
     later = zip(
         play.script.actions[expectation.action + 1 :], play.stamps[expectation.action + 1 :], strict=False
     )
-    return any(not action.element and action.op != EXPIRY and stamp.early <= due for action, stamp in later)
+    return any(action.on_whole_device and stamp.early <= due for action, stamp in later)
 
 
 def missing_copies(play: Play, owing: list[tuple[Entry, Expectation]]) -> list[Finding]:

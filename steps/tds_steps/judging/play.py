@@ -7,7 +7,7 @@ from tds_core.ports import Interval, Offer
 from tds_core.profile import Profile
 from tds_steps.judging.findings import Entry, Finding, Logged
 from tds_steps.schedule import first_expiry
-from tds_steps.script import EXPIRY, Expectation, Script, Timer
+from tds_steps.script import Expectation, Script, Timer
 
 
 def patience(expectation: Expectation, profile: Profile) -> int:
@@ -51,8 +51,7 @@ class Play:
     @property
     def touched_connection(self) -> bool:
         """So it may have sent a telegram that has no answer to show that it arrived."""
-        taken = self.script.actions[: len(self.stamps)]
-        return any(not action.element and action.op != EXPIRY for action in taken)
+        return any(action.on_whole_device for action in self.script.actions[: len(self.stamps)])
 
     def observable(self) -> list[Expectation]:
         hears_maintainer = "maintainer" in self.offer.events
