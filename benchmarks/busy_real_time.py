@@ -20,7 +20,8 @@ from pathlib import Path
 
 from tds_adapters.serving.server import serve
 from tds_core.profile import load_profile
-from tds_reference import Options, ReferenceDevice
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 PROFILE = Path(__file__).parents[1] / "examples" / "real-time.toml"
 SELECTION = (

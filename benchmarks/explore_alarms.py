@@ -14,18 +14,19 @@ from dataclasses import fields
 
 from explore_common import RememberedWalks
 
-from support import outsider
+from support import independent_tds
 from support.exploring import explore
-from support.outsider.profiles import random_profile
-from support.outsider.quirks import random_quirks
-from tds_conformance.exploration.expedition import BUNDLED
+from support.independent_tds.permitted_variants import random_variants
+from support.independent_tds.profiles import random_profile
+from tds_conformance.exploration.exploration_run import BUNDLED
 from tds_conformance.exploration.explorer import share_out
 from tds_conformance.exploration.finding import feature_text
 from tds_conformance.suite import bundled_profile
 from tds_core.ports import Simulation
 from tds_core.profile import Profile
 from tds_core.record import Verdict
-from tds_reference import LEGAL_VARIANTS, Options, ReferenceDevice
+from tds_model.options import PERMITTED_VARIANTS, Options
+from tds_reference import ReferenceDevice
 
 MIXES = 6
 DEVICES_TO_A_SEED = 12
@@ -40,17 +41,17 @@ def mixed_readings(rng: random.Random) -> Options:
 def devices(rng: random.Random) -> Iterator[tuple[str, Profile, Simulation]]:
     """Every variant and quirk alone on the profile with all commands, and mixes of them on every profile."""
     full, *_ = bundled = [bundled_profile(name) for name in BUNDLED]
-    for name, options in LEGAL_VARIANTS.items():
+    for name, options in PERMITTED_VARIANTS.items():
         yield name, full, ReferenceDevice(full, options)
     for profile in bundled:
         for options in [Options(), *(mixed_readings(rng) for _ in range(MIXES))]:
             yield str(options), profile, ReferenceDevice(profile, options)
-    plain = outsider.PROFILES["plain"]
-    for quirk in outsider.QUIRKS:
-        yield quirk, plain, outsider.OutsiderDevice(plain, None, [quirk])
-    for profile in [*outsider.PROFILES.values(), *(random_profile(rng) for _ in range(3))]:
-        for quirks in (random_quirks(rng) for _ in range(MIXES)):
-            yield " ".join(quirks), profile, outsider.OutsiderDevice(profile, None, quirks)
+    plain = independent_tds.PROFILES["plain"]
+    for variant_name in independent_tds.PERMITTED_VARIANTS:
+        yield variant_name, plain, independent_tds.IndependentTds(plain, None, [variant_name])
+    for profile in [*independent_tds.PROFILES.values(), *(random_profile(rng) for _ in range(3))]:
+        for variants in (random_variants(rng) for _ in range(MIXES)):
+            yield " ".join(variants), profile, independent_tds.IndependentTds(profile, None, variants)
 
 
 def main(wanted: int = 1_000_000, first_seed: int = 1) -> int:
@@ -69,7 +70,7 @@ def main(wanted: int = 1_000_000, first_seed: int = 1) -> int:
         doubts = [t.doubt for t in tallies if t.doubt and (t.stuck or t.doubt.verdict is Verdict.ERROR)]
         for alarm in [outcome] if outcome else doubts:
             # Such a bench rightly leaves some elements unexplored.
-            if alarm.verdict is not Verdict.INCONCLUSIVE or name not in outsider.BENCH_LIMITS:
+            if alarm.verdict is not Verdict.INCONCLUSIVE or name not in independent_tds.BENCH_LIMITS:
                 alarms += 1
                 text = feature_text(finding.walk, seed, alarm.reason, ()) if finding else alarm.reason
                 print(

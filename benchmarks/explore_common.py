@@ -19,7 +19,7 @@ class RememberedWalks:
         self._made: dict[object, Iterator[Walk]] = {}
 
     def __call__(self, start: Walk, seed: int) -> Iterator[Walk]:
-        key = (id(start.draft.profile), start.element.id, start.bench, start.lines, seed)
+        key = (id(start.builder.profile), start.element.id, start.bench, start.lines, seed)
         if key not in self._made:
             self._made[key] = tee(walks(start, seed))[0]
         return copy(self._made[key])

@@ -14,15 +14,16 @@ from statistics import median
 from explore_common import RememberedWalks
 
 from support.exploring import FALSE_VACANTS, explore
+from tds_conformance.adequacy.equivalents import kept_equivalents
+from tds_conformance.adequacy.mutants import Mutant, mutants
 from tds_conformance.commands.explore import DEFAULT_STEPS
-from tds_conformance.exploration.expedition import BUNDLED
+from tds_conformance.exploration.exploration_run import BUNDLED
 from tds_conformance.exploration.explorer import Finding, share_out
-from tds_conformance.proof.equivalents import kept_equivalents
-from tds_conformance.proof.mutants import Mutant, mutants
 from tds_conformance.suite import bundled_profile
 from tds_core.record import Verdict
-from tds_reference import Options, ReferenceDevice
-from tds_reference.wiring import kind_of
+from tds_model.inputs import kind_of
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 SHARE_WANTED, MOST_STEPS = 0.95, 10
 OPTIONS = Options(boot_ms=1500)  # as under `mutate`
@@ -42,7 +43,9 @@ def hunt(
     are passed over, and their share of the steps goes unused."""
     profiles, tables, steps = [bundled_profile(name) for name in BUNDLED], mutant.tables(), 0
     for profile, tallies in zip(profiles, share_out(profiles, DEFAULT_STEPS), strict=True):
-        tallies = [tally for tally in tallies if mutant.design in ("connection", kind_of(tally.element))]
+        tallies = [
+            tally for tally in tallies if mutant.element_model in ("connection", kind_of(tally.element))
+        ]
         device = ReferenceDevice(profile, OPTIONS, tables)
         outcome, finding = explore(profile, device, tallies, seed, guide, shrink)
         steps += sum(tally.steps for tally in tallies)

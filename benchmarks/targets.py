@@ -18,8 +18,8 @@ from statistics import median
 from tds_conformance.forecast import OTHER_LINKS, AsIfReal, lab_time
 from tds_conformance.suite import bundled_features, features_root, plan_suite
 from tds_core.profile import Profile, load_profile, parse_profile
+from tds_execution.runner import Runner
 from tds_reference import ReferenceDevice
-from tds_steps.execution.runner import Runner
 from tds_steps.planner import Planned
 from tds_steps.vocabulary import PHRASES
 
@@ -87,7 +87,7 @@ def sections(count: int, kinds: int) -> str:
 
 
 def playable(profile: Profile) -> list[Planned]:
-    return [item for item in plan_suite([profile], FOLDERS).selected() if not item.foregone()]
+    return [item for item in plan_suite([profile], FOLDERS).selected() if not item.outcome_without_device()]
 
 
 def default_run(rounds: int, scratch: Path) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tds_adapters.bearer_token import token_variable
 from tds_adapters.benches.calls import CalledBench
-from tds_adapters.benches.lines import Line, LineBench, WatchedRig
+from tds_adapters.benches.lines import BenchStream, LineBench, WatchedRig
 from tds_adapters.benches.person import STIMULI, AttendedDevice, NoRig, Terminal
 from tds_adapters.benches.polled import PolledRig
 from tds_adapters.inbox import Inbox
@@ -32,7 +32,7 @@ def open_device(profile: Profile, tap: "Tap | None" = None) -> Device:
     device: Device
     if bench.clock == "virtual":
         route = _route_to_bench(profile)
-        device = VirtualTimeDevice(LineBench(route) if isinstance(route, Line) else route)
+        device = VirtualTimeDevice(LineBench(route) if isinstance(route, BenchStream) else route)
     else:
         device = RealTimeDevice(_live_bench(profile), _sci_link(profile, tap), bench.reply_timeout_ms)
     by_hand = frozenset(bench.operator_ops) | (STIMULI if bench.link == "operator" else frozenset())
@@ -48,19 +48,23 @@ def _live_bench(profile: Profile) -> LiveBench:
     if profile.bench.link == "operator":
         return NoRig()
     route, tunnel = _route_to_bench(profile), profile.sci.link == "bench"
-    return WatchedRig(route, tunnel=tunnel) if isinstance(route, Line) else PolledRig(route, tunnel=tunnel)
+    return (
+        WatchedRig(route, tunnel=tunnel)
+        if isinstance(route, BenchStream)
+        else PolledRig(route, tunnel=tunnel)
+    )
 
 
-def _route_to_bench(profile: Profile) -> Line | CalledBench:
+def _route_to_bench(profile: Profile) -> BenchStream | CalledBench:
     bench, link = profile.bench, parse_link(profile.bench.link)
     timeout_s = bench.reply_timeout_ms / 1000
     match link.kind:
         case "tcp":
-            return Line(
+            return BenchStream(
                 f"at {link.text}", partial(TcpStream.connect, link.host, link.port, timeout_s), timeout_s
             )
         case "serial":
-            return Line(
+            return BenchStream(
                 f"on {link.name}",
                 partial(open_serial, link.name, link.baud, timeout_s),
                 timeout_s,
@@ -68,7 +72,7 @@ def _route_to_bench(profile: Profile) -> Line | CalledBench:
             )
         case "stdio":
             start = partial(ChildStream, bench.command, profile.folder, timeout_s)
-            return Line(f"command `{bench.command[0]}`", start, timeout_s)
+            return BenchStream(f"command `{bench.command[0]}`", start, timeout_s)
         case "plugin":
             from tds_adapters.benches.plugin import PluginCallee
 

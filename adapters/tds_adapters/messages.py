@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Interval, Message, Offer, Reply
+from tds_core.ports import Arrival, BenchCapabilities, Interval, Message, Reply
 from tds_core.text import printable
 
 PROTOCOL = 1
@@ -80,7 +80,7 @@ def read_arrival(heard: Heard, at: Interval) -> Arrival | None:
     return None
 
 
-def read_offer(hello: Reply, clock: Literal["real", "virtual"], *, tunnel: bool) -> Offer:
+def read_capabilities(hello: Reply, clock: Literal["real", "virtual"], *, tunnel: bool) -> BenchCapabilities:
     """The reply to `hello`, held against what the profile says of the bench."""
     if hello.error:
         raise LinkError(f"the bench refused `hello` for protocol {PROTOCOL}: {hello.error}")
@@ -95,7 +95,9 @@ def read_offer(hello: Reply, clock: Literal["real", "virtual"], *, tunnel: bool)
     if tunnel and (missing := sorted({"sci_open", "sci_send"} - ops)):
         raise LinkError(f'sci.link is "bench", but the bench does not offer {" and ".join(missing)}')
     implementation = hello.body.get("implementation")
-    return Offer(clock, ops, events, None if implementation is None else excerpt(implementation, 200))
+    return BenchCapabilities(
+        clock, ops, events, None if implementation is None else excerpt(implementation, 200)
+    )
 
 
 def tunnel_opened(reply: Reply) -> bool:

@@ -8,13 +8,13 @@ from tds_adapters.clock import now_ms
 from tds_adapters.inbox import Inbox
 from tds_adapters.sci.link import SciLink
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Interval, Offer, Reply
+from tds_core.ports import Arrival, BenchCapabilities, Interval, Reply
 
 
 class LiveBench(Protocol):
     """A bench that feeds its events into the inbox as they come."""
 
-    def attach(self, inbox: Inbox) -> Offer: ...
+    def attach(self, inbox: Inbox) -> BenchCapabilities: ...
 
     def detach(self) -> None: ...
 
@@ -38,17 +38,17 @@ class RealTimeDevice:
         self._inbox: Inbox | None = None
         self._sci: SciLink | None = None
 
-    def attach(self) -> Offer:
+    def attach(self) -> BenchCapabilities:
         self.detach()
         inbox = Inbox(self._patience_ms)
         try:
-            offer = self._bench.attach(inbox)
+            capabilities = self._bench.attach(inbox)
             self._sci = self._make_sci_link(inbox) if self._make_sci_link else None
         except BaseException:
             self.detach()
             raise
         self._inbox = inbox
-        return offer
+        return capabilities
 
     def detach(self) -> None:
         sci, self._sci, self._inbox = self._sci, None, None

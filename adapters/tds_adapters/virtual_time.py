@@ -7,13 +7,13 @@ from typing import Any, Protocol
 from tds_adapters import messages
 from tds_adapters.messages import Heard
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Interval, Message, Offer, Reply
+from tds_core.ports import Arrival, BenchCapabilities, Interval, Message, Reply
 
 _MAX_STANDSTILL = 1000
 _MAX_WAITING_BYTES = 8 << 20
 
 
-class Bench(Protocol):
+class AskedBench(Protocol):
     """A bench that is heard only when it is asked."""
 
     def open(self) -> None: ...
@@ -28,7 +28,7 @@ class Bench(Protocol):
 class VirtualTimeDevice:
     """A `Device` with the SCI tunnel, which holds the bench to the rules of the virtual clock."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: AskedBench) -> None:
         self._bench = bench
         self._next_id = 1
         self._now: int | None = None
@@ -36,7 +36,7 @@ class VirtualTimeDevice:
         self._waiting_bytes = 0
         self._standstill = 0
 
-    def attach(self) -> Offer:
+    def attach(self) -> BenchCapabilities:
         self.detach()
         try:
             self._bench.open()
@@ -45,16 +45,16 @@ class VirtualTimeDevice:
             self.detach()
             raise
 
-    def _greet(self) -> Offer:
+    def _greet(self) -> BenchCapabilities:
         *earlier, hello = self._exchange("hello", {"protocol": messages.PROTOCOL})
         assert not isinstance(hello, str)
-        offer = messages.read_offer(
+        capabilities = messages.read_capabilities(
             messages.read_reply("hello", hello, Interval(0, 0)), "virtual", tunnel=True
         )
         self._now, self._standstill = _reported_time("hello", hello), 0
         # Events from before the greeting belong to whoever had the bench last.
         self._keep([line for line in earlier if isinstance(line, str)], Interval(self._now, self._now))
-        return offer
+        return capabilities
 
     def detach(self) -> None:
         self._bench.close()

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.suite import Suite, Target
 from tds_conformance.wiring import reference
-from tds_core.ports import Message, Offer, Simulation
+from tds_core.ports import BenchCapabilities, Message, Simulation
 from tds_core.profile import Profile
 from tds_core.text import printable
-from tds_steps.execution.queue import CaseQueue
-from tds_steps.execution.runner import Runner
+from tds_execution.queue import CaseQueue
+from tds_execution.runner import Runner
+from tds_execution.schedule import ROOMY_VALUES
 from tds_steps.planner import Planned
-from tds_steps.schedule import ROOMY_VALUES
 
 OTHER_LINKS = ("diagnostics/", "rasta/")  # the rehearsal has neither
 
@@ -38,13 +38,13 @@ class _CountingRestarts:
 class AsIfReal(InProcessDevice):
     """The executor listens longer where time is free, so it must not know that it is."""
 
-    def attach(self) -> Offer:
+    def attach(self) -> BenchCapabilities:
         return replace(super().attach(), clock="real")
 
 
 def lab_time(profile: Profile, cases: list[Planned], *, at_once: bool = False) -> LabTime:
     """On the real clock, for a device that answers and boots at once."""
-    playable = [item for item in cases if not item.foregone()]
+    playable = [item for item in cases if not item.outcome_without_device()]
     apart = [item for item in playable if item.row.feature.startswith(OTHER_LINKS)]
     simulation = _CountingRestarts(reference(profile))
     device = AsIfReal(simulation)
@@ -77,7 +77,7 @@ def _time_text(suite: Suite, target: Target, at_once: bool) -> str:
 def forecast_text(suite: Suite, *, at_once: bool, brief: bool) -> str:
     cases = suite.selected()
     groups = {
-        "apply": [item for item in cases if not item.foregone()],
+        "apply": [item for item in cases if not item.outcome_without_device()],
         "apply but will be inconclusive": [item for item in cases if item.script and item.obstacle],
         "do not apply": [item for item in cases if not item.script],
     }
@@ -89,7 +89,7 @@ def forecast_text(suite: Suite, *, at_once: bool, brief: bool) -> str:
         lines.append(f"{len(group)} cases {title}")
         reasons = Counter(item.obstacle for item in group if item.obstacle)
         lines += [f"  {count:4}  {reason}" for reason, count in reasons.most_common()]
-    if any("timer values" in (item.obstacle or "") for item in cases):
+    if any(item.lacks_room for item in cases):
         lines.append(f"Every case has room with {ROOMY_VALUES}.")
     lines += [_time_text(suite, target, at_once) for target in suite.targets if suite.selected(target)]
     return "\n".join(map(printable, lines))

@@ -16,7 +16,7 @@ from tds_core.profile import Profile, load_profile
 from tds_core.record import DeviceClaim, RunStart
 from tds_steps.rows import digest
 
-_MUTATION_SCORE = Path(__file__).parent / "proof" / "score.json"
+_MUTATION_SCORE = Path(__file__).parent / "adequacy" / "score.json"
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from tds_core.errors import LinkError, UsageError
 from tds_core.profile import Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_core.text import printable
+from tds_execution.queue import CaseQueue
 from tds_reports.console import failure_text
 from tds_reports.store import Recorder
-from tds_steps.execution.queue import CaseQueue
 from tds_steps.planner import Planned
 
 _FAILURES_IN_FULL = 10
@@ -66,7 +66,7 @@ class Execution:
             earlier = self.recorder.run.outcomes.get(item.case.id)
             if earlier and earlier.verdict not in _UNFINISHED:
                 continue
-            if outcome := item.foregone():
+            if outcome := item.outcome_without_device():
                 self.recorder.add(outcome)
             else:
                 left.append(item)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tds_conformance.proof.tracing import narrow
+from tds_conformance.adequacy.tracing import narrow
 from tds_conformance.selection import select
 from tds_conformance.wiring import BUNDLED
 from tds_core.errors import UsageError

@@ -5,16 +5,16 @@ from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING
 
 from tds_adapters.connect import open_device
-from tds_adapters.diagnostics.feed import ReferenceDiagnostics
 from tds_adapters.in_process import InProcessDevice
 from tds_core.diagnostics import DiagnosticLink
 from tds_core.ports import Simulation
 from tds_core.profile import Profile
 from tds_core.record import DeviceSeen
-from tds_steps.diagnostics.agreement import after_case
-from tds_steps.diagnostics.observer import ObservedDevice, Observer
-from tds_steps.execution.attempt import Watcher
-from tds_steps.execution.runner import Runner
+from tds_execution.attempt import CaseObserver
+from tds_execution.diagnostics.agreement import after_case
+from tds_execution.diagnostics.observer import ObservedDevice, Observer
+from tds_execution.runner import Runner
+from tds_reference.diagnostics.values import ReferenceDiagnostics
 
 if TYPE_CHECKING:
     from tds_adapters.capture import FrameLog
@@ -55,12 +55,12 @@ def open_runner(
     device = (
         InProcessDevice(simulation) if simulation else open_device(profile, frames.add if frames else None)
     )
-    watchers: list[Watcher] = []
+    observers: list[CaseObserver] = []
     with ExitStack() as stack:
         if profile.diagnostics:
             link = stack.enter_context(closing(diagnostics or _diagnostic_link(profile, simulation)))
-            device, watchers = ObservedDevice(device, Observer(profile, link)), [after_case]
-        yield stack.enter_context(Runner(profile, device, watchers=watchers, on_seen=on_seen))
+            device, observers = ObservedDevice(device, Observer(profile, link)), [after_case]
+        yield stack.enter_context(Runner(profile, device, observers=observers, on_seen=on_seen))
 
 
 def _diagnostic_link(profile: Profile, simulation: Simulation | None) -> DiagnosticLink:

@@ -4,7 +4,7 @@ A node is named by text that does not depend on namespace indexes, such as `nsu=
 A lineage is the browse names of a type and of its supertypes, the type's own first.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -93,3 +93,12 @@ class DiagnosticLink(Protocol):
 
     def pause(self) -> float:
         """Give the server a moment of real time to catch up, and return how many ms that was worth."""
+
+
+class DiagnosticSource(DiagnosticLink, Protocol):
+    """The diagnostics of a simulated device, for a server to publish."""
+
+    on_change: Callable[[], object]
+
+    def changed_nodes(self) -> list[str]:
+        """The nodes whose values may differ since the last call."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, Literal, NamedTuple, Protocol
 
 Message = dict[str, Any]
@@ -16,7 +17,7 @@ class Interval(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Offer:
+class BenchCapabilities:
     """What a bench can do. `by_hand` names the operations of `ops` that a person carries out."""
 
     clock: Literal["real", "virtual"]
@@ -35,19 +36,27 @@ class Reply:
     body: Mapping[str, Any] = field(default_factory=dict)
 
 
+class Note(Enum):
+    """What a note of a link means, where that matters to a verdict."""
+
+    RUBBISH = auto()  # bytes on the SCI link were no telegram
+    LINK_DOWN = auto()  # the SCI link could not be opened
+    RETRANSMISSION = auto()  # the link had to send again, through no fault that the suite staged
+
+
 @dataclass(frozen=True, slots=True)
 class Arrival:
     """`at` runs from when the link was last seen empty to when this was read.
 
     `sci_closed` is the device's doing for certain. `sci_lost` is the end of a separate SCI link,
-    which may as well be a pulled cable. `note` is for the log, such as a boot banner; its body has
-    `rubbish` if bytes on the SCI link were no telegram.
+    which may as well be a pulled cable. `note` is for the log, such as a boot banner.
     """
 
     kind: Literal["sci", "sci_closed", "sci_lost", "maintainer", "note"]
     at: Interval
     telegram: bytes = b""
     body: Mapping[str, Any] = field(default_factory=dict)  # a maintainer event, or {"text": ...} for a note
+    note: Note | None = None
 
 
 class Device(Protocol):
@@ -57,7 +66,7 @@ class Device(Protocol):
     its protocol. Intervals are raw: the executor adds the profile's latencies.
     """
 
-    def attach(self) -> Offer:
+    def attach(self) -> BenchCapabilities:
         """Connect to the bench and greet it; called again to recover after a `LinkError`."""
 
     def detach(self) -> None:

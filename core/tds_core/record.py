@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any, Literal
 
 RECORD_FORMAT = 1
+GENERATED = "generated/"  # how the id of a generated case begins
 
 Phase = Literal["prepare", "set-up", "test", "clean-up"]
 Party = Literal["EIL", "TDS", "track", "maintainer", "bench"]
@@ -84,6 +85,11 @@ class Case:
     rulings: list[str]
     applies: bool = True
     selected: bool = True
+
+    @property
+    def generated(self) -> bool:
+        """It comes from the model. Its failure counts, but no claim needs it to have run."""
+        return self.id.startswith(GENERATED)
 
 
 @dataclass(slots=True)

@@ -29,6 +29,13 @@ class Occupancy(Code):
     SWEEPING_TRAIN_DETECTED = 6
 
 
+SWEEP_STATES = (
+    Occupancy.WAITING_FOR_SWEEPING_TRAIN,
+    Occupancy.SWEEPING_TRAIN_DETECTED,
+    Occupancy.WAITING_FOR_ACKNOWLEDGEMENT,
+)
+
+
 class Ability(Code):
     UNABLE = 1
     ABLE = 2

@@ -4,16 +4,16 @@ from collections.abc import Callable, Collection, Hashable
 from copy import copy
 from typing import Any, Self, TypeVar
 
-from tds_core.insight import EssentialState, Notice, Snapshot
+from tds_core.introspection import EssentialState, Notice, Snapshot
 from tds_core.ports import Message
 from tds_core.profile import AxleCounter, Profile, Tdp, TrackCircuit
 from tds_core.profile.elements import Source
-from tds_reference.engine import Change, Signal
-from tds_reference.evaluator import Evaluator, Tracer
-from tds_reference.machines import TABLES
-from tds_reference.options import Options
-from tds_reference.tables import Tables
-from tds_reference.wiring import COMMANDS
+from tds_model.engine import Change, Signal
+from tds_model.inputs import COMMANDS
+from tds_model.machines import TABLES
+from tds_model.options import Options
+from tds_model.tables import Tables
+from tds_reference.runtime import DeviceRuntime, Tracer
 
 _T = TypeVar("_T")
 _OWN_BEHAVIOUR = Options()
@@ -26,7 +26,7 @@ class _Refusal(Exception):
 
 
 class ReferenceDevice:
-    """Implements `Simulation` and `Insight`. It starts powered and booted, with no connection."""
+    """Implements `Simulation` and `Introspection`. It starts powered and booted, with no connection."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class ReferenceDevice:
         tracer: Tracer | None = None,
     ) -> None:
         self._profile, self._options = profile, options
-        self._tds = Evaluator(profile, options, tables, tracer)
+        self._tds = DeviceRuntime(profile, options, tables, tracer)
         self._tds.events.clear()
 
     def handle(self, request: Message) -> list[Message]:
@@ -51,10 +51,10 @@ class ReferenceDevice:
             reply = refusal.reply
         self._tds.run_due()
         events, self._tds.events = self._offered_events(), []
-        return [*events, {"id": request.get("id"), **reply, "now_ms": self._tds.agenda.now}]
+        return [*events, {"id": request.get("id"), **reply, "now_ms": self._tds.event_queue.now}]
 
     def next_deadline(self) -> int | None:
-        return self._tds.agenda.next_deadline()
+        return self._tds.event_queue.next_deadline()
 
     def watch(self, callback: Callable[[Notice], None]) -> None:
         self._tds.watchers.append(callback)
@@ -148,16 +148,16 @@ class ReferenceDevice:
         self._tds.command(section, command, source)
 
     def _advance(self, request: Message) -> None:
-        span_ms, agenda = _argument(request, "ms", int), self._tds.agenda
+        span_ms, event_queue = _argument(request, "ms", int), self._tds.event_queue
         if span_ms < 0:
             raise _Refusal("invalid", "ms must not be negative")
-        end = agenda.now + span_ms
-        while (deadline := agenda.next_deadline()) is not None and deadline <= end:
-            agenda.now = deadline
+        end = event_queue.now + span_ms
+        while (deadline := event_queue.next_deadline()) is not None and deadline <= end:
+            event_queue.now = deadline
             self._tds.run_due()
             if self._offered_events():
                 return
-        agenda.now = end
+        event_queue.now = end
 
     def _sci_open(self, request: Message) -> None:
         if not self._tds.running:

@@ -1,1 +1,1 @@
-"""What the Gherkin means: phrases, scripts, the executor and the judge."""
+"""Turns Gherkin into scripts, and does nothing else."""

@@ -1,16 +1,17 @@
 """Rows and profiles to cases: what applies where, known without a device."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tds_core.errors import UsageError
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
-from tds_core.record import Case, Outcome, Verdict
-from tds_steps.draft import Draft, PhraseError, reachable
+from tds_core.record import Case
+from tds_execution.planned_case import PlannedCase
+from tds_execution.schedule import Schedule
+from tds_execution.script import CannotTell, NotApplicable, Script, Unsuited
 from tds_steps.rows import Row
-from tds_steps.schedule import Schedule
-from tds_steps.script import CannotTell, NotApplicable, Script, Unsuited
-from tds_steps.vocabulary import understand
+from tds_steps.script_builder import PhraseError, ScriptBuilder
+from tds_steps.vocabulary import parse_step
 
 _KINDS: dict[type | None, str] = {
     AxleCounter: "axle counter section",
@@ -21,42 +22,39 @@ _ELEMENTS_TRIED = 8
 
 
 @dataclass(slots=True)
-class Planned:
-    case: Case
-    row: Row
-    script: Script | None  # None where it does not apply
-    obstacle: str | None = None  # why it does not apply, or is inconclusive before it starts
-    waits_ms: float = 0  # the time that the scenario itself demands
-    stand_ins: Sequence[Element] = ()  # elements on which it could run as well
+class Planned(PlannedCase):
+    """A case that comes from a scenario."""
 
-    def foregone(self) -> Outcome | None:
-        """The outcome, if it is known without a device."""
-        if self.script and not self.obstacle:
-            return None
-        verdict = Verdict.INCONCLUSIVE if self.script else Verdict.NOT_APPLICABLE
-        return Outcome(self.case.id, verdict, self.obstacle or "", self.case.element)
+    row: Row = field(kw_only=True)
+
+    def script_for(self, profile: Profile, element: Element | None) -> Script:
+        return compile_row(self.row, profile, element)[0]
 
 
 def compile_row(row: Row, profile: Profile, element: Element | None) -> tuple[Script, str | None, float]:
     """The script, what keeps it from being judged, and its duration. Raises NotApplicable."""
-    draft = Draft(profile, element, row.subject)
+    builder = ScriptBuilder(profile, element, row.subject)
     for index, step in enumerate(row.steps):
-        draft.step, draft.setup = index, step.setup and draft.setup
-        if not draft.setup:
-            draft.replay.append(step.text)
+        builder.step, builder.setup = index, step.setup and builder.setup
+        if not builder.setup:
+            builder.replay.append(step.text)
         try:
-            understand(step.text).apply(draft)
+            parse_step(step.text).apply(builder)
         except PhraseError as error:
             raise UsageError(f"{row.feature}:{step.line}: '{step.text}': {error}") from None
-    script = draft.finish()
+    script = builder.finish()
     script.alone |= "alone" in row.tags or len(script.elements) != 1
-    for action in script.actions:
-        if action.op == "wheel" and not reachable(profile, point := action.arguments["point"]):
-            return script, f"the bench has no 'wheel' operation at {point} (bench.points)", 0
+    if point := _unreached_point(script):
+        return script, f"the bench has no 'wheel' operation at {point} (bench.points)", 0
     try:
         return script, None, Schedule(script, profile).rehearse()
     except CannotTell as obstacle:
         return script, str(obstacle), 0
+
+
+def _unreached_point(script: Script) -> str | None:
+    points = (action.arguments["point"] for action in script.actions if action.op == "wheel")
+    return next((point for point in points if not script.profile.bench.reaches(point)), None)
 
 
 def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None = None) -> list[Planned]:
@@ -100,7 +98,7 @@ def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: s
             reason: str | None = f"the profile declares no {_KINDS.get(row.about, 'such element')}"
             if row.id in idle:
                 case.requirements, reason = idle[row.id].case.requirements, idle[row.id].obstacle
-            applying.append(Planned(case, row, None, reason))
+            applying.append(Planned(case, None, reason, row=row))
     return applying
 
 
@@ -112,7 +110,7 @@ def configurations(profile: Profile) -> list[list[Element]]:
 
 
 def _best_wired_first(profile: Profile, group: list[Element]) -> list[Element]:
-    wired = {e.id: sum(reachable(profile, point) for point in e.point_ids) for e in group}
+    wired = {e.id: sum(profile.bench.reaches(point) for point in e.point_ids) for e in group}
     best = max(wired.values())
     return [element for element in group if wired[element.id] == best]
 
@@ -129,10 +127,11 @@ def _place(row: Row, profile: Profile, name: str, candidates: Sequence[Element])
                 continue
             break
         case = _case(row, name, profile.sci.tds, element, script)
-        return Planned(case, row, script, obstacle, waits_ms, candidates)
+        lacks_room = obstacle is not None and _unreached_point(script) is None
+        return Planned(case, script, obstacle, waits_ms, candidates, lacks_room, row=row)
     case = _case(row, name, profile.sci.tds, None, None)
     case.requirements = sorted(row.subject | refused.unclaimed)
-    return Planned(case, row, None, str(refused))
+    return Planned(case, None, str(refused), row=row)
 
 
 def _case(row: Row, name: str, device: str, element: Element | None, script: Script | None) -> Case:

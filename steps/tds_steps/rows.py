@@ -16,9 +16,9 @@ import tds_steps.phrases  # noqa: F401 - registers them
 from tds_core import catalogue
 from tds_core.errors import UsageError
 from tds_core.user_files import read_text
-from tds_steps.draft import PhraseError
 from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
-from tds_steps.vocabulary import understand
+from tds_steps.script_builder import PhraseError
+from tds_steps.vocabulary import parse_step
 
 FEATURE_LIMIT_BYTES = 1_000_000
 _KEYWORD_RULE = "keywords begin with a capital, and Feature, Scenario and Examples end in a colon"
@@ -131,7 +131,7 @@ def _refuse_lost_lines(name: str, nodes: list[Any]) -> None:
 
 def _is_phrase(text: str) -> bool:
     try:
-        return bool(understand(text))
+        return bool(parse_step(text))
     except PhraseError:
         return False
 
@@ -223,7 +223,7 @@ def _about(name: str, steps: tuple[RowStep, ...]) -> type | None:
     about = None
     for step in steps:
         try:
-            kind = understand(step.text).about
+            kind = parse_step(step.text).about
         except PhraseError as error:
             raise UsageError(f"{name}:{step.line}: {error}") from None
         if kind and about and kind is not about:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
 
-from tds_steps.draft import Draft, PhraseError
+from tds_steps.script_builder import PhraseError, ScriptBuilder
 
 Function = TypeVar("Function", bound=Callable[..., None])
 _TOKEN = re.compile(r"<[^>]+>|\([^()]*\|[^()]*\)|\[|\]|[^<(\[\]]+|.")
@@ -33,18 +33,18 @@ class Phrase:
 
 
 @dataclass(frozen=True)
-class Step:
+class ParsedStep:
     """A step's text, understood."""
 
     phrase: Phrase
-    arguments: tuple["str | Step | None", ...]
+    arguments: tuple["str | ParsedStep | None", ...]
 
-    def apply(self, draft: Draft) -> None:
-        self.phrase.function(draft, *self.arguments)
+    def apply(self, builder: ScriptBuilder) -> None:
+        self.phrase.function(builder, *self.arguments)
 
     @property
     def about(self) -> type | None:
-        inner = (argument.about for argument in self.arguments if isinstance(argument, Step))
+        inner = (argument.about for argument in self.arguments if isinstance(argument, ParsedStep))
         return self.phrase.about or next(inner, None)
 
 
@@ -83,7 +83,7 @@ def _compiled(wording: str) -> tuple[re.Pattern[str], list[str]]:
 
 
 @cache
-def understand(text: str) -> Step:
+def parse_step(text: str) -> ParsedStep:
     """Raises PhraseError, with the nearest phrase, for a text that is none."""
     text = " ".join(text.split()).removesuffix(".")
     inner_error: PhraseError | None = None
@@ -92,13 +92,13 @@ def understand(text: str) -> Step:
         if match := pattern.fullmatch(text):
             try:
                 arguments = [
-                    understand(value) if name == "step" else _as_listed(name, value)
+                    parse_step(value) if name == "step" else _as_listed(name, value)
                     for name, value in zip(names, match.groups(), strict=True)
                 ]
             except PhraseError as error:
                 inner_error = error
                 continue
-            return Step(candidate, tuple(arguments))
+            return ParsedStep(candidate, tuple(arguments))
     raise inner_error or PhraseError(f"there is no phrase '{text}'; the nearest is '{_nearest(text)}'")
 
 
@@ -131,7 +131,7 @@ def _nearest(text: str) -> str:
     return max(forms, key=lambda form: (form.lower().startswith(text.lower()), likeness(form)))
 
 
-def say(draft: Draft, *texts: str) -> None:
+def apply_steps(builder: ScriptBuilder, *texts: str) -> None:
     """Lets a phrase be made of others."""
     for text in texts:
-        understand(text).apply(draft)
+        parse_step(text).apply(builder)

@@ -41,13 +41,13 @@ def test_a_state_that_the_protocol_does_not_have(state, clock):
 
 @both_clocks
 def test_what_the_protocol_allows_is_skipped(clock):
-    def untidy(request):
+    def unsettled(request):
         yield b"U-Boot \xff\x1b[2J\r\n\r\n[1]\n{cut\n"
         yield line(**request) + line(event="weather", id=request["id"]) + ok({"id": request["id"] - 1})
         yield b"\0" + line(event="sci", hex="20aB", colour=float("nan")).replace(b"\n", b"\r\n")
         yield from (bytes([byte]) for byte in ok(request, mark="this one"))
 
-    with listening_bench(untidy, clock) as link, attached(lab_profile(link=link, clock=clock)) as device:
+    with listening_bench(unsettled, clock) as link, attached(lab_profile(link=link, clock=clock)) as device:
         assert device.request("wheel", {}).body["mark"] == "this one"
         arrivals = device.wait(0)
     assert [arrival.body.get("text") or arrival.telegram for arrival in arrivals] == [

@@ -48,10 +48,10 @@ def test_a_session_from_greeting_to_power_cut(tmp_path, bench, sci, clock):
         serving(settings, **ends) as profile,
         unattached(profile) as device,
     ):
-        offer = device.attach()
-        assert (offer.clock, offer.implementation) == (clock, "reference")
-        assert ("advance" in offer.ops) == (clock == "virtual")
-        assert ("sci_send" in offer.ops) == ("sci" in offer.events) == (sci == "bench")
+        capabilities = device.attach()
+        assert (capabilities.clock, capabilities.implementation) == (clock, "reference")
+        assert ("advance" in capabilities.ops) == (clock == "virtual")
+        assert ("sci_send" in capabilities.ops) == ("sci" in capabilities.events) == (sci == "bench")
         establish(device)
 
         stimulus = device.request("track_circuit", {"section": "TC1", "occupied": True})

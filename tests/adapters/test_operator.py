@@ -75,8 +75,8 @@ def test_an_input_that_has_ended(keyboard):
 def test_a_rig_leaves_single_operations_to_the_person(keyboard, clock):
     settings = lab_settings(operator_ops=["state"], clock=clock)
     with serving(settings) as profile, unattached(profile) as device:
-        offer = device.attach()
-        assert offer.by_hand == {"state"} < offer.ops
+        capabilities = device.attach()
+        assert capabilities.by_hand == {"state"} < capabilities.ops
         assert ask(device, keyboard, [b"\n", b"2\n"], "state", {})[0].body == {"state": "BOOTING"}
         reply, shown = ask(device, keyboard, [], "wheel", WHEEL)
         assert (reply.error, shown) == (None, "")

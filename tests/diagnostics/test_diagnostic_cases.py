@@ -9,17 +9,17 @@ import pytest
 from support.diagnostic_servers import OddDiagnostics, example, example_settings
 from support.serving import PROGRAM, write_profile
 from tds_adapters.diagnostics.client import OpcUaLink
-from tds_adapters.diagnostics.feed import ReferenceDiagnostics
 from tds_adapters.diagnostics.server import publish
-from tds_conformance.diagnostic_faults import FaultyDiagnostics, faults
-from tds_conformance.diagnostic_mutants import diagnostic_results, try_fault
+from tds_conformance.adequacy.diagnostic_faults import FaultyDiagnostics, faults
+from tds_conformance.adequacy.diagnostic_mutants import diagnostic_results, try_fault
 from tds_conformance.suite import bundled_features
 from tds_conformance.wiring import open_runner
 from tds_core.catalogue import sdi
 from tds_core.errors import LinkError
-from tds_core.insight import Restarted
+from tds_core.introspection import Restarted
+from tds_execution.queue import CaseQueue
 from tds_reference import ReferenceDevice
-from tds_steps.execution.queue import CaseQueue
+from tds_reference.diagnostics.values import ReferenceDiagnostics
 from tds_steps.planner import plan
 
 BEHAVIOUR = ("behaviour/", "events/", "agreement/")

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from support.diagnostic_servers import OddDiagnostics, example, findings, with_verdict
-from tds_adapters.diagnostics.feed import ReferenceDiagnostics
-from tds_conformance.diagnostic_faults import FaultyDiagnostics, faults
+from tds_conformance.adequacy.diagnostic_faults import FaultyDiagnostics, faults
 from tds_core.catalogue import sdi
 from tds_core.diagnostics import Value
 from tds_reference import ReferenceDevice
+from tds_reference.diagnostics.values import ReferenceDiagnostics
 
 PROFILE = example()
 SURVEY = ReferenceDiagnostics(PROFILE, ReferenceDevice(PROFILE)).connect()

@@ -12,9 +12,10 @@ from support.diagnostic_servers import example, findings, with_verdict
 from support.serving import free_link
 from tds_adapters.diagnostics import services
 from tds_adapters.diagnostics.client import OpcUaLink
-from tds_adapters.diagnostics.server import serve_diagnostics
+from tds_adapters.diagnostics.server import publish
 from tds_core.errors import LinkError, UsageError
 from tds_reference import ReferenceDevice
+from tds_reference.diagnostics.values import ReferenceDiagnostics
 
 SECURED = {
     "security_policy": "Basic256Sha256",
@@ -29,7 +30,7 @@ LEVEL = "nsu=urn:tds-conformance:reference;s=Element/TVPS_1/fillingLevel"
 @contextmanager
 def served(profile):
     reference = ReferenceDevice(profile)
-    with serve_diagnostics(profile, reference):
+    with publish(profile, ReferenceDiagnostics(profile, reference)):
         yield profile, reference
 
 

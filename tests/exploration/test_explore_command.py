@@ -6,8 +6,9 @@ from contextlib import contextmanager
 
 from support.exploring import FALSE_VACANTS
 from support.serving import free_link, lab_settings, serving, started, write_profile
-from tds_conformance.proof.mutants import mutants
-from tds_reference import TABLES, ReferenceDevice
+from tds_conformance.adequacy.mutants import mutants
+from tds_model.machines import TABLES
+from tds_reference import ReferenceDevice
 
 
 @contextmanager

@@ -5,22 +5,24 @@ from itertools import islice
 
 import pytest
 
-from support import outsider
+from support import independent_tds
 from support.exploring import FALSE_VACANTS, explore
-from support.outsider.quirks import random_quirks
+from support.independent_tds.permitted_variants import random_variants
 from tds_adapters.in_process import InProcessDevice
-from tds_conformance.exploration.expedition import BUNDLED
+from tds_conformance.adequacy.mutants import mutants
+from tds_conformance.exploration.exploration_run import BUNDLED
 from tds_conformance.exploration.explorer import MOST_UNJUDGED_IN_A_ROW, Tally, share_out
 from tds_conformance.exploration.finding import feature_text
 from tds_conformance.exploration.guide import walks
 from tds_conformance.exploration.moves import MOVES, WAIT
 from tds_conformance.exploration.walk import Bench, Walk
-from tds_conformance.proof.mutants import mutants
 from tds_conformance.suite import bundled_profile, plan_suite
 from tds_core.record import Verdict
-from tds_reference import TABLES, Options, ReferenceDevice
-from tds_steps.execution.runner import Runner
-from tds_steps.vocabulary import understand
+from tds_execution.runner import Runner
+from tds_model.machines import TABLES
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
+from tds_steps.vocabulary import parse_step
 
 PROFILE = bundled_profile()
 BUNDLED_PROFILES = [bundled_profile(name) for name in BUNDLED]
@@ -58,7 +60,7 @@ def replayed(text, profile, tables=TABLES):
 
 def test_every_move_is_an_ordinary_phrase():
     for move in {move for moves in MOVES.values() for move in moves} - {WAIT}:
-        assert all(understand(text) for text in (move.text, move.then) if text)
+        assert all(parse_step(text) for text in (move.text, move.then) if text)
 
 
 @pytest.mark.parametrize(
@@ -115,9 +117,9 @@ def correct_devices():
     )
     for profile in BUNDLED_PROFILES:
         yield pytest.param(profile, lambda p: ReferenceDevice(p, slow), id=profile.sci.tds)
-    for name, profile in outsider.PROFILES.items():
-        quirks = random_quirks(random.Random(name))
-        yield pytest.param(profile, lambda p, q=quirks: outsider.OutsiderDevice(p, None, q), id=name)
+    for name, profile in independent_tds.PROFILES.items():
+        variants = random_variants(random.Random(name))
+        yield pytest.param(profile, lambda p, q=variants: independent_tds.IndependentTds(p, None, q), id=name)
 
 
 @pytest.mark.parametrize(("profile", "make"), list(correct_devices()))
@@ -131,16 +133,16 @@ def test_a_correct_device_raises_no_alarm(profile, make):
     "limit", ["no_maintainer_events", "power_unsupported", "undefined_pattern_unsupported"]
 )
 def test_only_what_the_bench_can_do_is_asked_of_it(limit):
-    profile = outsider.PROFILES["plain"]
+    profile = independent_tds.PROFILES["plain"]
     tally = Tally(profile.elements["TVPS_A"], 500)
-    assert explore(profile, outsider.OutsiderDevice(profile, None, [limit]), [tally]) == (None, None)
+    assert explore(profile, independent_tds.IndependentTds(profile, None, [limit]), [tally]) == (None, None)
     assert (tally.steps, tally.unjudged) == (500, 0)
 
 
 def test_a_device_that_reports_slowly_is_not_asked_again_to_connect_inside_a_timer():
-    profile = outsider.PROFILES["plain"]
+    profile = independent_tds.PROFILES["plain"]
     tally = Tally(profile.elements["TDP_DIR"], 1000)
-    assert explore(profile, outsider.OutsiderDevice(profile, None, ["very_slow_report"]), [tally]) == (
+    assert explore(profile, independent_tds.IndependentTds(profile, None, ["very_slow_report"]), [tally]) == (
         None,
         None,
     )

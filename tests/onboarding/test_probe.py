@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from tds_conformance.probing import probe
+from tds_adapters.probing import probe
 from tds_core.profile import load_profile
 
 TDP = 'point = "DP1"\ndirection = true\ndelay_ms = 0\nundefined_pattern_delay_ms = 0'

@@ -8,11 +8,12 @@ import pytest
 from support import rasta
 from support.diagnostic_servers import example_settings
 from support.serving import free_link, serving, wired
-from tds_adapters.diagnostics.server import serve_diagnostics
+from tds_adapters.diagnostics.server import publish
+from tds_adapters.probing import probe
 from tds_adapters.serving.server import serve
-from tds_conformance.probing import probe
 from tds_core.profile import Profile
 from tds_reference import ReferenceDevice
+from tds_reference.diagnostics.values import ReferenceDiagnostics
 
 needs_ptys = pytest.mark.skipif(not hasattr(os, "openpty"), reason="this system has no ptys")
 
@@ -49,7 +50,7 @@ def test_diagnostics_of_another_version_are_explained(capsys):
     settings["diagnostics"]["version"] = "4.0"
     reference = ReferenceDevice(served)
     with ExitStack() as running:
-        running.enter_context(serve_diagnostics(served, reference))
+        running.enter_context(publish(served, ReferenceDiagnostics(served, reference)))
         running.enter_context(serve(served, reference))
         assert [probe(profile, wait_ms=5000) for profile in (served, Profile.model_validate(settings))] == [
             0,

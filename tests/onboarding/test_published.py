@@ -7,7 +7,7 @@ from jsonschema import Draft202012Validator
 
 from support.checkout import ROOT
 from support.generated_docs import DOCS, pages
-from support.outsider import PROFILES, OutsiderDevice
+from support.independent_tds import PROFILES, IndependentTds
 from tds_core.profile import AxleCounter, Profile, Tdp, TrackCircuit
 from tds_core.profile.connections import Bench, Sci
 from tds_core.profile.model import Product
@@ -52,7 +52,7 @@ def test_the_profile_schema_tells_right_from_wrong(old, new, is_valid):
 
 def test_the_bench_schema_accepts_a_real_conversation():
     profile = PROFILES["plain"]
-    device, section, schema = OutsiderDevice(profile), profile.axle_counter[0], validator("bench")
+    device, section, schema = IndependentTds(profile), profile.axle_counter[0], validator("bench")
     requests = [
         {"op": "hello", "protocol": 1},
         {"op": "advance", "ms": profile.product.boot_ms},

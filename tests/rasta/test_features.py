@@ -59,7 +59,7 @@ def test_no_case_bears_on_another_document_or_applies_without_rasta():
     cases = [planned.case for planned in plan(ROWS, load_profile(EXAMPLES / "rasta-udp.toml"))]
     assert {key.split("-")[0] for case in cases for key in case.requirements} == {"RaSTA"}
     elsewhere = plan(ROWS, load_profile(EXAMPLES / "real-time.toml"))
-    assert {planned.foregone().verdict for planned in elsewhere} == {"not-applicable"}
+    assert {planned.outcome_without_device().verdict for planned in elsewhere} == {"not-applicable"}
 
 
 def test_the_reference_passes_and_a_dead_channel_changes_no_verdict():

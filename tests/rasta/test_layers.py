@@ -42,13 +42,13 @@ def losing(*doomed):
     """Lose the first frame of each of these (side, kind) on both channels."""
     left = list(doomed)
 
-    def fate(side, frame):
+    def result(side, frame):
         if (side, kind_of(frame)) not in left:
             return (1, 1)
         left.remove((side, kind_of(frame)))
         return ()
 
-    return fate
+    return result
 
 
 @pytest.mark.parametrize("client", ["interlocking", "tds"])
@@ -70,7 +70,7 @@ def test_every_pair_of_codes(check, safety):
 
 def test_silence_ends_the_connection_tmax_after_the_last_echo():
     network = Network(RASTA).run(1000)
-    network.fate = lambda side, frame: () if side == "tds" else (1,)
+    network.result = lambda side, frame: () if side == "tds" else (1,)
     echoed = decoded(network.sent["tds"][-1][1]).cts
     network.run(5000)
     assert ends(network, "interlocking") == [Disconnected(Reason.TIMEOUT, by_peer=False, was_up=True)]
@@ -78,14 +78,14 @@ def test_silence_ends_the_connection_tmax_after_the_last_echo():
 
 
 def test_an_unanswered_request_is_not_repeated():
-    network = Network(RASTA, fate=lambda side, frame: ()).run(5000)
+    network = Network(RASTA, result=lambda side, frame: ()).run(5000)
     assert kinds(network, "interlocking") == ["ConnReq", "DiscReq"]
 
 
 def test_flow_control_keeps_within_the_window_of_the_peer():
     network = Network(RASTA).run(400)
     before = len(network.sent["interlocking"])
-    network.fate = lambda side, frame: (50,)
+    network.result = lambda side, frame: (50,)
     messages = [bytes([number]) for number in range(100)]
     for message in messages:
         network.eil.safety.send(message, network.now)
@@ -99,7 +99,7 @@ def test_flow_control_keeps_within_the_window_of_the_peer():
     [[], [("tds", Kind.RetrReq)], [("interlocking", Kind.RetrResp)], [("interlocking", Kind.RetrData)]],
 )
 def test_a_loss_on_both_channels_is_mended(also):
-    network = Network(RASTA, fate=losing(("interlocking", Kind.Data), *also)).run(10)
+    network = Network(RASTA, result=losing(("interlocking", Kind.Data), *also)).run(10)
     for message in (b"a", b"b", b"c"):
         network.eil.safety.send(message, network.now)
     assert network.run(5000).received("tds") == [b"a", b"b", b"c"]
@@ -109,7 +109,7 @@ def test_a_loss_on_both_channels_is_mended(also):
 
 
 def test_a_peer_that_never_takes_a_telegram_is_given_up():
-    network = Network(RASTA, fate=lambda _, frame: () if b"poison" in frame else (1,)).run(10)
+    network = Network(RASTA, result=lambda _, frame: () if b"poison" in frame else (1,)).run(10)
     network.eil.safety.send(b"poison", network.now)
     assert ends(network.run(60_000), "interlocking")[0].reason in (4, 7)
 
@@ -122,7 +122,7 @@ def test_bad_channels_lose_and_double_nothing_across_a_wrap_around(first_sn, now
         return chance.choices([(), (1, 2), (chance.uniform(2, 20),), (1,)], [5, 5, 5, 85])[0]
 
     network = Network(RASTA, first_sn, now).run(10)
-    network.fate = lambda side, frame: channel() + channel()
+    network.result = lambda side, frame: channel() + channel()
     messages = [number.to_bytes(4) for number in range(1500)]
     for message in messages:
         for end in network.ends.values():

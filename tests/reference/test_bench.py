@@ -5,9 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.reference_rig import Rig, profile
-from tds_core import insight
+from tds_core import introspection
 from tds_core import telegrams as t
-from tds_reference import LEGAL_VARIANTS, Options, ReferenceDevice
+from tds_model.options import PERMITTED_VARIANTS, Options
+from tds_reference import ReferenceDevice
 
 OPS = ReferenceDevice(profile()).handle({"id": 1, "op": "hello", "protocol": 1})[0]["ops"]
 KEYS = [
@@ -45,7 +46,7 @@ REQUESTS = st.fixed_dictionaries(
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
-@given(st.sampled_from(list(LEGAL_VARIANTS.values())), st.lists(REQUESTS, max_size=30))
+@given(st.sampled_from(list(PERMITTED_VARIANTS.values())), st.lists(REQUESTS, max_size=30))
 def test_any_request_gets_one_reply(options, requests):
     device, now = ReferenceDevice(profile(), options), 0
     for number, request in enumerate(requests):
@@ -165,10 +166,10 @@ def test_diagnostics_see_the_inside_while_the_connection_is_down():
     rig.request(op="sci_close")
     rig.device.watch(notices.append)
     rig.play("out Visual")
-    assert [notice for notice in notices if not isinstance(notice, insight.ElementChanged)] == [
-        insight.WheelSeen("P1", "against"),
-        insight.SweepFailed("AC", "FC-P", t.SweepFailure.INCORRECT_COUNT),
-        insight.CommandHandled("AC", "visual-sweep", "maintainer", rejected=True, filling_level=-1),
+    assert [notice for notice in notices if not isinstance(notice, introspection.ElementChanged)] == [
+        introspection.WheelSeen("P1", "against"),
+        introspection.SweepFailed("AC", "FC-P", t.SweepFailure.INCORRECT_COUNT),
+        introspection.CommandHandled("AC", "visual-sweep", "maintainer", rejected=True, filling_level=-1),
     ]
     snapshot = rig.device.snapshot("AC")
     assert (snapshot.count, snapshot.status.occupancy) == (-1, t.Occupancy.DISTURBED)

@@ -4,7 +4,7 @@ import pytest
 
 from support.reference_rig import Rig, profile
 from tds_core import telegrams as t
-from tds_reference import Options
+from tds_model.options import Options
 
 VARIANT_A = ('variant = "B"', 'variant = "A"')
 

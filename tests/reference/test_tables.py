@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from tds_core import catalogue
-from tds_reference import TABLES
-from tds_reference.terms import After, Moment, On, When
+from tds_model.machines import TABLES
+from tds_model.terms import After, Moment, On, When
 
 SPECIFICATION = Path(__file__).parents[3] / "shared" / "spec" / "state-machines.md"
 ROWS = {row.id: row for _, row in TABLES.rows()}

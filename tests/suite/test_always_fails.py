@@ -9,7 +9,8 @@ from tds_conformance.suite import bundled_profile
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
 from tds_core.errors import LinkError
-from tds_reference import Options, ReferenceDevice
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 PROFILE = bundled_profile()
 

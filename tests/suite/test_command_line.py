@@ -14,7 +14,8 @@ from tds_adapters.serving.server import serve
 from tds_conformance.suite import bundled_profile, plan_suite, read_own_features
 from tds_core.errors import UsageError
 from tds_core.profile import load_profile
-from tds_reference import Options, ReferenceDevice
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 NATIONAL_RULE = """\
 Feature: National rules

@@ -18,7 +18,8 @@ from support.playing import (
 from tds_conformance.suite import bundled_profile
 from tds_core.catalogue import diagrams
 from tds_core.profile import parse_profile
-from tds_reference import LEGAL_VARIANTS, ReferenceDevice
+from tds_model.options import PERMITTED_VARIANTS
+from tds_reference import ReferenceDevice
 
 PROFILES = ("reference.toml", "line.toml", "ranges.toml")
 
@@ -29,12 +30,12 @@ def test_each_diagram_has_at_least_the_cases_that_it_spans():
     assert {sd: counted[sd] for sd, diagram in diagrams().items() if counted[sd] < diagram.cases} == {}
 
 
-@pytest.mark.parametrize("variant", LEGAL_VARIANTS)
+@pytest.mark.parametrize("variant", PERMITTED_VARIANTS)
 def test_a_legal_variant_passes_every_case(variant):
     # Shared points, which only the second profile has, matter to the variants that are slow.
     for name in PROFILES[:: 2 if variant.startswith("OP-") else 1]:
         profile = bundled_profile(name)
-        outcomes = play(profile, bundled_cases(name), ReferenceDevice(profile, LEGAL_VARIANTS[variant]))
+        outcomes = play(profile, bundled_cases(name), ReferenceDevice(profile, PERMITTED_VARIANTS[variant]))
         assert not_passed(outcomes) == {}
         assert len(outcomes) == len(bundled_cases(name))
 

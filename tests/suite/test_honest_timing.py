@@ -7,8 +7,9 @@ import pytest
 from support.playing import cases_for, edited_profile
 from tds_adapters.in_process import InProcessDevice
 from tds_core.ports import Interval
-from tds_reference import Options, ReferenceDevice
-from tds_steps.execution.runner import Runner
+from tds_execution.runner import Runner
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 PROFILE = edited_profile(('clock = "virtual"', 'clock = "real"'))  # so bench.latency_ms is 20
 FIRST_WHEEL = "SD-2.1.2.1.1/a-wheel-enters-a-vacant-section@AC_A"

@@ -11,9 +11,10 @@ from tds_conformance.suite import bundled_profile
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
 from tds_core.profile import parse_profile
-from tds_reference import TABLES, ReferenceDevice
-from tds_steps.execution.queue import CaseQueue
-from tds_steps.execution.runner import Runner
+from tds_execution.queue import CaseQueue
+from tds_execution.runner import Runner
+from tds_model.machines import TABLES
+from tds_reference import ReferenceDevice
 
 BROKEN = {"sound": None, "no wheel restarts I": 6068, "no early wheel": 6484, "no rejection of FC-C": 6894}
 

@@ -8,9 +8,9 @@ from support.lossy_line import SERIAL_BENCH, SERIAL_SCI, SERIAL_TUNNEL, TCP_SCI,
 from support.playing import Tampered, cases_for
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
+from tds_execution.queue import CaseQueue
+from tds_execution.runner import Runner
 from tds_reference import ReferenceDevice
-from tds_steps.execution.queue import CaseQueue
-from tds_steps.execution.runner import Runner
 
 FIRST_WHEEL = "SD-2.1.2.1.1/a-wheel-enters-a-vacant-section@AC_A"
 # One for each way in which a loss can show: as a missing, a wrong or an unexpected message, or a restart.

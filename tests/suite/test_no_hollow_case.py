@@ -8,7 +8,8 @@ from support.playing import Tampered, bundled_cases, cases_for, not_passed, play
 from tds_conformance.suite import bundled_profile
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
-from tds_reference import TABLES, ReferenceDevice
+from tds_model.machines import TABLES
+from tds_reference import ReferenceDevice
 
 SHARDS = 8
 ENDS_OF_A_LONG_CASE = 6  # the cases that repeat one cycle are tampered with at both ends

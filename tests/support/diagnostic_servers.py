@@ -6,12 +6,12 @@ from pathlib import Path
 
 from support.checkout import EXAMPLES
 from support.serving import free_link
-from tds_adapters.diagnostics.feed import ReferenceDiagnostics
 from tds_core.catalogue import sdi
 from tds_core.diagnostics import EULYNX_NAMESPACE, Instance, ObjectType, Survey
 from tds_core.profile import Profile
-from tds_steps.diagnostics.layout import Layout
-from tds_steps.diagnostics.model_checks import judge_row
+from tds_core.server_layout import ServerLayout
+from tds_execution.diagnostics.model_checks import judge_row
+from tds_reference.diagnostics.values import ReferenceDiagnostics
 
 VENDOR = "http://vendor.example/tds/"
 
@@ -28,7 +28,7 @@ def example(version="4.2", folder=Path(), **diagnostics):
 
 
 def findings(profile, survey):
-    layout = Layout(profile, survey)
+    layout = ServerLayout(profile, survey)
     return {number: judge_row(layout, row) for number, row in layout.model.rows.items()}
 
 

@@ -4,7 +4,7 @@ from tds_adapters.in_process import InProcessDevice
 from tds_conformance.exploration.explorer import Explorer, bench_of, opening
 from tds_conformance.exploration.guide import walks
 from tds_core.record import Verdict
-from tds_steps.execution.runner import Runner
+from tds_execution.runner import Runner
 
 # The mutants that undo the repair of each ruling, and so follow the letter of the state machines.
 FALSE_VACANTS = {

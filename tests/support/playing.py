@@ -9,9 +9,10 @@ from support.checkout import ROOT, VENDOR_PROFILE
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.suite import bundled_profile, plan_suite
 from tds_core.profile import load_profile, parse_profile
-from tds_reference import Options, ReferenceDevice
-from tds_steps.execution.queue import CaseQueue
-from tds_steps.execution.runner import Runner
+from tds_execution.queue import CaseQueue
+from tds_execution.runner import Runner
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 OTHER_LINKS = ("diagnostics/", "rasta/")
 

@@ -63,8 +63,8 @@ def certificates(folder, **options):
 class Network:
     """`fate(side, frame)` gives the delay of each copy of a frame that arrives."""
 
-    def __init__(self, rasta, first_sn=1000, now=0.0, fate=lambda side, frame: (1, 1)):
-        self.now, self.fate = now, fate
+    def __init__(self, rasta, first_sn=1000, now=0.0, result=lambda side, frame: (1, 1)):
+        self.now, self.result = now, result
         self.ends = {side: Endpoint(rasta, side, first_sn, now) for side in ("interlocking", "tds")}
         self.eil, self.tds = self.ends.values()
         self.events = {side: [] for side in self.ends}
@@ -94,7 +94,7 @@ class Network:
             for frame in end.take_frames():
                 self.sent[side].append((self.now, frame))
                 target = self.tds if end is self.eil else self.eil
-                for delay in self.fate(side, frame):
+                for delay in self.result(side, frame):
                     heapq.heappush(self._under_way, (self.now + delay, next(self._order), target, frame))
 
 
@@ -182,9 +182,9 @@ class Relay:
                         mouth.sendto(datagram, target)
 
     def _treat(self, mouth, datagram):
-        fate = self._random.choices([*self.done, None], [*[self._share] * 3, 1 - 3 * self._share])[0]
-        if fate:
-            self.done[fate] += 1
-        if fate == "reordered":
+        result = self._random.choices([*self.done, None], [*[self._share] * 3, 1 - 3 * self._share])[0]
+        if result:
+            self.done[result] += 1
+        if result == "reordered":
             self._held[mouth] = [datagram]
-        return [datagram] * {None: 1, "repeated": 2}.get(fate, 0)
+        return [datagram] * {None: 1, "repeated": 2}.get(result, 0)

@@ -3,7 +3,8 @@
 from tds_core import codec
 from tds_core import telegrams as t
 from tds_core.profile import parse_profile
-from tds_reference import Options, ReferenceDevice
+from tds_model.options import Options
+from tds_reference import ReferenceDevice
 
 PROFILE_TEXT = """
 format = 1

@@ -20,7 +20,7 @@ _MAX_BYTES_BEFORE_REPLY = 4 << 20
 
 
 @dataclass(frozen=True)
-class Line:
+class BenchStream:
     """How to reach a bench. One that is `lossy` may miss the greeting: many boards restart when opened."""
 
     name: str
@@ -77,7 +77,7 @@ class Line:
 class LineBench:
     """Reads only while it awaits a reply, which is all that the virtual clock needs."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: BenchStream) -> None:
         self._line = line
         self._stream: Stream | None = None
         self._reader = json_lines.LineReader()
@@ -118,7 +118,7 @@ class LineBench:
 class WatchedRig(Rig):
     """On the real clock events come at any time, so a thread reads all the while."""
 
-    def __init__(self, line: Line, *, tunnel: bool) -> None:
+    def __init__(self, line: BenchStream, *, tunnel: bool) -> None:
         super().__init__(tunnel=tunnel)
         self._line = line
         self._stream: Stream | None = None

@@ -12,7 +12,7 @@ from tds_adapters.inbox import Inbox
 from tds_adapters.messages import STATES
 from tds_adapters.streams.pipes import StandardStreams
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Device, Interval, Offer, Reply
+from tds_core.ports import Arrival, BenchCapabilities, Device, Interval, Reply
 from tds_core.profile.connections import ByHand
 from tds_core.text import printable
 
@@ -96,8 +96,8 @@ class Terminal:
 class NoRig:
     """The bench of a device at which a person does everything."""
 
-    def attach(self, inbox: Inbox) -> Offer:
-        return Offer("real", frozenset(), frozenset())
+    def attach(self, inbox: Inbox) -> BenchCapabilities:
+        return BenchCapabilities("real", frozenset(), frozenset())
 
     def detach(self) -> None:
         """There is nothing to release."""
@@ -112,9 +112,9 @@ class AttendedDevice:
     def __init__(self, device: Device, by_hand: frozenset[str], terminal: Terminal) -> None:
         self._device, self._by_hand, self._terminal = device, by_hand, terminal
 
-    def attach(self) -> Offer:
-        offer = self._device.attach()
-        return replace(offer, ops=offer.ops | self._by_hand, by_hand=self._by_hand)
+    def attach(self) -> BenchCapabilities:
+        capabilities = self._device.attach()
+        return replace(capabilities, ops=capabilities.ops | self._by_hand, by_hand=self._by_hand)
 
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply:
         if op not in self._by_hand:

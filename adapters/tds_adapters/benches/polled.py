@@ -6,28 +6,28 @@ from tds_adapters import messages
 from tds_adapters.benches.rig import Rig
 from tds_adapters.clock import now_ms
 from tds_adapters.inbox import LOOK_EVERY_S, Inbox
-from tds_adapters.virtual_time import Bench
+from tds_adapters.virtual_time import AskedBench
 from tds_core.errors import LinkError
-from tds_core.ports import Interval, Message, Offer
+from tds_core.ports import BenchCapabilities, Interval, Message
 
 
 class PolledRig(Rig):
-    def __init__(self, bench: Bench, *, tunnel: bool) -> None:
+    def __init__(self, bench: AskedBench, *, tunnel: bool) -> None:
         super().__init__(tunnel=tunnel)
         self._bench = bench
         self._turn = threading.Lock()
         self._stopping = threading.Event()
         self._poller: threading.Thread | None = None
 
-    def attach(self, inbox: Inbox) -> Offer:
-        offer = super().attach(inbox)
-        if self._tunnel or "maintainer" in offer.events:
+    def attach(self, inbox: Inbox) -> BenchCapabilities:
+        capabilities = super().attach(inbox)
+        if self._tunnel or "maintainer" in capabilities.events:
             self._stopping.clear()
             self._poller = threading.Thread(target=self._poll, name="bench poller", daemon=True)
             self._poller.start()
         else:
             self._feed.close()
-        return offer
+        return capabilities
 
     def detach(self) -> None:
         self._stopping.set()

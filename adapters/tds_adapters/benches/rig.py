@@ -8,7 +8,7 @@ from typing import Any
 from tds_adapters import messages
 from tds_adapters.inbox import Inbox
 from tds_adapters.messages import Heard
-from tds_core.ports import Interval, Message, Offer, Reply
+from tds_core.ports import BenchCapabilities, Interval, Message, Reply
 
 
 class Rig(ABC):
@@ -17,11 +17,11 @@ class Rig(ABC):
         self._ids = itertools.count(1)
         self._greeted = False
 
-    def attach(self, inbox: Inbox) -> Offer:
+    def attach(self, inbox: Inbox) -> BenchCapabilities:
         self._inbox, self._feed, self._greeted = inbox, inbox.feed("the bench"), False
         self._open()
         hello = self.request("hello", {"protocol": messages.PROTOCOL})
-        return messages.read_offer(hello, "real", tunnel=self._tunnel)
+        return messages.read_capabilities(hello, "real", tunnel=self._tunnel)
 
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply:
         reply, at = self._ask({"id": next(self._ids), "op": op, **arguments})

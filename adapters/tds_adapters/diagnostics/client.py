@@ -146,7 +146,7 @@ class OpcUaLink:
             (f"{each.SecurityPolicyUri.rpartition('#')[2]} {each.SecurityMode.name.rstrip('_')}", each)
             for each in endpoints
         ]
-        chains = [each.ServerCertificate or b"" for offer, each in offers if offer == wanted]
+        chains = [each.ServerCertificate or b"" for capabilities, each in offers if capabilities == wanted]
         if not chains:
             raise LinkError(f"the server offers {', '.join(sorted(dict(offers)))}, but not {wanted}")
         if not any(chain.startswith(self._trusted) for chain in chains):

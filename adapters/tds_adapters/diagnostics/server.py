@@ -1,4 +1,4 @@
-"""The reference's diagnostics as an OPC UA server."""
+"""A simulated device's diagnostics as an OPC UA server."""
 
 import asyncio
 import hmac
@@ -12,11 +12,9 @@ from asyncua.crypto.permission_rules import User, UserRole
 from tds_adapters.diagnostics.address_space import AddressSpace
 from tds_adapters.diagnostics.background import Background
 from tds_adapters.diagnostics.credentials import Credentials
-from tds_adapters.diagnostics.feed import ReferenceDiagnostics
 from tds_adapters.diagnostics.reverse import keep_dialling
-from tds_core.diagnostics import Value
+from tds_core.diagnostics import DiagnosticSource, Value
 from tds_core.errors import LinkError
-from tds_core.insight import Insight
 from tds_core.profile import Profile
 from tds_core.profile.diagnostics import endpoint
 from tds_core.text import printable
@@ -25,14 +23,8 @@ LONGEST_START_S = 300
 
 
 @contextmanager
-def serve_diagnostics(profile: Profile, reference: Insight) -> Iterator[None]:
-    """Accepts connections inside the block. Enter it before another thread drives the reference."""
-    with publish(profile, ReferenceDiagnostics(profile, reference)):
-        yield
-
-
-@contextmanager
-def publish(profile: Profile, source: ReferenceDiagnostics) -> Iterator[None]:
+def publish(profile: Profile, source: DiagnosticSource) -> Iterator[None]:
+    """Accepts connections inside the block. Enter it before another thread drives the device."""
     background = Background("OPC UA server")
     publisher = _Publisher(profile, source)
     try:
@@ -60,7 +52,7 @@ class _Gate:
 
 
 class _Publisher:
-    def __init__(self, profile: Profile, source: ReferenceDiagnostics) -> None:
+    def __init__(self, profile: Profile, source: DiagnosticSource) -> None:
         assert profile.diagnostics is not None
         self._settings, self._source = profile.diagnostics, source
         self._credentials = Credentials(profile.diagnostics, profile.folder)

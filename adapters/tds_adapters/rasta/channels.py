@@ -29,7 +29,7 @@ def cannot_bind(own: Address, error: OSError) -> LinkError:
     return LinkError(f"sci.rasta.channels: cannot use {own.text} on this machine: {error.strerror}")
 
 
-class Channel:
+class TransportChannel:
     """The defaults suit a channel without connections."""
 
     def __init__(self, own: Address, peer: Address) -> None:
@@ -68,7 +68,7 @@ class Channel:
         raise NotImplementedError
 
 
-class UdpChannel(Channel):
+class UdpChannel(TransportChannel):
     """Takes datagrams from any source, as some stacks do not send from the port they listen on."""
 
     def __init__(self, own: Address, peer: Address) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from tds_adapters.rasta.events import Event
 from tds_adapters.rasta.pdu import BadPdu, Pdu, decode_frame, decode_pdu, encode_frame, encode_pdu
 from tds_adapters.rasta.redundancy import Redundancy
-from tds_adapters.rasta.safety import Safety, State
+from tds_adapters.rasta.safety import ConnectionState, Safety
 from tds_core.profile.rasta import Rasta, Side
 
 
@@ -23,7 +23,7 @@ class Endpoint:
     @property
     def has_gap(self) -> bool:
         """Something that the peer has sent is known to be still missing."""
-        mending = self.safety.state in (State.RETR_REQ, State.RETR_RUN)
+        mending = self.safety.state in (ConnectionState.RETR_REQ, ConnectionState.RETR_RUN)
         return mending or (self.safety.is_up and bool(self.redundancy.deferred))
 
     def receive(self, frame: bytes, now: float) -> None:

@@ -36,6 +36,7 @@ class Disconnected:
 @dataclass(frozen=True, slots=True)
 class Remark:
     text: str
+    retransmission: bool = False
 
 
 Event = Connected | Received | Disconnected | Remark

@@ -12,7 +12,7 @@ from tds_adapters.rasta.station import Station
 from tds_adapters.rasta.streams import SET_UP_LIMIT_MS
 from tds_adapters.rasta.transport import Tap, settings_of
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Interval, Reply
+from tds_core.ports import Arrival, Interval, Note, Reply
 from tds_core.profile import Profile
 
 _NAME = "the RaSTA link"
@@ -114,8 +114,8 @@ class RastaLink:
                 at = self._feed.stamp()
                 early = at.early if missed_since is None else min(at.early, missed_since)
                 self._feed.add(Arrival("sci", Interval(early, at.late), message))
-            case Remark(text):
-                self._add("note", text)
+            case Remark(text, retransmission):
+                self._add("note", text, retransmission=retransmission)
             case Disconnected(was_up=True):
                 self._station.wanted = False
                 self._stale_until = now_ms() + self._settings.tmax_ms
@@ -134,11 +134,15 @@ class RastaLink:
     def broke(self, error: Exception) -> None:
         (self._feed or self._inbox.feed(_NAME)).fail(f"{_NAME} broke: {error!r}")
 
-    def _add(self, kind: Literal["note", "sci_closed", "sci_lost"], text: str) -> None:
+    def _add(
+        self, kind: Literal["note", "sci_closed", "sci_lost"], text: str, *, retransmission: bool = False
+    ) -> None:
         if self._feed:
-            # The judge excuses a delay after a "RaSTA:" retransmission, which a test of it must not be.
-            label = "RaSTA, disturbed on purpose" if self._station and self._station.interference else "RaSTA"
-            self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"{label}: {text}"}))
+            # The judge excuses a delay after a retransmission, but not after one that a case has staged.
+            staged = self._station and self._station.interference
+            label = "RaSTA, disturbed on purpose" if staged else "RaSTA"
+            note = Note.RETRANSMISSION if retransmission and not staged else None
+            self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"{label}: {text}"}, note=note))
 
     def _end_feed(self) -> None:
         if self._feed:

@@ -30,7 +30,7 @@ MOST_FRUITLESS_ROUNDS = 20  # a peer that cannot take a PDU asks for it again wi
 _TIMED = (Kind.HB, Kind.Data, Kind.RetrData)
 
 
-class State(Enum):
+class ConnectionState(Enum):
     CLOSED = auto()
     DOWN = auto()  # a server that waits for ConnReq
     START = auto()
@@ -69,14 +69,14 @@ class Safety:
         self._fruitless_rounds = 0
         self._unconfirmed: deque[tuple[int, bytes | None]] = deque()  # with its message, if it has one
         self._waiting: deque[bytes] = deque()
-        self.state = State.DOWN
+        self.state = ConnectionState.DOWN
         if self._is_client:
-            self.state = State.START
+            self.state = ConnectionState.START
             self._send_greeting(Kind.ConnReq)
 
     @property
     def is_up(self) -> bool:
-        return self.state in (State.UP, State.RETR_REQ, State.RETR_RUN)
+        return self.state in (ConnectionState.UP, ConnectionState.RETR_REQ, ConnectionState.RETR_RUN)
 
     def send(self, message: bytes, now: float) -> None:
         """The message is lost unless the connection is up."""
@@ -100,15 +100,15 @@ class Safety:
 
     def close(self, now: float) -> None:
         self._now = now
-        if self.state is State.DOWN:
-            self.state = State.CLOSED
-        elif self.state is not State.CLOSED:
+        if self.state is ConnectionState.DOWN:
+            self.state = ConnectionState.CLOSED
+        elif self.state is not ConnectionState.CLOSED:
             self._close(Reason.USER_REQUEST)
 
     def deadline(self) -> float | None:
-        if self.state in (State.CLOSED, State.DOWN):
+        if self.state in (ConnectionState.CLOSED, ConnectionState.DOWN):
             return None
-        if self.state is State.START and self._is_client:
+        if self.state is ConnectionState.START and self._is_client:
             return self._timeout()
         return min(self._timeout(), self._last_sent + self._settings.th_ms)
 
@@ -128,11 +128,11 @@ class Safety:
             return "wrong identifier"
         if pdu.kind is Kind.ConnReq:
             belongs = pdu.cs == 0
-        elif self.state is State.DOWN:
+        elif self.state is ConnectionState.DOWN:
             belongs = False
         elif pdu.kind is Kind.ConnResp:
             belongs = ahead(self.next_sn, pdu.cs) == 1
-        elif pdu.kind is Kind.DiscReq and self.state is State.START and pdu.cs == 0:
+        elif pdu.kind is Kind.DiscReq and self.state is ConnectionState.START and pdu.cs == 0:
             belongs = True  # a peer that refuses, or gives up, may have accepted nothing yet
         else:
             belongs = ahead(pdu.cs, self._confirmed_sn) < ahead(self.next_sn, self._confirmed_sn)
@@ -140,7 +140,7 @@ class Safety:
 
     def receive(self, pdu: Pdu, now: float) -> None:
         self._now = now
-        if self.state is State.CLOSED or self.objection(pdu) or not self._in_range(pdu):
+        if self.state is ConnectionState.CLOSED or self.objection(pdu) or not self._in_range(pdu):
             return
         if pdu.kind is Kind.DiscReq:
             self._closed(DISCONNECTION_BODY.unpack(pdu.body)[1], by_peer=True)
@@ -156,7 +156,7 @@ class Safety:
                 self._send(Kind.HB)
 
     def _in_range(self, pdu: Pdu) -> bool:
-        unnumbered = self.state is State.START and self._is_client
+        unnumbered = self.state is ConnectionState.START and self._is_client
         if unnumbered or pdu.kind in (Kind.ConnReq, Kind.ConnResp, Kind.RetrResp):
             return True
         if ahead(pdu.sn, self._expected_sn) > 10 * self._settings.nsendmax:
@@ -168,10 +168,10 @@ class Safety:
         return True
 
     def _receive_in_set_up(self, pdu: Pdu) -> None:
-        if self.state is State.DOWN:
+        if self.state is ConnectionState.DOWN:
             self._echoed_ts = int(self._now)
             if self._accept_greeting(pdu):
-                self.state = State.START
+                self.state = ConnectionState.START
                 self._send_greeting(Kind.ConnResp)
         elif self._is_client and pdu.kind is Kind.ConnResp:
             if self._accept_greeting(pdu):
@@ -187,27 +187,27 @@ class Safety:
     def _receive_when_up(self, pdu: Pdu) -> None:
         in_sequence = pdu.sn == self._expected_sn
         match pdu.kind, self.state:
-            case Kind.RetrReq, State.UP | State.RETR_REQ if in_sequence:
+            case Kind.RetrReq, ConnectionState.UP | ConnectionState.RETR_REQ if in_sequence:
                 self._accept(pdu)
                 self._resend()
             case Kind.RetrReq, _ if not in_sequence:
                 self._take_confirmation(pdu.cs)
                 self._resend()
-                if self.state in (State.UP, State.RETR_RUN):
+                if self.state in (ConnectionState.UP, ConnectionState.RETR_RUN):
                     self._ask_for_retransmission()
-            case Kind.RetrResp, State.RETR_REQ:
+            case Kind.RetrResp, ConnectionState.RETR_REQ:
                 self._accept(pdu)
-                self.state = State.RETR_RUN
-            case Kind.HB | Kind.Data | Kind.RetrData, State.RETR_REQ:
+                self.state = ConnectionState.RETR_RUN
+            case Kind.HB | Kind.Data | Kind.RetrData, ConnectionState.RETR_REQ:
                 # The peer is past our request, so the request or its answer was lost too. The standard
                 # lets the connection time out here; asking again is safe, as no answer is under way.
                 if ahead(pdu.cs, self._request_sn) < MODULUS // 2:
                     self._ask_for_retransmission()
-            case (Kind.HB | Kind.Data, _) | (Kind.RetrData, State.RETR_RUN):
+            case (Kind.HB | Kind.Data, _) | (Kind.RetrData, ConnectionState.RETR_RUN):
                 if not in_sequence:
                     self._ask_for_retransmission()
                 elif self._accept_timed(pdu) and pdu.kind is not Kind.RetrData:
-                    self.state = State.UP
+                    self.state = ConnectionState.UP
             case _:
                 self._close(Reason.UNEXPECTED_MESSAGE)
 
@@ -252,9 +252,9 @@ class Safety:
             self._fruitless_rounds = 0
 
     def _ask_for_retransmission(self) -> None:
-        self._tell(Remark("a PDU of the peer is missing: asked for a retransmission"))
+        self._tell(Remark("a PDU of the peer is missing: asked for a retransmission", retransmission=True))
         self._request_sn = self.next_sn
-        self.state = State.RETR_REQ
+        self.state = ConnectionState.RETR_REQ
         self._send(Kind.RetrReq)
 
     def _resend(self) -> None:
@@ -263,7 +263,12 @@ class Safety:
         if self._fruitless_rounds > MOST_FRUITLESS_ROUNDS:
             self._close(Reason.RETRANSMISSION_IMPOSSIBLE)
             return
-        self._tell(Remark(f"the peer asked for a retransmission: sent {len(messages)} telegram(s) again"))
+        self._tell(
+            Remark(
+                f"the peer asked for a retransmission: sent {len(messages)} telegram(s) again",
+                retransmission=True,
+            )
+        )
         self._unconfirmed.clear()
         self._send(Kind.RetrResp)
         for message in messages:
@@ -290,7 +295,7 @@ class Safety:
         return self._echoed_ts + self._settings.tmax_ms + 1
 
     def _come_up(self) -> None:
-        self.state = State.UP
+        self.state = ConnectionState.UP
         self._tell(Connected())
 
     def _close(self, reason: Reason) -> None:
@@ -299,5 +304,5 @@ class Safety:
 
     def _closed(self, reason: int, *, by_peer: bool) -> None:
         was_up = self.is_up
-        self.state = State.CLOSED
+        self.state = ConnectionState.CLOSED
         self._tell(Disconnected(reason, by_peer, was_up))

@@ -13,7 +13,7 @@ from tds_adapters.inbox import LOOK_EVERY_S
 from tds_adapters.rasta.endpoint import Endpoint
 from tds_adapters.rasta.events import Disconnected, Event
 from tds_adapters.rasta.interference import Interference
-from tds_adapters.rasta.safety import State
+from tds_adapters.rasta.safety import ConnectionState
 from tds_adapters.rasta.transport import Tap, Transport
 from tds_core.ports import Interval
 from tds_core.profile.rasta import Rasta, Side
@@ -187,7 +187,7 @@ class Station:
 
     def _flush(self) -> None:
         endpoint = self.endpoint
-        if not endpoint or endpoint.safety.state is State.DOWN:
+        if not endpoint or endpoint.safety.state is ConnectionState.DOWN:
             return
         self._admitted = self._admitted or (self.wanted and self._user.admit())
         if not self._admitted:

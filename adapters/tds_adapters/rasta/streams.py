@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from tds_adapters.rasta.channels import BATCH, Address, Channel, cannot_bind
+from tds_adapters.rasta.channels import BATCH, Address, TransportChannel, cannot_bind
 from tds_adapters.rasta.pdu import FRAME_HEADER, PDU_HEADER
 from tds_adapters.rasta.tls import refusal
 from tds_core.profile.rasta import Side
@@ -109,7 +109,7 @@ class _Stream:
         self._unread = data[start:]
 
 
-class _StreamChannel(Channel):
+class _StreamChannel(TransportChannel):
     def __init__(self, own: Address, peer: Address, side: Side, secure: Secure | None) -> None:
         super().__init__(own, peer)
         self._side: Side = side

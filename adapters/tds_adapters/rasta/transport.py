@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import zip_longest
 
-from tds_adapters.rasta.channels import Channel, UdpChannel, resolve
+from tds_adapters.rasta.channels import TransportChannel, UdpChannel, resolve
 from tds_adapters.rasta.streams import Acceptor, Dialler, Secure
 from tds_adapters.rasta.tls import make_context
 from tds_core.errors import LinkError, UsageError
@@ -27,7 +27,7 @@ def settings_of(profile: Profile) -> Rasta:
 class Transport:
     def __init__(self, settings: Rasta, side: Side, tap: Tap | None = None) -> None:
         self._tap = tap
-        self.channels: list[Channel] = []
+        self.channels: list[TransportChannel] = []
         self.cut: set[int] = set()  # channels that pass nothing either way, counted from 0
         self.heard_at: dict[int, float] = {}  # when each channel last brought a frame
         is_client = side == settings.client
@@ -105,7 +105,7 @@ class Transport:
         for channel in self.channels:
             channel.release()
 
-    def _show(self, frame: bytes, channel: Channel, *, sent: bool) -> None:
+    def _show(self, frame: bytes, channel: TransportChannel, *, sent: bool) -> None:
         if self._tap:
             own, peer = channel.own.raw[:2], channel.peer.raw[:2]
             self._tap(frame, *((own, peer) if sent else (peer, own)))

@@ -10,7 +10,7 @@ from tds_adapters.streams import Stream, cause
 from tds_adapters.streams.tcp import TcpStream
 from tds_adapters.streams.watcher import Watcher
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival
+from tds_core.ports import Arrival, Note
 
 _NAME = "the SCI link"
 _CONNECT_TIMEOUT_S = 2.0
@@ -59,7 +59,7 @@ class _Connection:
             self._feed.add(
                 Arrival("sci", at, piece)
                 if isinstance(piece, bytes)
-                else Arrival("note", at, body={"text": piece, "rubbish": True})
+                else Arrival("note", at, body={"text": piece}, note=Note.RUBBISH)
             )
 
 
@@ -81,7 +81,9 @@ class _PlainLink:
     def _refused(self, feed: Feed, why: str) -> bool:
         """Log why the device counts as down, but not again at every try."""
         if why != self._last_refusal:
-            feed.add(Arrival("note", feed.stamp(), body={"text": f"{_NAME} is down: {why}"}))
+            feed.add(
+                Arrival("note", feed.stamp(), body={"text": f"{_NAME} is down: {why}"}, note=Note.LINK_DOWN)
+            )
         self._last_refusal = why
         feed.close()
         return False

@@ -17,8 +17,8 @@ def command(
     """Print how many passing cases take each transition, and how many would notice each machine's loss."""
     from itertools import groupby
 
-    from tds_conformance.proof.coverage import matrix, traces_text
-    from tds_conformance.proof.tracing import MACHINES, TRACES, read_traces
+    from tds_conformance.adequacy.coverage import matrix, traces_text
+    from tds_conformance.adequacy.tracing import MACHINES, TRACES, read_traces
     from tds_core.errors import UsageError
     from tds_core.user_files import did_you_mean, quoted
 

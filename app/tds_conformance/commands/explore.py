@@ -30,24 +30,24 @@ def command(
     described = load_profile(profile) if profile else None
 
     from tds_adapters.capture import FrameLog, write_capture
-    from tds_conformance.exploration.expedition import Expedition
+    from tds_conformance.exploration.exploration_run import ExplorationRun
     from tds_reports.bundle import write_bundle
     from tds_reports.console import summary_text
     from tds_reports.folder import CAPTURE
 
-    expedition = Expedition(described, secrets.randbelow(10**6) if seed is None else seed, steps, out)
-    if earlier := expedition.recorder.earlier:
+    exploration = ExplorationRun(described, secrets.randbelow(10**6) if seed is None else seed, steps, out)
+    if earlier := exploration.recorder.earlier:
         typer.echo(f"The earlier run in {out} was moved to {earlier}", err=True)
-    typer.echo(f"Exploring with --seed {expedition.seed}", err=True)
+    typer.echo(f"Exploring with --seed {exploration.seed}", err=True)
     capture = out / CAPTURE
     with FrameLog(capture) as frames:
-        run = expedition.run(frames)
+        run = exploration.run(frames)
     write_capture(run, capture)
     summary = write_bundle(run, out)
     typer.echo(
-        f"{summary_text(summary)}\nSteps passed: {expedition.steps:,}\nEvidence: {out / 'report.html'}"
+        f"{summary_text(summary)}\nSteps passed: {exploration.steps:,}\nEvidence: {out / 'report.html'}"
     )
-    if expedition.feature:
-        words = [*(["--profile", str(profile)] if profile else []), "--features", str(expedition.feature)]
+    if exploration.feature:
+        words = [*(["--profile", str(profile)] if profile else []), "--features", str(exploration.feature)]
         typer.echo(f"Replay:   tds-conformance run {shlex.join(words)}")
     raise typer.Exit(summary.exit_code)

@@ -26,11 +26,11 @@ def command(
     from rich.console import Console
     from rich.progress import track
 
-    from tds_conformance.diagnostic_mutants import diagnostic_results
-    from tds_conformance.proof.equivalents import kept_equivalents, search_equivalents
-    from tds_conformance.proof.mutants import mutants
-    from tds_conformance.proof.mutation import Fate, try_mutants
-    from tds_conformance.proof.score import Score
+    from tds_conformance.adequacy.diagnostic_mutants import diagnostic_results
+    from tds_conformance.adequacy.equivalents import kept_equivalents, search_equivalents
+    from tds_conformance.adequacy.mutants import mutants
+    from tds_conformance.adequacy.mutation import MutantResult, try_mutants
+    from tds_conformance.adequacy.score import Score
     from tds_core.errors import UsageError
     from tds_core.user_files import did_you_mean, quoted
 
@@ -63,9 +63,9 @@ def command(
         transient=True,
         disable=not console.is_terminal,
     )
-    fates = {fate.mutant: fate for fate in running}
+    results = {result.mutant: result for result in running}
     diagnostics = [] if wanted else list(diagnostic_results())
-    score = Score([fates.get(key, Fate(key)) for key in chosen], equivalents, diagnostics)
+    score = Score([results.get(key, MutantResult(key)) for key in chosen], equivalents, diagnostics)
     for line in (*score.survivors(), "", *score.summary()):
         typer.echo(line)
     if update:

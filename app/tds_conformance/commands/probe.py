@@ -20,6 +20,6 @@ def command(
 
     claimed = load_profile(profile)
 
-    from tds_conformance.probing import probe
+    from tds_adapters.probing import probe
 
     raise typer.Exit(probe(claimed, wait * 1000))

@@ -46,9 +46,10 @@ def command(
         for ending in (signal.SIGINT, signal.SIGTERM):
             signal.signal(ending, signal.default_int_handler)
         if described.diagnostics:
-            from tds_adapters.diagnostics.server import serve_diagnostics
+            from tds_adapters.diagnostics.server import publish
+            from tds_reference.diagnostics.values import ReferenceDiagnostics
 
-            running.enter_context(serve_diagnostics(described, reference))
+            running.enter_context(publish(described, ReferenceDiagnostics(described, reference)))
         tls = _tls(certificate) if certificate else None
         gc.freeze()  # A collection over everything imported would make the device answer late.
         ended = running.enter_context(serve(described, reference, bench_link=bench, sci_link=sci, tls=tls))

@@ -12,8 +12,7 @@ from tds_conformance.exploration.shrinking import shorter_walks
 from tds_conformance.exploration.walk import Bench, Walk
 from tds_core.profile import AxleCounter, Element, Profile, Tdp
 from tds_core.record import DeviceSeen, Outcome, Reading, Verdict
-from tds_steps.draft import reachable
-from tds_steps.execution.runner import Runner
+from tds_execution.runner import Runner
 from tds_steps.planner import Planned, configurations, plan
 from tds_steps.rows import Row, parse_features
 
@@ -97,7 +96,7 @@ def share_out(profiles: Sequence[Profile], steps: int) -> list[list[Tally]]:
     """One element of each configuration, with more steps for one that has more states."""
     chosen = [
         [
-            max(group, key=lambda e: sum(reachable(p, point) for point in e.point_ids))
+            max(group, key=lambda e: sum(p.bench.reaches(point) for point in e.point_ids))
             for group in configurations(p)
         ]
         for p in profiles
@@ -180,7 +179,7 @@ class Explorer:
 
     def _next_walk(self, element: Element, most_steps: int) -> Walk | None:
         points = element.point_ids
-        wired = not points or any(reachable(self._runner.profile, point) for point in points)
+        wired = not points or any(self._runner.profile.bench.reaches(point) for point in points)
         if not wired or ("wheel" if points else "track_circuit") not in self._bench.ops:
             return None
         if element.id not in self._walks:
@@ -202,7 +201,7 @@ class Explorer:
         if refused:
             op = "undefined" if refused[1] == "wheel" and "undefined" in bench.ops else refused[1]
             self._bench = bench._replace(ops=bench.ops - {op})
-        elif any(action.within and action.text == CONNECT.text for action in walk.draft.script.actions):
+        elif any(action.within and action.text == CONNECT.text for action in walk.builder.script.actions):
             self._bench = bench._replace(connects_promptly=False)
         if self._bench != bench:
             self._walks.clear()

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from tds_conformance.exploration.walk import Line, Walk
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_core.text import printable
-from tds_steps.draft import Draft, PhraseError
-from tds_steps.script import NotApplicable
-from tds_steps.story import SECTION_TIMERS, TDP_TIMERS
-from tds_steps.vocabulary import say
+from tds_execution.script import NotApplicable
+from tds_execution.timers import SECTION_TIMERS, TDP_TIMERS
+from tds_steps.script_builder import PhraseError, ScriptBuilder
+from tds_steps.vocabulary import apply_steps
 
 
 def feature_text(walk: Walk, seed: int, reason: str, profiles: Iterable[Profile]) -> str:
@@ -75,7 +75,7 @@ def _suits(walk: Walk, profile: Profile, other: Element) -> bool:
 
 def _applies(texts: list[str], profile: Profile, element: Element) -> bool:
     try:
-        say(Draft(profile, element, frozenset()), *texts)
+        apply_steps(ScriptBuilder(profile, element, frozenset()), *texts)
     except NotApplicable:
         return False
     return True

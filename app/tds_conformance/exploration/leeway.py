@@ -10,9 +10,9 @@ from tds_conformance.exploration.model import Model
 from tds_conformance.exploration.moves import Refused
 from tds_core import telegrams as t
 from tds_core.profile import AxleCounter
-from tds_reference.engine import Output
+from tds_execution.script import Action
+from tds_model.engine import Output
 from tds_steps.phrases.section_reports import CAUSES, STATES, SWEEP_FAILURES
-from tds_steps.script import Action
 
 _STATES = {state: words for words, state in STATES.items()}
 _CAUSES = {trigger: words for words, trigger in CAUSES.items()}

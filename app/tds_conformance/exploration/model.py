@@ -5,12 +5,12 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from tds_core.profile import AxleCounter, Element
-from tds_reference import TABLES
-from tds_reference.engine import Engine, Expiry, Output, Signal, State, Stimulus, first_state
-from tds_reference.terms import After
-from tds_reference.wiring import kind_of, settings_of
-from tds_steps.script import Timer, TimerKind
-from tds_steps.story import SECTION_TIMERS, TDP_TIMERS
+from tds_execution.script import Timer, TimerKind
+from tds_execution.timers import SECTION_TIMERS, TDP_TIMERS
+from tds_model.engine import Engine, Expiry, Output, Signal, State, Stimulus, first_state
+from tds_model.inputs import kind_of, settings_of
+from tds_model.machines import TABLES
+from tds_model.terms import After
 
 _KINDS = {kind.key: kind for kind in (*SECTION_TIMERS, *TDP_TIMERS)}
 
@@ -62,7 +62,7 @@ class Model(NamedTuple):
 def at_home(element: Element) -> Model:
     """Connected, and vacant or not passed."""
     engine = _engine(kind_of(element))
-    born = engine.step(first_state(engine.design, settings_of(element)), None).state
+    born = engine.step(first_state(engine.element_model, settings_of(element)), None).state
     clearing = ["Execute_FC"] if isinstance(element, AxleCounter) else []
     signals = ["BOOTING", "INITIALISING", *clearing, "Start_Status_Report"]
     return Model(engine, born).after(map(Signal, signals), 0)
@@ -70,15 +70,15 @@ def at_home(element: Element) -> Model:
 
 @cache
 def _engine(kind: str) -> Engine:
-    return Engine(TABLES.designs[kind])
+    return Engine(TABLES.models[kind])
 
 
 @cache
 def _timer_kinds() -> dict[str, TimerKind]:
     return {
         row.id: _KINDS[row.trigger.variable]
-        for design in TABLES.designs.values()
-        for machine in design.machines
+        for element_model in TABLES.models.values()
+        for machine in element_model.machines
         for row in machine.rows
         if isinstance(row.trigger, After) and row.trigger.variable in _KINDS
     }

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from tds_conformance.exploration.moves import Refused
 from tds_core.ports import Interval
-from tds_steps.schedule import CLEAR_OF_TIE_MS, NOTICE_MS, Schedule, expiry
-from tds_steps.script import Action, Script
+from tds_core.time_limits import NOTICE_MS
+from tds_execution.schedule import CLEAR_OF_TIE_MS, Schedule, expiry
+from tds_execution.script import Action, Script
 
 _PROCEDURE_MS = 1000  # two round trips
 _WHEEL_GAP_MS = 300  # wheels at different points may be polled in turn

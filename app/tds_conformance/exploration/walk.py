@@ -12,15 +12,15 @@ from tds_conformance.exploration.pace import Pace
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_core.record import Case
 from tds_core.telegrams import Passing
-from tds_reference.engine import Change, Expiry, Signal, Stimulus
-from tds_reference.wiring import COMMANDS, wheel_signal
-from tds_steps.draft import Draft, PhraseError, reachable
+from tds_execution.schedule import expiry
+from tds_execution.script import EXPIRY, PROCEDURE, SEND, Action, Expectation, NotApplicable
+from tds_model.engine import Change, Expiry, Signal, Stimulus
+from tds_model.inputs import COMMANDS, wheel_signal
 from tds_steps.phrases.tdp import DIRECTIONS
 from tds_steps.planner import Planned, compile_row
 from tds_steps.rows import Row, RowStep
-from tds_steps.schedule import expiry
-from tds_steps.script import EXPIRY, PROCEDURE, SEND, Action, Expectation, NotApplicable
-from tds_steps.vocabulary import say
+from tds_steps.script_builder import PhraseError, ScriptBuilder
+from tds_steps.vocabulary import apply_steps
 
 _DIRECTIONS = {direction: words for words, direction in DIRECTIONS.items()}
 
@@ -43,7 +43,7 @@ class Walk:
     """Never changed once it is made: a move gives a new walk."""
 
     bench: Bench
-    draft: Draft
+    builder: ScriptBuilder
     model: Model
     link: Link = Link.ESTABLISHED
     leeway: Leeway = field(default_factory=Leeway)
@@ -56,9 +56,9 @@ class Walk:
 
     @classmethod
     def begin(cls, profile: Profile, element: Element, bench: Bench) -> Self:
-        draft = Draft(profile, element, frozenset())
-        draft.setup = False
-        return cls(bench, draft, at_home(element), lines=(Line("Given", HOMES[type(element)]),))
+        builder = ScriptBuilder(profile, element, frozenset())
+        builder.setup = False
+        return cls(bench, builder, at_home(element), lines=(Line("Given", HOMES[type(element)]),))
 
     @classmethod
     def begin_anywhere(cls, profile: Profile, element: Element, bench: Bench) -> "Walk":
@@ -69,20 +69,20 @@ class Walk:
         texts = [CLOSE.text, "the critical failure is revoked", *freeing, RESET.text]
         lines = (Line("Given", "any state will do to start from"), *(Line("When", text) for text in texts))
         home = cls.begin(profile, element, bench)
-        say(home.draft, *(line.text for line in lines))
-        model, pace = home.model.after(map(Signal, RESET.signals), 0), Pace().after(home.draft.script)
+        apply_steps(home.builder, *(line.text for line in lines))
+        model, pace = home.model.after(map(Signal, RESET.signals), 0), Pace().after(home.builder.script)
         unknown = Leeway(trigger_known=True, kept_level=-1)
-        booting = cls(bench, home.draft, model, Link.BOOTING, unknown, pace, lines=lines)
+        booting = cls(bench, home.builder, model, Link.BOOTING, unknown, pace, lines=lines)
         return replace(booting._after(CONNECT, CONNECT.text), parent=None)
 
     def begun_on(self, profile: Profile, element: Element) -> "Walk":
         """A walk that begins as this one does."""
-        begin = Walk.begin_anywhere if self.draft.script.from_any_state else Walk.begin
+        begin = Walk.begin_anywhere if self.builder.script.from_any_state else Walk.begin
         return begin(profile, element, self.bench)
 
     @property
     def element(self) -> Element:
-        return self.draft.element
+        return self.builder.element
 
     @property
     def situation(self) -> Hashable:
@@ -137,26 +137,26 @@ class Walk:
         return walk.ended() or self
 
     def planned(self, name: str) -> Planned:
-        profile, element = self.draft.profile, self.element
+        profile, element = self.builder.profile, self.element
         steps = tuple(RowStep(*line, line.keyword == "Given", 0) for line in self.lines)
         row = Row(name, name, name, name, {}, steps, None, frozenset(), (), frozenset(), type(element))
         case = Case(name, name, profile.sci.tds, element.id, None, name, name, name, {}, [], [], [])
-        return Planned(case, row, *compile_row(row, profile, element))
+        return Planned(case, *compile_row(row, profile, element), row=row)
 
     def _can_end(self) -> bool:
-        awaited = self.draft.story.pending()
+        awaited = self.builder.scenario_state.pending()
         return all(t in awaited or not self.model.expired(name).outputs for name, t in self.model.timers)
 
     def _after(self, move: Move, text: str) -> "Walk":
-        draft = _fork(self.draft)
-        script = draft.script
+        builder = _fork(self.builder)
+        script = builder.script
         index, expected = len(script.actions), len(script.expectations)
-        say(draft, text)
+        apply_steps(builder, text)
         action = script.actions[index]
         self._check_bench(action)
         if move is CONNECT and action.within and not self.bench.connects_promptly:
             raise Refused
-        stimuli = [*map(Signal, move.signals), *self._stimuli(action, draft)]
+        stimuli = [*map(Signal, move.signals), *self._stimuli(action, builder)]
         for name, timer in self.model.timers:
             placed = timer in action.within or timer == action.timer
             if not placed and not self.model.is_indifferent(name, stimuli, index):
@@ -170,12 +170,12 @@ class Walk:
         if action.arguments.get("command") and not action.always_answered and action.op != "internal":
             answers = ["the command is ignored or rejected"]
         answers += [move.then] if move.then else []
-        say(draft, *answers)
-        self._check_story(draft, model)
+        apply_steps(builder, *answers)
+        self._check_story(builder, model)
         looks = action.op == PROCEDURE and move.leads_to is None
         walk = Walk(
             self.bench,
-            draft,
+            builder,
             model,
             move.leads_to or self.link,
             leeway,
@@ -194,17 +194,17 @@ class Walk:
         needs = list(action.needs) if action.op in (SEND, EXPIRY, PROCEDURE) else [action.op]
         if action.op == "wheel":
             needs += ["undefined"] if action.arguments["direction"] == "undefined" else []
-            if not reachable(self.draft.profile, action.arguments["point"]):
+            if not self.builder.profile.bench.reaches(action.arguments["point"]):
                 raise Refused
         if not self.bench.ops.issuperset(needs):
             raise Refused
 
-    def _check_story(self, draft: Draft, model: Model) -> None:
+    def _check_story(self, builder: ScriptBuilder, model: Model) -> None:
         """The phrases keep books of their own, which miss what happens without a connection."""
-        if any(draft.story.started.get(timer.kind) != timer for _, timer in model.timers):
+        if any(builder.scenario_state.started.get(timer.kind) != timer for _, timer in model.timers):
             raise Refused
         counts = isinstance(self.element, AxleCounter) and "Execute_UFL" in model.signals
-        if counts and model.value("count") < 0 <= draft.section.count:
+        if counts and model.value("count") < 0 <= builder.section.count:
             raise Refused
 
     def _undecided(self, action: Action, expectations: list[Expectation]) -> tuple[Expectation, ...]:
@@ -219,7 +219,7 @@ class Walk:
             undecided = (*(old for old in undecided if old not in same), *([new] if new.optional else []))
         return undecided
 
-    def _stimuli(self, action: Action, draft: Draft) -> list[Stimulus]:
+    def _stimuli(self, action: Action, builder: ScriptBuilder) -> list[Stimulus]:
         element, given = self.element, action.arguments
         if action.timer:
             return [Expiry(name) for name, timer in self.model.timers if timer == action.timer]
@@ -228,7 +228,7 @@ class Walk:
                 raise Refused
             return [Change((("failure", given["present"]),))]
         if action.op == "track_circuit":
-            return [self._track_circuit_inputs(draft)]
+            return [self._track_circuit_inputs(builder)]
         if self.link in DOWN:
             return []
         if action.op == "wheel":
@@ -239,19 +239,19 @@ class Walk:
             return [wheel, Signal("Sweeping_Successful")] if swept else [wheel]
         if action.op == "sweep_successful":
             return [Signal("Sweeping_Successful")]
-        if "command" in given and draft.command and isinstance(element, AxleCounter):
-            return [COMMANDS[given["command"], draft.command[0]]]
+        if "command" in given and builder.command and isinstance(element, AxleCounter):
+            return [COMMANDS[given["command"], builder.command[0]]]
         return []
 
-    def _track_circuit_inputs(self, draft: Draft) -> Change:
-        before, now = self.draft.track_circuit, draft.track_circuit
+    def _track_circuit_inputs(self, builder: ScriptBuilder) -> Change:
+        before, now = self.builder.track_circuit, builder.track_circuit
         if (before.wheel_inside, before.power_ok) == (now.wheel_inside, now.power_ok):
             raise Refused
         detected = now.wheel_inside or not (now.power_ok or now.config.vacant_without_power)
         both = detected != self.model.value("occupancy_detected") and before.power_ok != now.power_ok
         shows_both = both and self.link is Link.ESTABLISHED and not self.model.value("failure")
         # Only one phrase allows for a status between two changes (OP-31).
-        if shows_both != (len(draft.script.expectations) > len(self.draft.script.expectations)):
+        if shows_both != (len(builder.script.expectations) > len(self.builder.script.expectations)):
             raise Refused
         if shows_both and detected == now.power_ok:
             raise Refused
@@ -273,11 +273,14 @@ class Walk:
         return lines or (["the TDP may report disturbed again"] if failing else [])
 
 
-def _fork(draft: Draft) -> Draft:
+def _fork(builder: ScriptBuilder) -> ScriptBuilder:
     """A copy on which a step can be tried."""
-    twin, story, script = copy(draft), copy(draft.story), draft.script
-    story.running, story.started = dict(story.running), dict(story.started)
-    twin.story, twin.stories = story, [story]
+    twin, scenario_state, script = copy(builder), copy(builder.scenario_state), builder.script
+    scenario_state.running, scenario_state.started = (
+        dict(scenario_state.running),
+        dict(scenario_state.started),
+    )
+    twin.scenario_state, twin.scenario_states = scenario_state, [scenario_state]
     twin.script = replace(
         script, actions=script.actions[:], expectations=script.expectations[:], optional_ops=set()
     )

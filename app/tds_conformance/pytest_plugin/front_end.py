@@ -17,8 +17,8 @@ from tds_core.errors import LinkError, UsageError
 from tds_core.profile import Profile, load_profile
 from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
+from tds_execution.runner import Runner
 from tds_reports import allure
-from tds_steps.execution.runner import Runner
 from tds_steps.planner import Planned
 from tds_steps.rows import read_features
 
@@ -42,7 +42,7 @@ class FrontEnd:
     def run(self, item: "CaseItem") -> Outcome:
         planned = item.planned
         try:
-            outcome = planned.foregone() or self._runner(planned.case.device).run_case(planned)
+            outcome = planned.outcome_without_device() or self._runner(planned.case.device).run_case(planned)
         except (LinkError, UsageError, OSError) as error:
             outcome = Outcome(planned.case.id, Verdict.ERROR, str(error), planned.case.element)
         self._finished = (planned.case, outcome)

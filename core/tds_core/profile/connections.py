@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from tds_core.profile.links import BENCH_KINDS, SCI_KINDS, parse_link
 from tds_core.profile.rasta import Rasta
 from tds_core.profile.table import Table
-from tds_core.profile.values import BACKSLASH_HINT, FreeForm, Identifier, PointName, Timer, wire_name
+from tds_core.profile.values import BACKSLASH_HINT, FreeForm, Identifier, PointName, TimerRange, wire_name
 from tds_core.user_files import BadKey, quoted
 
 ByHand = Literal[
@@ -36,7 +36,7 @@ class Sci(Table):
     checksum: str | None = None
     latency_ms: _Latency = 0
     grace_ms: int = Field(default=2000, ge=0, le=600_000)
-    no_maintenance_ms: Annotated[int, Timer(1000, 30_000, 1000, "Eu.Doc.20")] | None = None
+    no_maintenance_ms: Annotated[int, TimerRange(1000, 30_000, 1000, "Eu.Doc.20")] | None = None
     rasta: Rasta | None = None
 
     @field_validator("checksum")
@@ -90,6 +90,10 @@ class Bench(Table):
             if re.search(r"[\0-\x1f]" if is_path else r"[\0\b\f\r]", word):
                 raise BadKey(f"{quoted(word)} has a control character; {BACKSLASH_HINT}", "command", index)
         return self
+
+    def reaches(self, point: str) -> bool:
+        """Whether the rig can move a wheel over this detection point."""
+        return self.points is None or point in self.points
 
     @property
     def effective_latency_ms(self) -> int:

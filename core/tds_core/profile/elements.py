@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from tds_core.profile.table import Table
-from tds_core.profile.values import Identifier, PointName, Timer
+from tds_core.profile.values import Identifier, PointName, TimerRange
 from tds_core.user_files import BadKey, did_you_mean, quoted
 
 Heading = Literal["reference", "against"]
@@ -43,12 +43,12 @@ class Commands(Table):
 class AxleCounter(Table):
     id: Identifier
     variant: Literal["A", "B"]
-    inhibition_ms: Annotated[int, Timer(100, 10_000, 100, "Eu.TDS.7210")]
-    notification_delay_ms: Annotated[int, Timer(0, 10_000, 100, "Eu.TDS.7212")]
+    inhibition_ms: Annotated[int, TimerRange(100, 10_000, 100, "Eu.TDS.7210")]
+    notification_delay_ms: Annotated[int, TimerRange(0, 10_000, 100, "Eu.TDS.7212")]
     points: tuple[Point, ...]
     commands: Commands
-    sweep_min_ms: Annotated[int, Timer(0, 3_600_000, 500, "Eu.TDS.7214")] | None = None
-    sweep_max_ms: Annotated[int, Timer(0, 7_200_000, 1000, "Eu.TDS.7213")] | None = None
+    sweep_min_ms: Annotated[int, TimerRange(0, 3_600_000, 500, "Eu.TDS.7214")] | None = None
+    sweep_max_ms: Annotated[int, TimerRange(0, 7_200_000, 1000, "Eu.TDS.7213")] | None = None
     sweep_success: Literal["bench", "balanced", "declared"] | None = None
     sweep_succeeds: tuple[Wheel, ...] = ()
     sweep_fails: tuple[Wheel, ...] = ()
@@ -144,8 +144,8 @@ class Tdp(Table):
     id: Identifier
     point: PointName
     direction: bool
-    delay_ms: Annotated[int, Timer(0, 10_000, 100, "Eu.TDS.7215")]
-    undefined_pattern_delay_ms: Annotated[int, Timer(0, 10_000, 100, "Eu.TDS.7216")]
+    delay_ms: Annotated[int, TimerRange(0, 10_000, 100, "Eu.TDS.7215")]
+    undefined_pattern_delay_ms: Annotated[int, TimerRange(0, 10_000, 100, "Eu.TDS.7216")]
 
     @property
     def point_ids(self) -> tuple[str, ...]:

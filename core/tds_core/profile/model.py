@@ -161,6 +161,11 @@ class Profile(Table):
         }
         return [package for package, is_claimed in claimed.items() if is_claimed]
 
+    @property
+    def sci_latency_ms(self) -> int:
+        """The longest that a telegram is under way. A tunnel adds the latency of the bench."""
+        return self.sci.latency_ms + (self.bench.effective_latency_ms if self.sci.link == "bench" else 0)
+
     def public(self) -> dict[str, Any]:
         """What reports may show: secrets (`exclude=True`) and a plug-in's options are left out."""
         return self.model_dump(mode="json", exclude_none=True, exclude={"bench": {"options"}})

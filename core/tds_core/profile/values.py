@@ -12,7 +12,7 @@ IDENTIFIER_LENGTH = 20
 BACKSLASH_HINT = 'a backslash inside "..." starts an escape, so put a Windows path in single quotes'
 
 
-class Timer:
+class TimerRange:
     """A range of milliseconds and its step, with the requirement that sets them."""
 
     def __init__(self, least: int, most: int, step: int, source: str) -> None:

@@ -1,14 +1,13 @@
 """Every step phrase. Importing this package registers them."""
 
-from tds_steps import rasta
-from tds_steps.diagnostics import phrases as diagnostics
 from tds_steps.phrases import (
     any_state,
     commands,
     device,
     failures,
-    findings,
     pdi,
+    preconditions,
+    rasta,
     section_reports,
     section_states,
     tdp,
@@ -17,6 +16,7 @@ from tds_steps.phrases import (
     wheels,
     wrappers,
 )
+from tds_steps.phrases import diagnostics as diagnostics
 
 __all__ = [
     "any_state",
@@ -24,8 +24,8 @@ __all__ = [
     "device",
     "diagnostics",
     "failures",
-    "findings",
     "pdi",
+    "preconditions",
     "rasta",
     "section_reports",
     "section_states",

@@ -1,11 +1,11 @@
 """The phrase that keeps a fault from hiding behind the way to a case's starting state."""
 
-from tds_steps.draft import Draft
+from tds_steps.script_builder import ScriptBuilder
 from tds_steps.vocabulary import phrase
 
 
 @phrase("any state will do to start from")
-def any_state(draft: Draft) -> None:
+def any_state(builder: ScriptBuilder) -> None:
     """The case is played even if its element cannot be made vacant or not passed, so its steps must hold
     from every state."""
-    draft.script.from_any_state = True
+    builder.script.from_any_state = True

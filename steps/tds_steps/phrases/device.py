@@ -3,12 +3,11 @@
 from functools import partial
 
 from tds_core.profile import AxleCounter
-from tds_steps import bearing
-from tds_steps.draft import Draft, PhraseError
-from tds_steps.execution import lifecycle
-from tds_steps.execution.handshake import Meanwhile
+from tds_execution import lifecycle, traceability
+from tds_execution.handshake import HandshakeStimulus
+from tds_execution.script import PROCEDURE, Action, NotApplicable, Procedure
 from tds_steps.phrases.wheels import one_wheel
-from tds_steps.script import PROCEDURE, Action, NotApplicable, Procedure
+from tds_steps.script_builder import PhraseError, ScriptBuilder
 from tds_steps.vocabulary import TERMS, phrase
 
 STATES = {
@@ -28,53 +27,63 @@ TERMS["device state"] = tuple(STATES)
 
 
 def perform(
-    draft: Draft, text: str, procedure: Procedure, *needs: str, bears: frozenset[str] = bearing.NOTHING
+    builder: ScriptBuilder,
+    text: str,
+    procedure: Procedure,
+    *needs: str,
+    requirements: frozenset[str] = traceability.NOTHING,
 ) -> int:
     """Append a procedure that touches the whole device."""
-    draft.script.alone = True
-    return draft.act(Action(PROCEDURE, text, procedure=procedure, needs=needs, bears=bears))
+    builder.script.alone = True
+    return builder.act(Action(PROCEDURE, text, procedure=procedure, needs=needs, requirements=requirements))
 
 
 @phrase(f"({'|'.join(UPSETS)})")
-def upset(draft: Draft, what: str) -> None:
+def interrupt(builder: ScriptBuilder, what: str) -> None:
     """Except when the voltage returns, a connected device has to leave the interlocking within the grace."""
     op, arguments = UPSETS[what]
-    draft.script.alone = True
-    procedure = partial(lifecycle.upset, op=op, arguments=arguments, text=what)
-    draft.act(Action(PROCEDURE, what, arguments, procedure=procedure, needs=(op,)), draft.story.pending())
-    for story in draft.stories:
-        story.restart()
-        story.down = op != "reset" and not arguments.get("on")
+    builder.script.alone = True
+    procedure = partial(lifecycle.interrupt, op=op, arguments=arguments, text=what)
+    builder.act(
+        Action(PROCEDURE, what, arguments, procedure=procedure, needs=(op,)), builder.scenario_state.pending()
+    )
+    for scenario_state in builder.scenario_states:
+        scenario_state.restart()
+        scenario_state.down = op != "reset" and not arguments.get("on")
 
 
 @phrase("the TDS is <device state>")
-def device_is(draft: Draft, state: str) -> None:
+def device_is(builder: ScriptBuilder, state: str) -> None:
     """Asks the bench for the essential state."""
-    perform(draft, f"the TDS is {state}", partial(lifecycle.confirm_state, accepted=STATES[state]), "state")
+    perform(builder, f"the TDS is {state}", partial(lifecycle.confirm_state, accepted=STATES[state]), "state")
 
 
 @phrase("the TDS accepts no PDI connection")
-def refuses(draft: Draft) -> None:
+def refuses(builder: ScriptBuilder) -> None:
     """It refuses the safe connection, stays silent, or answers Msg_PDI_Not_Available."""
-    perform(draft, "the interlocking tries to connect", lifecycle.confirm_unavailable)
+    perform(builder, "the interlocking tries to connect", lifecycle.confirm_unavailable)
 
 
 @phrase("the safe connection is dropped")
-def link_dropped(draft: Draft) -> None:
+def link_dropped(builder: ScriptBuilder) -> None:
     """By the interlocking's side. A serial line cannot be dropped, so there the PDI is closed."""
-    reaction_ms = draft.disconnection_ms
-    perform(draft, "the safe connection is dropped", lifecycle.drop_connection)
-    draft.causing.reaction_ms = reaction_ms
+    reaction_ms = builder.disconnection_ms
+    perform(builder, "the safe connection is dropped", lifecycle.drop_connection)
+    builder.causing.reaction_ms = reaction_ms
 
 
 @phrase("the interlocking connects")
-def connects(draft: Draft) -> None:
+def connects(builder: ScriptBuilder) -> None:
     """Establishes the PDI connection, waiting for a device that boots. Every element has to be reported
     once before it is complete, in any order (OP-25). A Then that follows is about that report."""
-    bears = bearing.STATUS_REPORT | bearing.PDI_ESTABLISHMENT | bearing.SCI
-    draft.script.alone = True
-    action = Action(PROCEDURE, "the interlocking connects", procedure=lifecycle.connect, bears=bears)
-    draft.act(action, [timer for story in draft.stories for timer in story.pending()])
+    requirements = traceability.STATUS_REPORT | traceability.PDI_ESTABLISHMENT | traceability.SCI
+    builder.script.alone = True
+    action = Action(
+        PROCEDURE, "the interlocking connects", procedure=lifecycle.connect, requirements=requirements
+    )
+    builder.act(
+        action, [timer for scenario_state in builder.scenario_states for timer in scenario_state.pending()]
+    )
 
 
 @phrase(
@@ -82,32 +91,34 @@ def connects(draft: Draft) -> None:
     "(as soon as the section is reported|after the version check)",
     AxleCounter,
 )
-def connects_with_wheel(draft: Draft, when: str) -> None:
+def connects_with_wheel(builder: ScriptBuilder, when: str) -> None:
     """A change after the section's report may come at once or when the connection is complete (OP-26)."""
-    if draft.placement:
+    if builder.placement:
         raise PhraseError("this step cannot be placed in a timer")
-    one_wheel(draft, "enters", None)
-    wheel = draft.script.actions.pop()
-    procedure = partial(lifecycle.connect, meanwhile=Meanwhile(wheel, before_report=when.startswith("after")))
-    perform(draft, "the interlocking connects", procedure, "wheel", bears=bearing.STATUS_REPORT)
+    one_wheel(builder, "enters", None)
+    wheel = builder.script.actions.pop()
+    procedure = partial(
+        lifecycle.connect, meanwhile=HandshakeStimulus(wheel, before_report=when.startswith("after"))
+    )
+    perform(builder, "the interlocking connects", procedure, "wheel", requirements=traceability.STATUS_REPORT)
 
 
 @phrase("the PDI connection is established")
-def established(draft: Draft) -> None:
+def established(builder: ScriptBuilder) -> None:
     """Says what "the interlocking connects" checks anyway."""
-    if draft.causing.procedure is not lifecycle.connect:
+    if builder.causing.procedure is not lifecycle.connect:
         raise PhraseError("it has to follow 'the interlocking connects'")
 
 
 @phrase("every section has been reported in its initial state")
-def all_initial(draft: Draft) -> None:
+def all_initial(builder: ScriptBuilder) -> None:
     """Each axle counter section of the profile, by its variant, unless it has a critical failure."""
-    if not draft.profile.axle_counter:
+    if not builder.profile.axle_counter:
         raise NotApplicable("the profile declares no axle counter section")
-    perform(draft, "the reports are looked through", lifecycle.confirm_initial_states)
+    perform(builder, "the reports are looked through", lifecycle.confirm_initial_states)
 
 
 @phrase("no connection has been made")
-def not_connected(draft: Draft) -> None:
+def not_connected(builder: ScriptBuilder) -> None:
     """Starts the case without a PDI connection, so that a device that cannot establish one fails it."""
-    draft.script.connected = False
+    builder.script.connected = False

@@ -7,13 +7,13 @@ from tds_core import telegrams as t
 from tds_core.codec import encode
 from tds_core.profile import AxleCounter
 from tds_core.profile.connections import Sci
-from tds_steps import bearing
-from tds_steps.draft import Draft
-from tds_steps.execution.handshake import PDI_TIMEOUT_MS
-from tds_steps.script import SEND, Action, Expectation, Limit, Rule, TimerKind
+from tds_core.time_limits import PDI_TIMEOUT_MS
+from tds_execution import traceability
+from tds_execution.script import SEND, Action, Expectation, Limit, Rule, TimerKind
+from tds_steps.script_builder import ScriptBuilder
 from tds_steps.vocabulary import TERMS, phrase
 
-NO_MAINTENANCE = TimerKind("no-maintenance time", "Tnm", "no_maintenance_ms", bearing.NOTHING)
+NO_MAINTENANCE = TimerKind("no-maintenance time", "Tnm", "no_maintenance_ms", traceability.NOTHING)
 _SHORTEST_NO_MAINTENANCE_MS, _LONGEST_NO_MAINTENANCE_MS = 1000, 30_000
 CLOSE_REASONS = {reason.words: reason for reason in t.CloseReason if reason.name != "CHECKSUM_MISMATCH"}
 
@@ -46,55 +46,57 @@ TERMS["PDI telegram"] = tuple(TELEGRAMS)
 TERMS["close reason"] = tuple(CLOSE_REASONS)
 
 
-def _send(draft: Draft, text: str, data: bytes) -> int:
-    draft.script.alone = True
-    return draft.act(Action(SEND, text, data=data, reaction_ms=draft.disconnection_ms, always_answered=True))
+def _send(builder: ScriptBuilder, text: str, data: bytes) -> int:
+    builder.script.alone = True
+    return builder.act(
+        Action(SEND, text, data=data, reaction_ms=builder.disconnection_ms, always_answered=True)
+    )
 
 
 @phrase("the interlocking sends <PDI telegram>")
-def sends(draft: Draft, what: str) -> None:
+def sends(builder: ScriptBuilder, what: str) -> None:
     """Whatever the state of the PDI connection."""
-    _send(draft, what, TELEGRAMS[what](draft.profile.sci))
+    _send(builder, what, TELEGRAMS[what](builder.profile.sci))
 
 
 @phrase("the interlocking sends a Cd_FC <spoilt>", AxleCounter)
-def sends_bad_command(draft: Draft, what: str) -> None:
+def sends_bad_command(builder: ScriptBuilder, what: str) -> None:
     """An FC-U that has been spoilt. The unknown name is the section's own with a tilde at its end."""
-    command = t.ForceClear(draft.profile.sci.interlocking, draft.element.id, t.FcMode.FC_U)
-    _send(draft, f"a Cd_FC {what}", SPOILT[what](command))
+    command = t.ForceClear(builder.profile.sci.interlocking, builder.element.id, t.FcMode.FC_U)
+    _send(builder, f"a Cd_FC {what}", SPOILT[what](command))
 
 
 @phrase("the interlocking closes the PDI connection[: <close reason>]")
-def closes(draft: Draft, reason: str | None) -> None:
+def closes(builder: ScriptBuilder, reason: str | None) -> None:
     """Cd_Close_PDI, by default a normal close. The safe connection stays up."""
-    sci = draft.profile.sci
+    sci = builder.profile.sci
     telegram = t.ClosePdi(sci.interlocking, sci.tds, CLOSE_REASONS[reason or "normal close"])
-    _send(draft, "the interlocking closes the PDI connection", encode(telegram))
+    _send(builder, "the interlocking closes the PDI connection", encode(telegram))
 
 
 @phrase("the interlocking releases the PDI connection for maintenance")
-def releases(draft: Draft) -> None:
+def releases(builder: ScriptBuilder) -> None:
     """Cd_Release_PDI_for_Maintenance."""
-    sci = draft.profile.sci
+    sci = builder.profile.sci
     index = _send(
-        draft, "release for maintenance", encode(t.ReleaseForMaintenance(sci.interlocking, sci.tds))
+        builder, "release for maintenance", encode(t.ReleaseForMaintenance(sci.interlocking, sci.tds))
     )
-    draft.story.start(NO_MAINTENANCE, sci.no_maintenance_ms or _SHORTEST_NO_MAINTENANCE_MS, index)
+    builder.scenario_state.start(NO_MAINTENANCE, sci.no_maintenance_ms or _SHORTEST_NO_MAINTENANCE_MS, index)
 
 
 @phrase("the TDS is available again after its no-maintenance time")
-def available(draft: Draft) -> None:
+def available(builder: ScriptBuilder) -> None:
     """Msg_PDI_Available after sci.no_maintenance_ms, or after 1 to 30 s if the profile does not say."""
-    sci = draft.profile.sci
-    draft.run_out(NO_MAINTENANCE)
-    leeway = 0 if sci.no_maintenance_ms else _LONGEST_NO_MAINTENANCE_MS - _SHORTEST_NO_MAINTENANCE_MS
-    draft.expect(Expectation(t.PdiAvailable, sci.tds, Limit(sci.grace_ms + leeway)))
+    sci = builder.profile.sci
+    builder.run_out(NO_MAINTENANCE)
+    grace_ms = 0 if sci.no_maintenance_ms else _LONGEST_NO_MAINTENANCE_MS - _SHORTEST_NO_MAINTENANCE_MS
+    builder.expect(Expectation(t.PdiAvailable, sci.tds, Limit(sci.grace_ms + grace_ms)))
 
 
 @phrase("the TDS answers that the versions (match|differ)")
-def answers_version(draft: Draft, result: str) -> None:
+def answers_version(builder: ScriptBuilder, result: str) -> None:
     """Msg_PDI_Version_Check with the profile's version and, on a match, its checksum if it states one."""
-    sci = draft.profile.sci
+    sci = builder.profile.sci
     matches = result == "match"
     checksum = (bytes.fromhex(sci.checksum),) if matches and sci.checksum is not None else ()
     expectation = Expectation(
@@ -104,10 +106,10 @@ def answers_version(draft: Draft, result: str) -> None:
         state=(Rule("result", (t.VersionResult.MATCH if matches else t.VersionResult.MISMATCH,)),),
         details=(Rule("version", (sci.pdi_version,)), Rule("checksum", checksum)),
     )
-    draft.expect(expectation)
+    builder.expect(expectation)
 
 
 @phrase("the TDS resets the PDI connection")
-def resets(draft: Draft) -> None:
+def resets(builder: ScriptBuilder) -> None:
     """Msg_Reset_PDI. No source says which fault is which error, so any reason passes."""
-    draft.expect(Expectation(t.ResetPdi, draft.profile.sci.tds, draft.grace))
+    builder.expect(Expectation(t.ResetPdi, builder.profile.sci.tds, builder.grace))

@@ -2,12 +2,12 @@
 
 from tds_core import telegrams as t
 from tds_core.profile import AxleCounter
-from tds_core.telegrams import Ability, Disturbance, Occupancy, Trigger
-from tds_steps import bearing
-from tds_steps.commands import FC_MODES
-from tds_steps.draft import Draft, PhraseError
-from tds_steps.script import PROCEDURE, Expectation, Limit, NotApplicable, Rule
-from tds_steps.story import DELAY, SWEEP_STATES
+from tds_core.telegrams import SWEEP_STATES, Ability, Disturbance, Occupancy, Trigger
+from tds_execution import traceability
+from tds_execution.commands import FC_MODES
+from tds_execution.script import PROCEDURE, Expectation, Limit, NotApplicable, Rule
+from tds_execution.timers import DELAY
+from tds_steps.script_builder import PhraseError, ScriptBuilder
 from tds_steps.vocabulary import TERMS, phrase
 
 OCCUPYING_LIMIT = Limit(500, "Eu.TDS.7130")
@@ -55,33 +55,33 @@ def state_words(occupancy: Occupancy, ability: Ability) -> str:
     return next(words for words, state in STATES.items() if state[:2] == (occupancy, ability))
 
 
-def _limit(draft: Draft, occupancy: Occupancy) -> Limit:
+def _limit(builder: ScriptBuilder, occupancy: Occupancy) -> Limit:
     """The specification times wheels that occupy, disturb or vacate, and FC commands (OP-24)."""
-    cause = draft.causing
+    cause = builder.causing
     if cause.arguments.get("command") in FC_MODES:
         return FC_LIMIT
     if cause.op == "wheel" and occupancy in (Occupancy.OCCUPIED, Occupancy.DISTURBED):
         return OCCUPYING_LIMIT
     if cause.timer and cause.timer.kind is DELAY and occupancy is Occupancy.VACANT:
         return VACATING_LIMIT
-    return draft.grace
+    return builder.grace
 
 
-def _trigger(draft: Draft, words: str) -> Trigger:
+def _trigger(builder: ScriptBuilder, words: str) -> Trigger:
     if words in CAUSES:
         return CAUSES[words]
-    if draft.command is None:
+    if builder.command is None:
         raise PhraseError("no command has been given, so there is no such source")
-    return _SOURCE_CAUSES[draft.command[0]]
+    return _SOURCE_CAUSES[builder.command[0]]
 
 
-def _filling_level(draft: Draft, counted: bool, levels: list[int], forced_clear: bool) -> Rule:
+def _filling_level(builder: ScriptBuilder, counted: bool, levels: list[int], forced_clear: bool) -> Rule:
     if levels:
         return Rule("filling_level", tuple(levels), "OP-06" if len(levels) > 1 else None)
-    if counted and (old := draft.section.old_level):
+    if counted and (old := builder.section.old_level):
         return Rule("filling_level", (0, old) if old > 0 else (), "OP-06")
     if counted:
-        count = draft.section.count
+        count = builder.section.count
         return Rule("filling_level", (count,)) if count >= 0 else Rule("filling_level", (), "OP-22")
     if forced_clear:
         return Rule("filling_level", (t.NO_FILLING_LEVEL, 0), "OP-22")
@@ -94,7 +94,7 @@ def _filling_level(draft: Draft, counted: bool, levels: list[int], forced_clear:
     AxleCounter,
 )
 def reports(
-    draft: Draft,
+    builder: ScriptBuilder,
     status: str,
     counted: str | None,
     level: str | None,
@@ -105,54 +105,58 @@ def reports(
 ) -> None:
     """Msg_TVPS_Occupancy_Status, with every field checked. "Its filling level" is the wheels in less those
     out; where a step names none, the telegram must give none."""
-    story = draft.section
+    scenario_state = builder.section
     occupancy, ability, disturbance = STATES[status]
-    if occupancy is Occupancy.SWEEPING_TRAIN_DETECTED and not story.config.sweep_max_ms and not draft.reading:
+    if (
+        occupancy is Occupancy.SWEEPING_TRAIN_DETECTED
+        and not scenario_state.config.sweep_max_ms
+        and not builder.reading
+    ):
         raise NotApplicable("the maximum sweeping time is 0, so no sweeping train stays detected")
-    triggers = tuple(_trigger(draft, words) for words in (cause, other_cause) if words)
+    triggers = tuple(_trigger(builder, words) for words in (cause, other_cause) if words)
     levels = [int(number) for number in (level, other_level) if number]
     forced_clear = occupancy is Occupancy.VACANT and triggers != (Trigger.PASSING_DETECTED,)
-    unchanged = bool(counted or levels) or draft.causing.op == PROCEDURE
-    sweeping = story.sweeping or occupancy in SWEEP_STATES
-    machines = bearing.REPORT_SECTION | bearing.OCCUPANCY | bearing.ABILITY
+    unchanged = bool(counted or levels) or builder.causing.op == PROCEDURE
+    sweeping = scenario_state.sweeping or occupancy in SWEEP_STATES
+    machines = traceability.REPORT_SECTION | traceability.OCCUPANCY | traceability.ABILITY
     expectation = Expectation(
         t.OccupancyStatus,
-        story.config.id,
-        _limit(draft, occupancy),
+        scenario_state.config.id,
+        _limit(builder, occupancy),
         state=(
             Rule("occupancy", (occupancy,)),
             Rule("ability", (ability,)),
             Rule("disturbance", (disturbance,)),
         ),
         details=(
-            _filling_level(draft, bool(counted), levels, forced_clear),
+            _filling_level(builder, bool(counted), levels, forced_clear),
             Rule("pom", (t.Pom.NOT_APPLICABLE,)),
             Rule("trigger", triggers, ruling),
         ),
-        bears=machines | bearing.SWEEPING if sweeping else machines,
+        requirements=machines | traceability.SWEEPING if sweeping else machines,
         settles=not unchanged,
         copied=not unchanged,
     )
-    draft.expect(expectation)
-    if not draft.reading or draft.reading[1] == "one":
-        story.reported(occupancy, ability, disturbance)
+    builder.expect(expectation)
+    if not builder.reading or builder.reading[1] == "one":
+        scenario_state.reported(occupancy, ability, disturbance)
 
 
 @phrase("the section reports its initial state", AxleCounter)
-def reports_initial_state(draft: Draft) -> None:
+def reports_initial_state(builder: ScriptBuilder) -> None:
     """Disturbed, and able to be forced to clear in variant A but not in variant B."""
-    ability = "able" if draft.section.config.variant == "A" else "unable"
-    reports(draft, f"disturbed and {ability}", None, None, None, "the initial state", None, None)
+    ability = "able" if builder.section.config.variant == "A" else "unable"
+    reports(builder, f"disturbed and {ability}", None, None, None, "the initial state", None, None)
 
 
 @phrase("(FC-P|FC-P-A) is reported failed: <sweep failure>", AxleCounter)
-def sweep_failed(draft: Draft, sweep: str, reason: str) -> None:
+def sweep_failed(builder: ScriptBuilder, sweep: str, reason: str) -> None:
     """Msg_TVPS_FC_P_failed or Msg_TVPS_FC_P_A_failed, before or after the status of the same step."""
     expectation = Expectation(
         t.FcPFailed if sweep == "FC-P" else t.FcPAFailed,
-        draft.element.id,
-        draft.grace,
+        builder.element.id,
+        builder.grace,
         details=(Rule("reason", (SWEEP_FAILURES[reason],)),),
-        bears=bearing.REPORT_SECTION | bearing.SWEEPING,
+        requirements=traceability.REPORT_SECTION | traceability.SWEEPING,
     )
-    draft.expect(expectation)
+    builder.expect(expectation)

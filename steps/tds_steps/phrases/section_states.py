@@ -5,9 +5,9 @@ Each recipe is made of steps that some scenario also has under test, so no fault
 
 from tds_core.profile import AxleCounter
 from tds_core.telegrams import Occupancy
-from tds_steps.draft import Draft, PhraseError
-from tds_steps.script import NotApplicable
-from tds_steps.vocabulary import TERMS, phrase, say
+from tds_execution.script import NotApplicable
+from tds_steps.script_builder import PhraseError, ScriptBuilder
+from tds_steps.vocabulary import TERMS, apply_steps, phrase
 
 
 def _reports(status: str, cause: str = "a wheel") -> str:
@@ -55,19 +55,19 @@ TERMS["precondition"] = tuple(RECIPES)
 
 
 @phrase("the section is of variant (A|B)", AxleCounter)
-def of_variant(draft: Draft, variant: str) -> None:
+def of_variant(builder: ScriptBuilder, variant: str) -> None:
     """The row applies to that variant only."""
-    if draft.section.config.variant != variant:
+    if builder.section.config.variant != variant:
         raise NotApplicable(f"it needs a section of variant {variant}")
 
 
 @phrase("the section is <precondition>", AxleCounter)
-def section_is(draft: Draft, precondition: str) -> None:
+def section_is(builder: ScriptBuilder, precondition: str) -> None:
     """Reached by wheels from vacant, with no timer left running unless it says so. Occupied means two
     axles. Disturbed and unable exists in variant B only."""
-    if draft.section.occupancy is not Occupancy.VACANT:
+    if builder.section.occupancy is not Occupancy.VACANT:
         raise PhraseError("an earlier step has already taken the section out of vacant")
-    say(draft, *RECIPES[precondition])
+    apply_steps(builder, *RECIPES[precondition])
 
 
 @phrase(
@@ -77,24 +77,28 @@ def section_is(draft: Draft, precondition: str) -> None:
     "[ with the inhibition time running]",
     AxleCounter,
 )
-def sweep_has_reached(draft: Draft, sweep: str, state: str, left: str | None, inhibited: str | None) -> None:
+def sweep_has_reached(
+    builder: ScriptBuilder, sweep: str, state: str, left: str | None, inhibited: str | None
+) -> None:
     """Commands the sweep and moves the train that far."""
     if (state, sweep) == ("waiting for acknowledgement", "FC-P"):
         raise PhraseError("FC-P never waits for an acknowledgement")
     waiting = "waiting for a sweeping train"
-    say(draft, f"the interlocking commands {sweep}", _reports(waiting, "the interlocking"))
+    apply_steps(builder, f"the interlocking commands {sweep}", _reports(waiting, "the interlocking"))
     if state == waiting:
         if inhibited or left:
             raise PhraseError("no wheel has passed before the sweeping train comes")
         return
     if state == "sweeping train detected" and left:
-        say(draft, "a train enters that will not complete the sweep", _reports(state))
-        say(draft, "the minimum sweeping time runs out", "the train leaves")
+        apply_steps(builder, "a train enters that will not complete the sweep", _reports(state))
+        apply_steps(builder, "the minimum sweeping time runs out", "the train leaves")
     elif state == "sweeping train detected":
-        say(draft, "a wheel enters", _reports(state))
+        apply_steps(builder, "a wheel enters", _reports(state))
     else:
-        say(draft, "a train enters that will complete the sweep", _reports("sweeping train detected"))
-        say(draft, "the minimum sweeping time runs out", "the train leaves")
-        say(draft, _reports(state, "an internal trigger"))
+        apply_steps(
+            builder, "a train enters that will complete the sweep", _reports("sweeping train detected")
+        )
+        apply_steps(builder, "the minimum sweeping time runs out", "the train leaves")
+        apply_steps(builder, _reports(state, "an internal trigger"))
     if not inhibited:
-        say(draft, _SETTLE)
+        apply_steps(builder, _SETTLE)

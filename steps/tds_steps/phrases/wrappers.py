@@ -2,52 +2,52 @@
 
 from tds_core.profile import AxleCounter, Tdp, TrackCircuit
 from tds_core.profile.elements import Point
-from tds_steps.draft import Draft, PhraseError, reachable
-from tds_steps.script import Unsuited
-from tds_steps.story import SectionStory
-from tds_steps.vocabulary import Step, phrase, say
+from tds_execution.script import Unsuited
+from tds_steps.scenario_state import SectionScenarioState
+from tds_steps.script_builder import PhraseError, ScriptBuilder
+from tds_steps.vocabulary import ParsedStep, apply_steps, phrase
 
 MOST_REPEATS = 1000
 
 
 @phrase("nothing is reported")
-def silence(draft: Draft) -> None:
+def silence(builder: ScriptBuilder) -> None:
     """Says what is checked anyway: a telegram that no step expects fails the case."""
-    draft.cause = draft.last_action
+    builder.cause = builder.last_action
 
 
 @phrase("by (one|another) reading of <ruling>: <step>")
-def under_reading(draft: Draft, which: str, ruling: str, step: Step) -> None:
+def under_reading(builder: ScriptBuilder, which: str, ruling: str, step: ParsedStep) -> None:
     """The device has to meet all the steps of one reading or all of the other; the record says which."""
-    draft.reading = (ruling, which)
-    step.apply(draft)
-    draft.reading = None
+    builder.reading = (ruling, which)
+    step.apply(builder)
+    builder.reading = None
 
 
 @phrase("all this is repeated <n> times")
-def repeated(draft: Draft, times: str) -> None:
+def repeated(builder: ScriptBuilder, times: str) -> None:
     """Repeats every When and Then above it."""
     if int(times) > MOST_REPEATS:
         raise PhraseError(f"at most {MOST_REPEATS} repeats are allowed")
-    steps, draft.replay = draft.replay[:-1], []
+    steps, builder.replay = builder.replay[:-1], []
     for _ in range(int(times)):
-        say(draft, *steps)
+        apply_steps(builder, *steps)
 
 
 @phrase("another section (follows it along the track|lies apart from it)", AxleCounter)
-def second_section(draft: Draft, where: str) -> None:
+def second_section(builder: ScriptBuilder, where: str) -> None:
     """Brings in a second vacant axle counter section, which shares a detection point or shares none."""
-    first = draft.section
-    for other in draft.profile.axle_counter:
-        if other is first.config or not all(reachable(draft.profile, p) for p in other.point_ids):
+    first = builder.section
+    for other in builder.profile.axle_counter:
+        if other is first.config or not all(builder.profile.bench.reaches(p) for p in other.point_ids):
             continue
         shared = set(other.point_ids) & set(first.config.point_ids)
         if where.startswith("lies") and not shared:
-            draft.add_element(other)
+            builder.add_element(other)
             return
         if where.startswith("follows") and len(shared) == 1 and _joins(first.config, other, *shared):
-            second = draft.add_element(other)
-            assert isinstance(second, SectionStory)
+            second = builder.add_element(other)
+            assert isinstance(second, SectionScenarioState)
             first.entry, first.exit = _ends(first.config, *shared)
             second.exit, second.entry = _ends(other, *shared)
             return
@@ -65,13 +65,17 @@ def _ends(section: AxleCounter, shared: str) -> tuple[Point, Point]:
 
 @phrase("there is another track circuit", TrackCircuit)
 @phrase("there is another TDP", Tdp)
-def second_of_its_kind(draft: Draft) -> None:
+def second_of_its_kind(builder: ScriptBuilder) -> None:
     """Brings in a second one, vacant or not passed, which shares no detection point with the first."""
-    first = draft.element
-    for other in draft.profile.elements.values():
+    first = builder.element
+    for other in builder.profile.elements.values():
         apart = other is not first and set(other.point_ids).isdisjoint(first.point_ids)
-        if type(other) is type(first) and apart and all(reachable(draft.profile, p) for p in other.point_ids):
-            draft.add_element(other)
+        if (
+            type(other) is type(first)
+            and apart
+            and all(builder.profile.bench.reaches(p) for p in other.point_ids)
+        ):
+            builder.add_element(other)
             return
     raise Unsuited("the bench reaches no other element of this kind")
 
@@ -79,10 +83,10 @@ def second_of_its_kind(draft: Draft) -> None:
 @phrase("on the other section: <step>", AxleCounter)
 @phrase("on the other track circuit: <step>", TrackCircuit)
 @phrase("on the other TDP: <step>", Tdp)
-def on_the_other(draft: Draft, step: Step) -> None:
+def on_the_other(builder: ScriptBuilder, step: ParsedStep) -> None:
     """Applies a step to the second element."""
-    if len(draft.stories) < 2:
+    if len(builder.scenario_states) < 2:
         raise PhraseError("no step has brought in another element")
-    first, draft.story = draft.story, draft.stories[1]
-    step.apply(draft)
-    draft.story = first
+    first, builder.scenario_state = builder.scenario_state, builder.scenario_states[1]
+    step.apply(builder)
+    builder.scenario_state = first

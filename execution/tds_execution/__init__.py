@@ -1,0 +1,1 @@
+"""Runs scripts on a device and judges them. It knows nothing of Gherkin or of the state machines."""

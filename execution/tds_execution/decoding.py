@@ -1,0 +1,86 @@
+"""Turns what arrives from a device into log entries. It keeps no state and judges nothing."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tds_core import telegrams as t
+from tds_core.codec import MalformedTelegram, decode, describe, element_sender
+from tds_core.errors import LinkError
+from tds_core.ports import Arrival, BenchCapabilities, Interval
+from tds_core.profile import Element, Profile, Tdp
+from tds_execution.judging.establishment import TDS_TELEGRAMS
+from tds_execution.judging.log import LogEntry
+
+_SECTION_TELEGRAMS = (t.OccupancyStatus, t.CommandRejected, t.FcPFailed, t.FcPAFailed)
+_ADDITIONAL_INFORMATION = b"\x20\x12\x00"  # never judged, whatever it holds
+
+
+def decode_arrival(arrival: Arrival, profile: Profile, capabilities: BenchCapabilities) -> LogEntry:
+    at = arrival.at
+    if arrival.kind == "sci":
+        return _telegram(profile, arrival.telegram, Interval(at.early - profile.sci_latency_ms, at.late))
+    if arrival.kind == "maintainer":
+        at = Interval(at.early - profile.bench.effective_latency_ms, at.late)
+        return _maintainer(profile, capabilities, arrival.body, at)
+    text = str(arrival.body.get("text", ""))[:200]
+    if arrival.kind == "note":
+        return LogEntry(at, "note", "bench", "bench", text, note=arrival.note)
+    text = "the safe connection is down" + f" ({text})" * bool(text)
+    return LogEntry(at, "event", "TDS", "EIL", text, link_end=arrival.kind)
+
+
+def _telegram(profile: Profile, data: bytes, at: Interval) -> LogEntry:
+    try:
+        telegram = profile.respell(decode(data))
+    except MalformedTelegram as error:
+        entry = LogEntry(at, "telegram", "TDS", "EIL", f"malformed telegram, {error.field}", data=data[:1024])
+        sender = element_sender(data, profile.sci.interlocking)
+        ours = {name.rstrip("_") for name in (*profile.elements, profile.sci.tds)}
+        if (sender is None or sender in ours) and not data.startswith(_ADDITIONAL_INFORMATION):
+            entry.malformed = str(error)
+        return entry
+    entry = LogEntry(at, "telegram", "TDS", "EIL", describe(telegram), telegram.sender, data)
+    element = profile.elements.get(telegram.sender)
+    undeclared = (
+        not element and not isinstance(telegram, TDS_TELEGRAMS) and telegram.sender != profile.sci.tds
+    )
+    if undeclared or isinstance(telegram, t.AdditionalInformation):
+        return entry
+    if problem := _misaddressed(profile, telegram, element):
+        entry.malformed = f"{problem} (bytes: {data.hex(' ')})"
+    else:
+        entry.telegram = telegram
+    return entry
+
+
+def _misaddressed(profile: Profile, telegram: t.Telegram, element: Element | None) -> str | None:
+    sci = profile.sci
+    if telegram.receiver != sci.interlocking:
+        return f"receiver: '{telegram.receiver}' in place of '{sci.interlocking}'"
+    if isinstance(telegram, TDS_TELEGRAMS):
+        return None if telegram.sender == sci.tds else f"sender: '{telegram.sender}' in place of '{sci.tds}'"
+    if element and isinstance(telegram, t.TdpStatus if isinstance(element, Tdp) else _SECTION_TELEGRAMS):
+        return None
+    return f"message type: '{telegram.sender}' cannot send {describe(telegram).split(':')[0]}"
+
+
+def _maintainer(
+    profile: Profile, capabilities: BenchCapabilities, event: Mapping[str, Any], at: Interval
+) -> LogEntry:
+    element, message = str(event.get("element")), str(event.get("message"))
+    entry = LogEntry(at, "event", "TDS", "maintainer", message, element)
+    if element not in profile.elements or "maintainer" not in capabilities.events:
+        return entry
+    if message == "rejected":
+        reason = str(event.get("reason"))
+        if reason.upper() not in t.Rejection.__members__:
+            raise LinkError(f"the bench reported a rejection with the undefined reason '{reason}'")
+        entry.text = f"rejected: {reason}"
+        entry.telegram = t.CommandRejected(element, "maintainer", t.Rejection[reason.upper()])
+    elif message == "tvps_status":
+        entry.copy = (str(event.get("occupancy")), event.get("able", False))
+        entry.text = f"status: {entry.copy[0]}, {'able' if entry.copy[1] else 'unable'}"
+    elif message == "tdp_status":
+        entry.copy = (str(event.get("passing")), event.get("direction", "none"))
+        entry.text = f"status: {entry.copy[0]}, direction {entry.copy[1]}"
+    return entry

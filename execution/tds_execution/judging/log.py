@@ -1,0 +1,60 @@
+"""What the log holds, and what the judge finds in it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from tds_core.ports import Interval, Note
+from tds_core.record import Party, Phase, Verdict
+from tds_core.telegrams import Telegram
+
+Copy = tuple[str, str | bool]
+"""What the maintainer is shown of a status: occupancy and ability, or passing and direction."""
+
+
+@dataclass(slots=True)
+class Discrepancy:
+    """Something that keeps a case from passing."""
+
+    expected: str
+    actual: str
+    at: float  # the earliest that it was certain
+    requirements: frozenset[str] = frozenset()
+    verdict: Verdict = Verdict.FAIL
+    entry: "LogEntry | None" = None
+    step: int | None = None
+    setup: bool = False
+    only_late: bool = False  # the right telegram, so the case could go on
+    only_details: bool = False  # the right state, with a wrong field
+    owed: bool = False  # an answer that no race explains the lack of
+    after_gap: bool = False  # its telegram would be right if an earlier one had been lost on the way
+
+    @property
+    def sentence(self) -> str:
+        return f"expected {self.expected}, but {self.actual}" if self.expected else self.actual
+
+
+@dataclass(slots=True)
+class LogEntry:
+    """One line of the log, with its time widened by the profile's latencies."""
+
+    at: Interval
+    kind: Literal["stimulus", "telegram", "event", "note"]
+    source: Party
+    target: Party
+    text: str
+    element: str | None = None  # or the TDS, for a generic telegram
+    data: bytes = b""
+    telegram: Telegram | None = None  # from the device, to the interlocking or the maintainer
+    copy: Copy | None = None
+    judged: bool = False  # the case has to account for it
+    note: Note | None = None
+    link_end: Literal["sci_closed", "sci_lost"] | None = None
+    malformed: str | None = None  # what is wrong with a telegram that is, or may be, the device's
+    fault: Discrepancy | None = None  # fails a case wherever it is seen
+
+
+@dataclass(slots=True)
+class LoggedEntry:
+    entry: LogEntry
+    phase: Phase
+    step: int | None

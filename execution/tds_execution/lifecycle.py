@@ -1,0 +1,120 @@
+"""Procedures that take the whole device down, look at it, and connect to it again."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tds_core.codec import describe
+from tds_core.telegrams import Ability, Disturbance, Occupancy, OccupancyStatus, VersionAnswer
+from tds_execution import handshake, traceability
+from tds_execution.context import CaseContext
+from tds_execution.judging.log import Discrepancy
+from tds_execution.session import Unsupported
+from tds_execution.waiting import Wait
+
+_POLL_MS = 250
+
+
+def interrupt(
+    context: CaseContext, op: str, arguments: Mapping[str, Any], text: str
+) -> Wait[list[Discrepancy]]:
+    """Reset the device, drive it into fallback, or switch it off or on."""
+    session = context.session
+    was_established, session.established = session.established, False
+    session.leaving, was_up, was_restarting = was_established, session.link_up, session.restarting
+    session.restarting = True
+    try:
+        context.instant = context.request(op, text, **arguments)
+    except BaseException:
+        session.established, session.leaving, session.restarting = was_established, False, was_restarting
+        raise
+    if arguments.get("on"):
+        return []
+    stays_up = op == "fallback"  # Msg_PDI_Not_Available alone will do
+    rasta = context.profile.sci.rasta
+    left = yield from context.within(
+        context.profile.sci.grace_ms
+        + (rasta.tmax_ms if rasta and context.profile.sci.link == "rasta" else 0),
+        # With no link to drop there is no sign that it has acted, so it gets all of its time.
+        lambda: (was_up and not session.link_up) or (stays_up and was_established and not session.leaving),
+    )
+    session.leaving = False
+    if not stays_up:
+        session.close_link()
+        session.link_up = False
+    # Only the tunnel is sure to show it: a device without power cannot say goodbye on a cable.
+    if was_established and not left and context.profile.sci.link == "bench":
+        expected = "the safe connection to go down" + (" or Msg_PDI_Not_Available" if stays_up else "")
+        actual = f"the device was still connected {context.profile.sci.grace_ms} ms later"
+        return [Discrepancy(expected, actual, context.now(), traceability.SCI)]
+    return []
+
+
+def essential_state(context: CaseContext) -> str:
+    state = str(
+        context.session.request(context, "state", {}, "the essential state is asked for")[1].get("state")
+    )
+    context.note(f"the bench reports the state {state[:40]}")
+    return state[:40]
+
+
+def confirm_state(context: CaseContext, accepted: tuple[str, ...]) -> Wait[list[Discrepancy]]:
+    deadline = context.now() + context.profile.sci.grace_ms
+    while (state := essential_state(context)) not in accepted:
+        if context.now() >= deadline or "state" in context.session.capabilities.by_hand:
+            return [Discrepancy(f"the state {' or '.join(accepted)}", f"it is {state}", context.now())]
+        yield from context.until(min(deadline, context.now() + _POLL_MS))
+    return []
+
+
+def confirm_unavailable(context: CaseContext) -> Wait[list[Discrepancy]]:
+    if handshake.open_link(context):
+        answer = yield from handshake.check_version(context, context.profile.sci.grace_ms)
+        if isinstance(answer, VersionAnswer):
+            return [
+                Discrepancy(
+                    "no PDI connection", "the version check was answered", context.now(), traceability.SCI
+                )
+            ]
+    return []
+
+
+def drop_connection(context: CaseContext) -> Wait[list[Discrepancy]]:
+    session = context.session
+    if handshake.on_serial_line(context):
+        handshake.close_pdi(context)
+    elif session.close_link():
+        context.note("the interlocking drops the safe connection")
+    else:
+        raise Unsupported("sci_close")
+    session.established = session.link_up = False
+    yield from ()
+    return []
+
+
+def confirm_initial_states(context: CaseContext) -> Wait[list[Discrepancy]]:
+    """Of every section, since only one of each configuration has cases of its own."""
+    discrepancies = []
+    for section in context.profile.axle_counter:
+        status = context.session.tracker[section.id].status
+        able = Ability.ABLE if section.variant == "A" else Ability.UNABLE
+        initial = (Occupancy.DISTURBED, able, Disturbance.OPERATIONAL)
+        failed = (Occupancy.DISTURBED, Ability.UNABLE, Disturbance.TECHNICAL)
+        if isinstance(status, OccupancyStatus) and (
+            (status.occupancy, status.ability, status.disturbance) not in (initial, failed)
+        ):
+            expected = f"{section.id} (variant {section.variant}) to be disturbed and {able.words}"
+            discrepancies.append(Discrepancy(expected, f"{describe(status)} came", context.now()))
+    yield from ()
+    return discrepancies
+
+
+def connect(
+    context: CaseContext, meanwhile: handshake.HandshakeStimulus | None = None
+) -> Wait[list[Discrepancy]]:
+    """Stays on the safe connection if that is up and the device has not been restarted."""
+    session = context.session
+    afresh = session.restarting or session.established
+    try:
+        return (yield from handshake.establish(context, afresh=afresh, meanwhile=meanwhile))
+    except handshake.Unanswered as error:
+        return [Discrepancy("a PDI connection", str(error), context.now(), traceability.PDI_ESTABLISHMENT)]

@@ -1,0 +1,135 @@
+"""Getting a device from however it is found to where a script starts."""
+
+from contextlib import suppress
+from math import inf
+
+from tds_core.errors import LinkError
+from tds_execution import handshake, lifecycle, preamble, traceability
+from tds_execution.context import CaseContext, NeedsDevice
+from tds_execution.element_tracker import longest_timer
+from tds_execution.script import Script
+from tds_execution.session import Unsupported
+from tds_execution.waiting import Wait
+
+_SKIP_AFTER_FAILURES = 3
+_RETRY_EVERY = 50
+
+
+def prepare(context: CaseContext, script: Script, unsettled: set[str]) -> Wait[str | None]:
+    """Returns what kept the script's elements from their starting state.
+
+    `untidy` holds the elements that earlier cases left with something still to come.
+    """
+    session = context.session
+    if session.needs_restart:
+        with suppress(Unsupported):
+            yield from _restart(context)
+    if not script.connected:
+        with suppress(handshake.Unanswered):  # the script will show that, and fail it
+            yield from connect(context)
+        with suppress(Unsupported):
+            yield from lifecycle.drop_connection(context)
+        return None
+    if not session.established:
+        yield from connect(context)
+    for name in sorted(unsettled - context.elements) if context.alone else ():
+        unsettled.discard(name)
+        if not (yield from preamble.reach_start_state(context, context.profile.elements[name])):
+            session.tracker[name].unjudged_until = context.now()
+    known = [session.tracker[element.id] for element in script.elements]
+    if any(action.arguments.get("command") == "FC-U" for action in script.actions):
+        for each in known:
+            each.status_in_doubt |= (
+                each.swept_last
+            )  # FC-U might report a long finished sweep as cancelled (OP-16)
+    if known and session.capabilities.clock == "real" and known[0].stuck >= _SKIP_AFTER_FAILURES:
+        known[0].stuck += 1
+        if known[0].stuck % _RETRY_EVERY:
+            return known[0].obstacle
+    obstacle = yield from _reach_start_states(context, script)
+    for remedy in (connect, _restart):
+        if obstacle and not context.faulty:
+            with suppress(Unsupported):
+                yield from remedy(context)
+                obstacle = yield from _reach_start_states(context, script)
+    if len(known) == 1:
+        known[0].stuck, known[0].obstacle = known[0].stuck + 1 if obstacle else 0, obstacle
+    return obstacle
+
+
+def _reach_start_states(context: CaseContext, script: Script) -> Wait[str | None]:
+    """Twice for two sections, since a wheel for the second may move the first."""
+    elements = script.elements
+    for element in [*elements, *elements[:-1]]:
+        if obstacle := (yield from preamble.reach_start_state(context, element)):
+            return obstacle
+    if all(preamble.in_start_state(context.session.tracker[element.id]) for element in elements):
+        return None
+    return "the sections could not be made vacant at the same time"
+
+
+def _switch_on(context: CaseContext) -> Wait[bool]:
+    """The device may be found switched off or in fallback. True if it is known to be running."""
+    capabilities = context.session.capabilities
+    with suppress(Unsupported):
+        state = (
+            lifecycle.essential_state(context) if "state" in capabilities.ops - capabilities.by_hand else None
+        )
+        if state == "FALLBACK_MODE":
+            yield from reboot(context)
+            if (yield from lifecycle.confirm_state(context, ("BOOTING", "INITIALISING"))):
+                yield from _cycle_power(context)
+        elif state == "NO_OPERATING_VOLTAGE" or (state is None and not handshake.open_link(context)):
+            context.request("power", "the supply voltage is switched on", on=True)
+        return state in ("INITIALISING", "OPERATIONAL")
+    return False
+
+
+def reboot(context: CaseContext) -> Wait[None]:
+    if not context.alone:
+        raise NeedsDevice
+    context.session.needs_restart, context.restarted = False, True
+    try:
+        yield from lifecycle.interrupt(context, "reset", {}, "the TDS is reset")
+    except Unsupported:
+        yield from _cycle_power(context)
+
+
+def _cycle_power(context: CaseContext) -> Wait[None]:
+    yield from lifecycle.interrupt(context, "power", {"on": False}, "the TDS is switched off")
+    context.request("power", "the TDS is switched on", on=True)
+
+
+def _restart(context: CaseContext) -> Wait[None]:
+    yield from reboot(context)
+    yield from connect(context)
+
+
+def connect(context: CaseContext) -> Wait[None]:
+    """Establish the PDI connection, restarting the device if nothing else brings it about."""
+    if not context.alone:
+        raise NeedsDevice
+    session = context.session
+    running = session.restarting and (yield from _switch_on(context))
+    can_reboot = bool({"reset", "power"} & session.capabilities.ops)
+    found_running = running and can_reboot and not session.surveyed and not context.restarted
+    try:
+        discrepancies = yield from handshake.establish(context, afresh=True, booted=found_running)
+    except LinkError as error:
+        if context.faulty or context.flooded or isinstance(error, handshake.OtherVersion):
+            raise
+        try:
+            yield from reboot(context)
+        except Unsupported:
+            raise error from None
+        discrepancies = yield from handshake.establish(context, afresh=True)
+    if not session.surveyed:
+        session.surveyed = True
+        for discrepancy in discrepancies:
+            if discrepancy.requirements == traceability.PDI_VERSION and discrepancy.entry:
+                discrepancy.entry.fault = discrepancy  # no interlocking would go on with such a device
+                context.faulty = context.restarted = True
+        longest = max(longest_timer(known.element) for known in session.tracker.values())
+        yield from context.within(longest + context.profile.sci.grace_ms)
+        for known in session.tracker.values():
+            known.unjudged_until = inf if known.sweeping else context.now()

@@ -1,0 +1,236 @@
+"""Runs cases on one device, one at a time or several at once, and recovers when it breaks."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from math import inf
+
+from tds_core import record
+from tds_core.errors import LinkError
+from tds_core.ports import BenchCapabilities, Device
+from tds_core.profile import Element, Profile
+from tds_core.record import DeviceSeen, Outcome, Verdict
+from tds_execution.attempt import AttemptRunner, CaseObserver
+from tds_execution.context import CaseContext, NeedsDevice
+from tds_execution.exchange import exchange
+from tds_execution.feasibility import bench_limitation
+from tds_execution.history import AttemptHistory
+from tds_execution.judging.judge import Judgement
+from tds_execution.outcome import conclude
+from tds_execution.planned_case import PlannedCase
+from tds_execution.queue import CaseQueue
+from tds_execution.script import Script
+from tds_execution.session import Session
+from tds_execution.waiting import Wait
+
+ATTEMPTS = 3
+BREAKS_IN_A_ROW = 3
+_REATTACH_PAUSE_S = 0.25
+
+
+class Runner:
+    """Attaches when the first case needs the device. Use it as a context manager."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        device: Device,
+        *,
+        observers: Sequence[CaseObserver] = (),
+        on_seen: Callable[[DeviceSeen], None] = lambda _: None,
+        keep_exchange: bool = True,
+    ) -> None:
+        self.profile, self.device = profile, device
+        self.gave_up: str | None = None
+        self._observers, self._on_seen, self._keep_exchange = observers, on_seen, keep_exchange
+        self._session: Session | None = None
+        self._seen: DeviceSeen | None = None
+        self._unsettled: set[str] = set()
+        self._breaks = 0
+        self._broken = False
+        self._ever_connected = False
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.device.detach()
+
+    @property
+    def phase(self) -> record.Phase:
+        """Of the case that is running, where only one is."""
+        return self._session.contexts[0].phase if self._session and self._session.contexts else "prepare"
+
+    def run_case(self, planned: PlannedCase) -> Outcome:
+        outcomes: list[Outcome] = []
+        self.run(CaseQueue([planned]), outcomes.append)
+        return outcomes[0] if outcomes else Outcome(planned.case.id, Verdict.NOT_RUN, self.gave_up or "")
+
+    def run(self, queue: CaseQueue, report: Callable[[Outcome], None], *, at_once: bool = False) -> None:
+        """Until the queue is empty or stopped, or the device is given up."""
+        while not self.gave_up and (waiting := queue.waiting()):
+            connected = self._session is not None and self._session.established and self._session.surveyed
+            lanes = _independent(waiting) if at_once and connected and not self._broken else []
+            if len(lanes) > 1:
+                self._drive([self._lane(queue, report, element) for element in lanes])
+            else:
+                self._drive([self._lane(queue, report, None, most=1 if at_once else len(waiting))])
+
+    def _drive(self, lanes: Iterable[Wait[None]]) -> None:
+        """Resume every lane whenever something arrives or the nearest deadline has come."""
+        running = list(lanes)
+        error: LinkError | None = None
+        while running:
+            deadlines = []
+            for lane in tuple(running):
+                try:
+                    deadlines.append(lane.throw(error) if error else next(lane))
+                except StopIteration:
+                    running.remove(lane)
+            error = None
+            try:
+                if deadlines and self._session:
+                    self._session.collect(min(deadlines))
+            except LinkError as raised:
+                error = raised
+
+    def _lane(
+        self, queue: CaseQueue, report: Callable[[Outcome], None], element: Element | None, most: float = inf
+    ) -> Wait[None]:
+        def suits(planned: PlannedCase) -> bool:
+            return element is None or (_shares(planned) and element in planned.stand_ins)
+
+        while most > 0 and not self.gave_up and not (element and self._broken):
+            planned = queue.take(suits)
+            if planned is None:
+                return
+            most -= 1
+            history = queue.history(planned)
+            try:
+                report((yield from self._case(planned, element, history)))
+            except NeedsDevice:
+                assert planned.script
+                queue.put_back(replace(planned, script=replace(planned.script, alone=True)), history)
+                return
+
+    def _case(self, planned: PlannedCase, lane: Element | None, history: AttemptHistory) -> Wait[Outcome]:
+        if outcome_without_device := planned.outcome_without_device():
+            return outcome_without_device
+        case, script = planned.case, planned.script
+        assert script
+        if script.profile is not self.profile or (lane and lane.id != case.element):
+            element = self.profile.elements[lane.id if lane else case.element] if case.element else None
+            script = planned.script_for(self.profile, element)
+        outcome = Outcome(case.id, Verdict.ERROR, element=lane.id if lane else case.element)
+        outcome.attempts = history.attempts
+        try:
+            session = self._attached()
+        except LinkError as error:
+            self.gave_up = f"the device could not be reached{' again' * self._ever_connected}: {error}"
+            outcome.reason = str(error)
+            return outcome
+        if refusal := bench_limitation(script, session):
+            outcome.verdict, outcome.reason = refusal
+            return outcome
+        for _ in range(ATTEMPTS if session.capabilities.clock == "real" else 1):
+            judgement = yield from self._attempt(session, script, outcome, history, alone=lane is None)
+            if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
+                break
+        conclude(outcome, case, judgement)
+        return outcome
+
+    def _attached(self) -> Session:
+        if self._session is None or self._broken:
+            if self._session or self._breaks:
+                self.device.detach()
+            failures = self._session.tracker.failures if self._session else {}
+            self._session, self._broken = None, False
+            self._session = Session(self.profile, self.device, self._attach())
+            self._session.tracker.failures = failures
+        return self._session
+
+    def _attach(self) -> BenchCapabilities:
+        """A bench that was there before gets its reply timeout to come back."""
+        deadline = time.monotonic() + self._ever_connected * self.profile.bench.reply_timeout_ms / 1000
+        while True:
+            try:
+                return self.device.attach()
+            except LinkError:
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(_REATTACH_PAUSE_S)
+
+    def _attempt(
+        self, session: Session, script: Script, outcome: Outcome, history: AttemptHistory, *, alone: bool
+    ) -> Wait[Judgement]:
+        started, clock = time.time(), time.monotonic()
+        context = CaseContext(
+            session, {e.id for e in script.elements}, script.optional_ops, len(script.actions), alone=alone
+        )
+        attempt = AttemptRunner(context, script, self._observers, history)
+        session.contexts.append(context)
+        try:
+            judgement = yield from attempt.run(self._unsettled)
+        finally:
+            session.contexts.remove(context)
+        judgement.unproven = context.unproven
+        lines = exchange(context, attempt.player.trace, judgement.discrepancy) if self._keep_exchange else []
+        device_ms = round(max(0.0, session.heard_until - context.began), 1)
+        seconds = time.monotonic() - clock
+        outcome.attempts.append(
+            record.Attempt(judgement.verdict, judgement.reason, started, seconds, device_ms, lines)
+        )
+        outcome.remarks += context.remarks
+        self._report_seen(session)
+        if attempt.broken:
+            self._count_break(attempt.broken)
+        else:
+            self._breaks = 0
+        if attempt.needs_device and judgement.verdict is not Verdict.FAIL:
+            raise NeedsDevice
+        return judgement
+
+    def _count_break(self, error: LinkError) -> None:
+        if self._broken:
+            return  # the lanes of one round all meet the same break
+        self._broken = True
+        self._breaks += 1
+        if not self._ever_connected:
+            self.gave_up = f"the device could not be reached: {error}"
+        elif self._breaks >= BREAKS_IN_A_ROW:
+            self.gave_up = (
+                f"the device or its bench broke {self._breaks} times in a row, lastly because {error}"
+            )
+
+    def _report_seen(self, session: Session) -> None:
+        capabilities = session.capabilities
+        self._ever_connected |= session.checksum is not None
+        checksum = self._seen.checksum if self._seen else None
+        seen = DeviceSeen(
+            self.profile.sci.tds,
+            capabilities.clock,
+            capabilities.implementation,
+            sorted(capabilities.ops),
+            sorted(capabilities.events),
+            sorted(capabilities.by_hand),
+            checksum if session.checksum is None else session.checksum.hex(),
+        )
+        if seen != self._seen:
+            self._seen = seen
+            self._on_seen(seen)
+
+
+def _shares(planned: PlannedCase) -> bool:
+    return planned.script is not None and not planned.script.alone
+
+
+def _independent(waiting: list[PlannedCase]) -> list[Element]:
+    """Elements with work to do, no two of which share a detection point."""
+    lanes: dict[str, Element] = {}
+    taken: set[str] = set()
+    for stand_ins in {id(p.stand_ins): p.stand_ins for p in waiting if _shares(p)}.values():
+        for element in stand_ins:
+            if element.id not in lanes and taken.isdisjoint(element.point_ids):
+                lanes[element.id] = element
+                taken.update(element.point_ids)
+    return list(lanes.values())

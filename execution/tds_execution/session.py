@@ -1,0 +1,130 @@
+"""One attachment to a device: it stamps and logs all that goes either way."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from tds_core import telegrams as t
+from tds_core.codec import MalformedTelegram, decode, describe
+from tds_core.errors import LinkError
+from tds_core.ports import BenchCapabilities, Device, Interval
+from tds_core.profile import Profile
+from tds_core.record import Party, Phase
+from tds_execution.decoding import decode_arrival
+from tds_execution.invariants import first_violation
+from tds_execution.judging.log import LogEntry
+from tds_execution.session_state import SessionState
+
+_LONGEST_ADVANCE_MS = 60_000
+_AT_TRACK = ("wheel", "track_circuit")
+
+
+class Unsupported(Exception):
+    """The bench cannot do an operation."""
+
+    def __init__(self, op: str, purpose: str = "") -> None:
+        super().__init__(
+            f"the bench does not offer the operation '{op}'" + (f" for: {purpose}" * bool(purpose))
+        )
+        self.op = op
+
+
+class SciLost(LinkError):
+    """A separate SCI link ended, which may be the cable's doing or the device's."""
+
+
+class CaseLog(Protocol):
+    """What a session needs of a running case."""
+
+    elements: set[str]
+    optional_ops: set[str]
+    phase: Phase
+
+    def log(self, entry: LogEntry) -> None: ...
+
+    def note(self, text: str) -> None: ...
+
+    def at_point(self, arguments: Mapping[str, Any]) -> str | None: ...
+
+
+class Session(SessionState):
+    def __init__(self, profile: Profile, device: Device, capabilities: BenchCapabilities) -> None:
+        super().__init__(profile, capabilities)
+        self.device = device
+        self.contexts: list[CaseLog] = []
+        self.heard_until = device.now()
+        self.needs_restart = False
+        self.refused: set[str] = set()  # offered, but answered as unsupported
+        self.surveyed = False  # whatever timers ran before we came have been waited out
+        self.checksum: bytes | None = None
+        self.bench_ms = profile.bench.effective_latency_ms
+        self.sci_ms = profile.sci_latency_ms
+
+    def request(
+        self, context: CaseLog, op: str, arguments: Mapping[str, Any], text: str
+    ) -> tuple[Interval, Any]:
+        if op not in self.capabilities.ops:
+            raise Unsupported(op)
+        reply = self.device.request(op, arguments)
+        at = Interval(reply.at.early - self.bench_ms, reply.at.late + self.bench_ms)
+        if reply.error:
+            context.note(f"{text}: the bench answers '{reply.error}'")
+            if reply.error == "unsupported" or (reply.error == "invalid" and op in context.optional_ops):
+                self.refused.add(op)
+                raise Unsupported(op, text)
+            detail = f" ({reply.body['detail']})" if "detail" in reply.body else ""
+            raise LinkError(f"the bench refused '{op}' {dict(arguments)} as '{reply.error}'{detail}")
+        if op != "state":
+            source: Party = "maintainer" if op == "maintainer" else "track" if op in _AT_TRACK else "bench"
+            element = arguments.get("section") or arguments.get("element") or context.at_point(arguments)
+            context.log(LogEntry(at, "stimulus", source, "TDS", text, element))
+            self.tracker.stimulated(op, arguments, reply.body, at.late, self.established)
+        self.collect(self.heard_until)
+        return at, reply.body
+
+    def send(
+        self, context: CaseLog, data: bytes, text: str = "", command: Mapping[str, Any] = {}
+    ) -> Interval:
+        sent = self.device.send_sci(data)
+        at = Interval(sent.early, sent.late + self.sci_ms)
+        try:
+            telegram = decode(data)
+            text = describe(telegram)
+        except MalformedTelegram:
+            telegram = None
+        context.log(LogEntry(at, "telegram", "EIL", "TDS", text, command.get("section"), data))
+        if command:
+            self.tracker.stimulated("interlocking", command, {}, at.late, self.established)
+        else:
+            self.established = False  # every other telegram of ours ends an established connection
+            self.released |= isinstance(telegram, t.ReleaseForMaintenance)
+            self.report_asked_at = at.early if isinstance(telegram, t.InitialisationRequest) else None
+        self.collect(self.heard_until)
+        return at
+
+    def close_link(self) -> bool:
+        """False if a tunnel cannot be closed; the next `sci_open` then replaces its connection."""
+        if self.profile.sci.link != "bench":
+            self.device.close_sci()
+        elif "sci_close" not in self.capabilities.ops or self.device.request("sci_close", {}).error:
+            return False
+        self.established = self.link_up = False
+        return True
+
+    def collect(self, until: float) -> None:
+        """Take in what has arrived, waiting up to `until` for the first of it."""
+        until = min(until, self.device.now() + _LONGEST_ADVANCE_MS)
+        arrivals = self.device.wait(until)
+        if not arrivals:
+            self.heard_until = max(self.heard_until, until)
+        for arrival in arrivals:
+            entry = decode_arrival(arrival, self.profile, self.capabilities)
+            entry.fault = first_violation(self, entry)
+            self.follow(entry)
+            owners = [context for context in self.contexts if entry.element in context.elements]
+            if not owners and entry.element and entry.element in self.tracker:
+                entry.judged &= entry.at.early > self.tracker[entry.element].unjudged_until
+            for context in owners or self.contexts:
+                context.log(entry)
+        if self.lost:
+            cause, self.lost = self.lost, None
+            raise SciLost(cause)

@@ -1,0 +1,62 @@
+"""What the suite knows of the PDI connection and of each element, and how each arrival changes that."""
+
+from collections import deque
+from math import inf
+
+from tds_core import telegrams as t
+from tds_core.ports import BenchCapabilities, Note
+from tds_core.profile import Profile
+from tds_execution.element_tracker import ElementTracker
+from tds_execution.judging.log import LogEntry
+
+
+class SessionState:
+    def __init__(self, profile: Profile, capabilities: BenchCapabilities) -> None:
+        self.profile, self.capabilities = profile, capabilities
+        self.tracker = ElementTracker(profile)
+        self.link_up = False
+        self.established = False
+        self.established_at = inf
+        self.restarting = True  # it may take boot_ms to answer
+        self.leaving = False  # we have provoked it to leave, and it has not yet
+        self.released = False  # for maintenance, during which it may do as it likes
+        self.report_asked_at: float | None = None
+        self.lost: str | None = None  # why a separate link can no longer be relied on
+        self.recent_statuses: deque[LogEntry] = deque(maxlen=32)
+
+    def follow(self, entry: LogEntry) -> None:
+        """Updates the state, and marks the entry if a case has to account for it."""
+        if entry.link_end:
+            if entry.link_end == "sci_lost":
+                self.lost = "the SCI link was lost" if self.established else None
+            self.link_up = False
+            self._withdrawn(went_down=self.established or entry.fault is not None)
+        elif entry.note is Note.RUBBISH and self.established:
+            self.lost, self.established = f"the SCI link carried {entry.text}", False
+        elif entry.copy:
+            # Without a PDI connection a copy has no telegram to go with (OP-27).
+            settled = self.established_at + self.profile.sci.grace_ms
+            entry.judged = self.established and entry.at.early > settled
+        elif entry.telegram:
+            entry.judged = entry.target == "maintainer" or not self.leaving
+            self._follow_telegram(entry.telegram, entry)
+
+    def _follow_telegram(self, telegram: t.Telegram, entry: LogEntry) -> None:
+        if isinstance(telegram, t.OccupancyStatus | t.TdpStatus):
+            known = self.tracker[telegram.sender]
+            if known.vacancy and isinstance(telegram, t.OccupancyStatus):
+                known.vacancy.reported(telegram.occupancy, entry.at.early)
+            known.status = telegram
+            self.recent_statuses.append(entry)
+        elif isinstance(telegram, t.PdiNotAvailable):
+            self._withdrawn(went_down=self.established)
+        elif isinstance(telegram, t.ResetPdi):
+            self.established = False
+        elif isinstance(telegram, t.InitialisationCompleted) and self.report_asked_at is not None:
+            self.tracker.report_completed(self.report_asked_at, entry.at.late)
+            self.established, self.established_at, self.report_asked_at = True, entry.at.late, None
+            self.restarting = self.released = False
+
+    def _withdrawn(self, *, went_down: bool) -> None:
+        self.restarting |= went_down
+        self.established = self.leaving = False

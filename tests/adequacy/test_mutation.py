@@ -1,0 +1,93 @@
+"""The mutants, the search that calls some of them equivalent, and the command that scores the rest."""
+
+import json
+import subprocess
+import sys
+from collections import Counter
+
+from tds_conformance.adequacy.equivalents import explain, kept_equivalents
+from tds_conformance.adequacy.mutants import mutants
+from tds_conformance.adequacy.mutation import MutantResult
+from tds_conformance.adequacy.product import find_witness
+from tds_conformance.adequacy.score import SCORE, Score
+
+STALE = "run `tds-conformance mutate --update`"
+
+
+def test_there_are_many_mutants_of_every_kind():
+    kinds = Counter(mutant.kind for mutant in mutants().values())
+    assert kinds.total() >= 1000
+    assert set(kinds) == {
+        *("transition dropped", "redirected", "trigger dropped", "action dropped", "field wrong"),
+        *(
+            "guard dropped",
+            "guard negated",
+            "term dropped",
+            "term negated",
+            "message lost",
+            "message doubled",
+        ),
+        *("timer short", "timer long", "timer swapped", "timer not restarted"),
+    }
+
+
+def test_the_kept_results_are_those_of_the_present_tables():
+    equivalents, score = kept_equivalents(), json.loads(SCORE.read_text(encoding="utf-8"))
+    assert equivalents is not None, STALE
+    assert (score["mutants"], score["equivalent"]) == (len(mutants()), len(equivalents)), STALE
+    assert score["killed"] == len(mutants()) - len(equivalents)
+
+
+def test_the_search_repeats_its_kept_result_where_that_is_quick():
+    spaces, kept = {}, kept_equivalents()
+    small = {
+        key: mutant for key, mutant in mutants().items() if mutant.element_model in ("tdp", "connection")
+    }
+    found = {key for key, mutant in small.items() if not find_witness(mutant, spaces)}
+    assert found == kept.keys() & small.keys()
+
+
+def test_the_search_names_the_stimuli_that_show_a_fault():
+    witness = find_witness(mutants()["Eu.TDS.6338 timer not restarted"], {})
+    assert witness.moves.count("Passing_Without_Direction") + witness.moves.count("Undefined_Pattern") >= 2
+    assert "it should be silent, but does emit TdpStatus(not passed, none)" in str(witness)
+
+
+def test_a_mutant_that_is_an_accepted_reading_is_no_fault():
+    assert "OP-06" in explain(mutants()["Eu.TDS.7054 action dropped: filling_level := 0"], {})
+
+
+def test_a_survivor_is_listed_with_its_id_and_lowers_the_score():
+    killed, survivor, harmless = (
+        "Eu.TDS.6337 timer short: by 200 ms",
+        "Eu.TDS.6335 transition dropped",
+        "Eu.TDS.6352 transition dropped",
+    )
+    score = Score(
+        [MutantResult(killed, "a case", True), MutantResult(survivor), MutantResult(harmless)],
+        {harmless: "why"},
+    )
+    assert list(score.figures().values()) == [3, 1, 1, 1, 1]
+    assert f"UNEXPLAINED  {survivor}" in list(score.survivors())
+    assert "the whole suite 1 (50%)" in list(score.summary())[-1]
+    assert not score.is_perfect
+    assert Score([MutantResult(harmless)], {harmless: "why"}).is_perfect
+    assert not Score([MutantResult(harmless, "a case")], {harmless: "why"}).is_perfect
+
+
+def mutate(*arguments):
+    command = [sys.executable, "-m", "tds_conformance", "mutate", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
+
+
+def test_the_command_kills_a_fault_that_no_diagram_shows():
+    done = mutate("--only", "Eu.TDS.6899", "--jobs", "1")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "the diagrams alone catch 1 (33.3%) and the whole suite 3 (100%)" in done.stdout
+    assert " 0 unexplained." in done.stdout
+
+
+def test_an_unknown_transition_is_a_usage_error():
+    done = mutate("--only", "Eu.TDS.62477")
+    assert done.returncode == 2
+    assert "there is no such transition; did you mean" in done.stderr

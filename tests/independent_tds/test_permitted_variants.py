@@ -1,0 +1,106 @@
+"""The suite accuses no device that keeps to the specification, however oddly."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from support.independent_tds import BENCH_LIMITS, PROFILES
+from support.independent_tds.permitted_variants import HABITS, PACES, STARTS
+from support.independent_tds.trial import Trial, having, mix, trial_of
+
+# A device that notices a failure after its timer has run out leaves that case open.
+DECIDABLE_HABITS = [habit for habit in HABITS if habit != "failure_noticed_late"]
+# The quirks by seed, written out because each new quirk changes what a seed draws.
+AWKWARD = json.loads(Path(__file__).with_name("awkward_mixes.json").read_text(encoding="utf-8"))
+
+
+def verdicts(outcomes):
+    return {outcome.verdict for outcome in outcomes}
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_a_plain_device_passes_every_case(name):
+    outcomes = trial_of(name).run()
+    assert having(outcomes, "fail", "error", "inconclusive") == {}
+    assert len(having(outcomes, "pass")) == len(trial_of(name).cases)
+
+
+@pytest.mark.parametrize("half", [0, 1])
+def test_every_habit_is_accepted(half):
+    outcomes = trial_of("plain").run(variants=DECIDABLE_HABITS[half::2])
+    assert having(outcomes, "fail", "error") == {}
+    possible = [outcome for outcome in outcomes if outcome.reason != "the two sections fail together"]
+    assert len(outcomes) == len(trial_of("plain").cases)
+    assert len(having(outcomes, "pass")) >= 0.99 * len(possible)
+
+
+@pytest.mark.parametrize(("offset", "pace"), list(enumerate(PACES)))
+def test_a_slow_device_is_not_accused(offset, pace):
+    cases = trial_of("plain").cases[offset % 7 :: 7]
+    outcomes = trial_of("plain").run(variants=[pace], cases=cases)
+    assert having(outcomes, "fail", "error") == {}
+    assert len(having(outcomes, "pass")) >= 0.98 * len(cases)
+
+
+@pytest.mark.parametrize("start", STARTS)
+def test_a_device_is_taken_in_any_state(start):
+    cases = trial_of("plain").cases[::40]
+    outcomes = trial_of("plain").run(variants=[start, "failures_come_in_pairs"], cases=cases)
+    assert having(outcomes, "fail", "error", "inconclusive") == {}
+    assert len(outcomes) == len(cases)
+
+
+@pytest.mark.parametrize("limit", BENCH_LIMITS)
+def test_a_limited_bench_makes_cases_inconclusive_and_no_more(limit):
+    cases = trial_of("plain").cases
+    sample = [
+        item for index, item in enumerate(cases) if index % 17 == 0 or (item.case.sd or "").startswith("2.4")
+    ]
+    assert verdicts(trial_of("plain").run(variants=[limit], cases=sample)) == {"pass", "inconclusive"}
+
+
+def test_failures_that_spread_do_not_spoil_cases_run_at_once():
+    trial = trial_of("plain")
+    cases = [item for item in trial.cases if (item.case.sd or "").startswith(("2.2", "2.3"))]
+    outcomes = trial.run(variants=["failures_come_in_pairs", "slow_output"], cases=cases, at_once=True)
+    assert having(outcomes, "fail", "error", "inconclusive") == {}
+    assert len(outcomes) == len(cases)
+
+
+@pytest.mark.parametrize(
+    ("seed", "row"),
+    [
+        pytest.param(11, "restarts-the-inhibition-time", id="a command just before a short timer ends"),
+        pytest.param(28, "SD-1.3.1", id="a neighbour's change held back until the report is complete"),
+        pytest.param(34, "outlast-a-failure", id="the old filling level after a repair"),
+        pytest.param(43, "sweeping/", id="a maintainer's copy ahead of its telegram"),
+        pytest.param(92, "SD-2.4.2", id="a neighbour's timer that runs across a new connection"),
+        pytest.param(131, "SD-2.4.2", id="a late copy of a status from before the connection"),
+        pytest.param(133, "SD-2.1.3", id="a late rejection of a command given in preparation"),
+    ],
+)
+def test_an_awkward_mix_is_not_accused(seed, row):
+    _, trial, arguments = mix(seed)
+    arguments["quirks"] = AWKWARD[str(seed)].split()
+    outcomes = trial.run(cases=[item for item in trial.cases if row in item.case.row], **arguments)
+    assert outcomes
+    assert having(outcomes, "fail", "error") == {}
+
+
+def test_a_timeout_during_preparation_is_not_taken_for_the_answer_to_its_forced_clear():
+    _, trial, _ = mix(243)
+    cases = [item for item in trial.cases if item.case.feature == "after_effects/sweeping.feature"]
+    variants = ["cyclic_output", "failed_message_late", "failure_named_after_last_command"]
+    assert verdicts(trial.run(variants=variants, cases=cases)) == {"pass"}
+
+
+def test_a_reading_that_cannot_be_decided_beats_one_that_fails():
+    plain = PROFILES["plain"]
+    distant = {
+        "bench": plain.bench.model_copy(update={"latency_ms": 100}),
+        "sci": plain.sci.model_copy(update={"latency_ms": 200}),
+    }
+    trial = Trial(plain.model_copy(update=distant))
+    cases = [item for item in trial.cases if any("another reading" in step for step in item.case.steps)]
+    assert verdicts(trial.run(variants=["slow_output"], cases=cases)) - {"pass"} == {"inconclusive"}

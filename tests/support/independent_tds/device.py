@@ -1,0 +1,368 @@
+"""The whole device behind the bench protocol."""
+
+from support.independent_tds.axle_counter import AxleCounter
+from support.independent_tds.board import Board
+from support.independent_tds.faults import FAULTS
+from support.independent_tds.pdi import ACTIVE, STRANGER, Pdi
+from support.independent_tds.permitted_variants import PERMITTED_VARIANTS
+from support.independent_tds.tdp import Tdp
+from support.independent_tds.track_circuit import TrackCircuit
+
+OPERATIONS = (
+    *("hello", "advance", "sci_open", "sci_close", "sci_send", "reset", "power", "fallback", "state"),
+    *("wheel", "track_circuit", "failure", "sweep_successful", "maintainer", "internal"),
+)
+
+
+class Refusal(Exception):
+    """Its text is the `error` of the reply."""
+
+
+def require(condition, error="invalid"):
+    if not condition:
+        raise Refusal(error)
+
+
+class IndependentTds:
+    def __init__(self, profile, fault=None, variants=()):
+        unknown = set(variants) - set(PERMITTED_VARIANTS) | {fault} - {None, *FAULTS}
+        if unknown:
+            raise ValueError(f"no such variant or fault: {sorted(unknown)}")
+        self.board = board = Board(fault, variants)
+        self.bug, self.varies = board.bug, board.varies
+        self.pdi = pdi = Pdi(board, profile.sci, lambda target, name: target.command("interlocking", name))
+        self.counters = {each.id: AxleCounter(board, pdi, each) for each in profile.axle_counter}
+        self.circuits = {each.id: TrackCircuit(board, pdi, each) for each in profile.track_circuit}
+        tdps = {each.id: Tdp(board, pdi, each) for each in profile.tdp}
+        self.elements = {**self.counters, **self.circuits, **tdps}
+        pdi.elements = list(self.elements.values())
+        for counter in self.counters.values():
+            counter.neighbours = [other for other in self.counters.values() if other is not counter]
+        for group in (self.circuits, tdps):
+            for element in group.values():
+                element.neighbours = [other for other in group.values() if other is not element]
+        self.heads = {}
+        for element in pdi.elements:
+            for point in element.settings.point_ids:
+                self.heads.setdefault(point, []).append(element)
+        self.injected = set()
+        self.failure_changes = {}
+        self.injected_in_boot = set()
+        self.kept_commands = []
+        self.repaired_while_off = set()
+        self.connection = 0
+        self.last_input_due = 0
+        self.drop_unnoticed = False
+        self.mode = "BOOTING"
+        self._finish_boot(cold=True)
+        pdi.ready = True
+        self._live_a_little()
+
+    def _live_a_little(self):
+        """Whatever the last user left behind."""
+        if self.varies("found_mid_sweep"):
+            self.board.now += 2**41 + 17
+            for counter in self.counters.values():
+                counter.command("interlocking", "FC-P-A")
+                counter.command("interlocking", "FC-P")
+                counter.wheel(counter.settings.points[0].id, counter.settings.points[0].inward)
+            self.pdi.open()
+            self.pdi.state, self.pdi.reported = "established", set(self.elements)
+        if self.varies("found_failed"):
+            for circuit in self.circuits.values():
+                circuit.rails.update(occupied=True, power_ok=not circuit.settings.pom)
+            self.injected = set(self.elements)
+            self._finish_boot(cold=True)
+            self.pdi.ready = True
+        if self.varies("found_off"):
+            self._go_down("NO_OPERATING_VOLTAGE")
+        if self.varies("found_in_fallback"):
+            self._go_down("FALLBACK_MODE")
+        if self.varies("found_booting"):
+            self._restart(cold=True)
+        self.board.run_due()
+        self.board.events.clear()
+
+    def next_deadline(self):
+        return self.board.event_queue[0][0] if self.board.event_queue else None
+
+    def handle(self, request):
+        reply = {"id": request.get("id"), "ok": True}
+        try:
+            op = request.get("op")
+            require(op in self._offered() and not self.varies(f"{op}_unsupported"), "unsupported")
+            reply.update(getattr(self, f"_op_{op}")(request) or {})
+        except Refusal as refusal:
+            reply.update(ok=False, error=str(refusal))
+        self.board.run_due()
+        events, self.board.events = self.board.events, []
+        if self.varies("unknown_keys_and_events"):
+            reply["temperature"] = 41.5
+            events = [{**event, "channel": 2} for event in events]
+            if request.get("op") == "wheel":
+                events.append({"event": "led", "colour": "amber"})
+        return [*events, {**reply, "now_ms": self.board.now}]
+
+    def _offered(self):
+        return [op for op in OPERATIONS if not self.varies(f"no_{op}")]
+
+    def _op_hello(self, request):
+        require(request.get("protocol") == 1)
+        events = ["sci", "sci_closed"] + ([] if self.varies("no_maintainer_events") else ["maintainer"])
+        return {"protocol": 1, "clock": "virtual", "ops": self._offered(), "events": events}
+
+    def _op_advance(self, request):
+        ms = request.get("ms")
+        require(type(ms) is int and ms >= 0)
+        board, end = self.board, self.board.now + ms
+        while not board.events and board.event_queue and board.event_queue[0][0] <= end:
+            board.now = board.event_queue[0][0]
+            board.run_due()
+        if not board.events:
+            board.now = end
+
+    @property
+    def running(self):
+        return self.mode == "RUNNING"
+
+    def _op_state(self, request):
+        if not self.running:
+            return {"state": self.mode}
+        established = self.pdi.state == "established"
+        if self.bug("operational_without_pdi"):
+            established = self.pdi.connected
+        return {"state": "OPERATIONAL" if established else "INITIALISING"}
+
+    def _go_down(self, mode, announce=False, drop=True):
+        self.board.halt()
+        pdi = self.pdi
+        if announce and pdi.state in ACTIVE:
+            pdi.say(0x2A)
+            self.board.events += self.board.queues["sci"]
+        else:
+            drop = True
+        was_connected = pdi.connected or self.drop_unnoticed
+        pdi.close()
+        self.board.halt()
+        pdi.ready, pdi.state, pdi.was_available = False, "idle", False
+        self.mode = mode
+        if not drop:
+            pdi.connected, pdi.state = True, "suspended"
+        elif was_connected:
+            self.drop_unnoticed = True
+            self.board.after(400 if self.varies("drop_noticed_late") else 0, self._notice_drop)
+
+    def _notice_drop(self):
+        if self.drop_unnoticed:
+            self.drop_unnoticed = False
+            self.board.events.append({"event": "sci_closed"})
+
+    def _restart(self, cold):
+        self._go_down("BOOTING", announce=self.varies("announces_reset"))
+        self.injected_in_boot = set()
+        if self.bug("circuit_sampled_before_boot"):
+            for circuit in self.circuits.values():
+                circuit.sample = dict(circuit.rails)
+        ms = 90_000 if self.varies("slow_boot") else 0 if self.varies("instant_boot") else 3000
+        if self.varies("boot_time_varies"):
+            ms = self.board.dice.choice([1, 700, 12_345, 61_000, 119_000])
+        self.board.after(ms, lambda: self._finish_boot(cold))
+
+    def _finish_boot(self, cold):
+        self.mode = "RUNNING"
+        for element in self.elements.values():
+            forgotten = not cold and self.bug("reset_forgets_failure")
+            if element.name in self.injected_in_boot and self.bug("failure_during_boot_missed"):
+                forgotten = True
+            latched = element.name in self.repaired_while_off
+            element.boot((self._is_failed(element.name) and not forgotten) or latched, cold)
+            element.last_refusal = None
+        self.repaired_while_off.clear()
+        while self.kept_commands:
+            self.kept_commands.pop(0)()
+        self.pdi.missed.clear()
+        if self.varies("connects_before_ready"):
+            self.pdi.maintenance.start(8000)
+        else:
+            self.pdi.ready = True
+
+    def _op_reset(self, request):
+        if self.mode == "FALLBACK_MODE" and self.bug("reset_ignored_in_fallback"):
+            return
+        if self.mode == "BOOTING" and self.varies("reset_ignored_while_booting"):
+            return
+        if self.mode != "NO_OPERATING_VOLTAGE":
+            self._restart(cold=False)
+
+    def _op_power(self, request):
+        require(isinstance(request.get("on"), bool))
+        if not request["on"]:
+            self._go_down("NO_OPERATING_VOLTAGE", announce=self.varies("announces_power_off"))
+        elif self.mode == "NO_OPERATING_VOLTAGE":
+            self._restart(cold=True)
+
+    def _op_fallback(self, request):
+        if self.mode == "NO_OPERATING_VOLTAGE":
+            return
+        announce = not self.varies("fallback_only_drops")
+        self._go_down("FALLBACK_MODE", announce, drop=not self.varies("fallback_only_announces"))
+        if self.bug("fallback_ends_by_itself"):
+            self.board.after(1000, lambda: self._restart(cold=False))
+
+    def _op_sci_open(self, request):
+        require(self.running, "unavailable")
+        self.connection += 1
+        self.drop_unnoticed = False
+        self.pdi.open()
+
+    def _op_sci_close(self, request):
+        self.connection += 1
+        self.drop_unnoticed = False
+        self.pdi.close()
+
+    def _op_sci_send(self, request):
+        try:
+            data = bytes.fromhex(request["hex"])
+        except (KeyError, TypeError, ValueError):
+            raise Refusal("invalid") from None
+        connection = self.connection
+
+        def arrive():
+            if self.pdi.connected and connection == self.connection:
+                if self.bug("passing_failure_missed_without_pdi"):
+                    self._poll_failures()
+                self.pdi.receive(data)
+
+        if self.pdi.connected:
+            self._take_command(arrive)
+
+    def _take(self, delay, action):
+        board = self.board
+        if self.varies("slow_input"):
+            delay += 450
+        if self.varies("input_at_the_limit"):
+            delay += 500
+        if self.varies("jitter") and not delay:
+            delay = max(board.dice.randrange(251), self.last_input_due - board.now)
+            self.last_input_due = board.now + delay
+        if self.running:
+            board.after(delay, action)
+
+    def _take_command(self, action):
+        self._take(450 if self.varies("slow_commands") else 0, action)
+
+    def _op_wheel(self, request):
+        point, direction = request.get("point"), request.get("direction")
+        require(point in self.heads and direction in ("reference", "against", "none", "undefined"))
+        require(direction != "undefined" or not self.varies("undefined_pattern_unsupported"), "unsupported")
+        delay = 450 if self.varies("slow_wheels") else 0
+        if self.varies("polled_wheels"):
+            delay = 250 - self.board.now % 250
+        if self.varies("polled_point_by_point"):
+            delay = 250 - (self.board.now + 83 * list(self.heads).index(point)) % 250
+        reached = self.heads[point]
+        if direction == "undefined" and self.bug("shared_pattern_reaches_one_section"):
+            reached = reached[:1]
+        if direction == "against" and self.bug("shared_wheel_reaches_one_section"):
+            reached = reached[-1:]
+        if self.bug("failed_section_mutes_shared_point") and any(each.failed for each in reached):
+            reached = []
+        if self.bug("sweep_hides_shared_point"):
+            swept = [each for each in reached if each.name in self.counters and each.sweep.phase]
+            reached = swept or reached
+        if self.varies("additional_information_from_tds") and self.pdi.state == "established":
+            self.pdi.say(0x12, [0x20, 0x01, 0x20, 0x09])
+        for element in reached:
+            self._take(delay, lambda element=element: element.wheel(point, direction))
+
+    def _op_track_circuit(self, request):
+        circuit = self.circuits.get(request.get("section"))
+        changes = {key: request[key] for key in ("occupied", "power_ok") if key in request}
+        require(circuit and changes and all(isinstance(value, bool) for value in changes.values()))
+        circuit.rails.update(changes)
+        rails = dict(circuit.rails)
+        if self.varies("circuit_debounced") and changes == {"occupied": False}:
+            self._take(690, lambda: circuit.sense(**circuit.rails))
+        else:
+            self._take(450 if self.varies("slow_wheels") else 0, lambda: circuit.sense(**rails))
+
+    def _card(self, name):
+        """The elements that fail together with this one."""
+        if not self.varies("failures_come_in_pairs"):
+            return [name]
+        names = list(self.elements)
+        first = names.index(name) // 2 * 2
+        return names[first : first + 2]
+
+    def _is_failed(self, name):
+        return bool(self.injected.intersection(self._card(name)))
+
+    def _poll_failures(self):
+        for name, element in self.elements.items():
+            if element.failed != self._is_failed(name):
+                element.set_failed(not element.failed)
+
+    def _op_failure(self, request):
+        name, present = request.get("element"), request.get("present")
+        require(name in self.elements and isinstance(present, bool))
+        if self.mode == "BOOTING" and name not in self.injected:
+            self.injected_in_boot.add(name)
+        repaired_while_off = self.mode == "NO_OPERATING_VOLTAGE" and name in self.injected and not present
+        if repaired_while_off and self.bug("repair_while_off_missed"):
+            self.repaired_while_off.add(name)
+        (self.injected.add if present else self.injected.discard)(name)
+        failed, card = self._is_failed(name), self._card(name)
+
+        def notice():
+            self.board.has_limit = False
+            if self.pdi.state != "established" and self.bug("passing_failure_missed_without_pdi"):
+                return
+            for element in map(self.elements.get, card):
+                if element.failed != failed:
+                    element.set_failed(failed)
+            if not failed and name in self.counters and self.bug("repair_repairs_neighbours"):
+                for other in self.counters[name].neighbours:
+                    if other.failed:
+                        other.set_failed(False)
+
+        def pass_self_test():
+            if self.failure_changes[card[0]] == changes:
+                notice()
+
+        self.failure_changes[card[0]] = changes = self.failure_changes.get(card[0], 0) + 1
+        if not failed and self.varies("repair_needs_self_test"):
+            self._take(1900, pass_self_test)
+        else:
+            self._take(1400 if self.varies("failure_noticed_late") else 0, notice)
+        if self.varies("affected_strangers"):
+            return {"affected": [*card, STRANGER]}
+        return {"affected": [other for other in card if other != name]} if len(card) > 1 else None
+
+    def _op_sweep_successful(self, request):
+        counter = self.counters.get(request.get("section"))
+        require(counter and counter.settings.sweep_success == "bench")
+
+        def trigger():
+            self.board.has_limit = False
+            counter.sweep.trigger_success()
+            if self.bug("success_reaches_every_sweep"):
+                for other in counter.neighbours:
+                    other.sweep.trigger_success()
+
+        self._take_command(trigger)
+
+    def _local_command(self, source, request, known):
+        section = {**self.counters, **self.circuits}.get(request.get("section"))
+        command = request.get("command")
+        require(section and command in known)
+        if (self.mode == "BOOTING" and self.bug("command_during_boot_kept")) or (
+            self.mode == "NO_OPERATING_VOLTAGE" and self.bug("command_while_off_kept")
+        ):
+            self.kept_commands.append(lambda: section.command(source, command))
+        self._take_command(lambda: section.command(source, command))
+
+    def _op_maintainer(self, request):
+        self._local_command("maintainer", request, ("FC-U", "FC-C", "DRFC", "visual-sweep"))
+
+    def _op_internal(self, request):
+        self._local_command("internal", request, ("FC-U",))
