@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal
 
+from tds_core.first_deviation import FirstDeviation
+
 RECORD_FORMAT = 1
 GENERATED = "generated/"  # how the id of a generated case begins
 
@@ -114,6 +116,8 @@ class Outcome:
     timings: list[Timing] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)  # the last one gave the verdict
+    first_deviation: FirstDeviation | None = None  # of a failure, or of a set-up that went wrong
+    later_deviations: list[FirstDeviation] = field(default_factory=list)  # those that stand by themselves
 
 
 @dataclass(slots=True)
