@@ -87,6 +87,7 @@ class Case:
     rulings: list[str]
     applies: bool = True
     selected: bool = True
+    subject: list[str] = field(default_factory=list)  # the requirements that its scenario was written for
 
     @property
     def generated(self) -> bool:

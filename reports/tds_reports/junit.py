@@ -42,12 +42,18 @@ def _totals(name: str, cases: list[tuple[Case, Outcome]]) -> dict[str, str]:
 
 
 def _test_case(case: Case, outcome: Outcome) -> Element:
-    name, group = printable(case.id), printable(case.feature_name)
-    element = Element("testcase", name=name, classname=group, time=_seconds([outcome]))
+    # Jenkins takes all before the last dot of a classname for a package, and would cut "SD 2.1.3" there.
+    group = printable(case.feature_name).replace(".", "_")
+    element = Element("testcase", name=printable(case.id), classname=group, time=_seconds([outcome]))
     if tag := TAGS.get(outcome.verdict):
-        detail = SubElement(element, tag, type=outcome.verdict.value, message=printable(outcome.reason))
-        if outcome.attempts:
-            detail.text = failure_text(case, outcome)
+        reason = printable(outcome.reason)
+        detail = SubElement(element, tag, type=outcome.verdict.value, message=reason)
+        # GitLab shows only the text, so the text repeats the message.
+        detail.text = f"{reason}\n\n{failure_text(case, outcome)}" if outcome.attempts else reason
+    if keys := dict.fromkeys(case.requirements + outcome.failed):
+        properties = SubElement(element, "properties")
+        for key in keys:
+            SubElement(properties, "property", name="requirement", value=printable(key))
     return element
 
 

@@ -149,4 +149,5 @@ def _case(row: Row, name: str, device: str, element: Element | None, script: Scr
         requirements=sorted(script.requirements() if script else row.subject),
         rulings=list(row.rulings),
         applies=script is not None,
+        subject=sorted(row.subject),
     )

@@ -64,13 +64,12 @@ def html_counts(out, table):
 
 def test_every_output_gives_the_same_counts_of_cases(mixed):
     junit = ElementTree.parse(mixed / "junit.xml").getroot()
-    named = {"skipped": "not-applicable"}
     table = re.search(r"Counts (.*?) Cases ([\d ]+)", pdf_text(mixed, slice(1)))
     found = {
         "json counts": results(mixed)["counts"],
         "json cases": Counter(case["verdict"] for case in results(mixed)["cases"]),
         "junit": Counter(
-            named.get(case[0].tag, case[0].get("type")) if len(case) else "pass"
+            next((detail.get("type") for detail in case.findall("*[@type]")), "pass")
             for case in junit.iter("testcase")
         ),
         "allure": Counter(
