@@ -17,6 +17,14 @@ Select = Annotated[
         help="A diagram or a prefix (SD-2.1.3), a requirement, a ruling, a feature folder or a case id.",
     ),
 ]
+Exclude = Annotated[
+    list[str] | None,
+    Option("--exclude", metavar="PATTERN", help="Leave these cases out. The patterns are those of --select."),
+]
+Budget = Annotated[
+    str | None,
+    Option("--budget", metavar="TIME", help="Start no further case after this time, such as 8h, 90m or 45s."),
+]
 Features = Annotated[
     list[Path] | None,
     Option(

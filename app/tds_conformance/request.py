@@ -5,7 +5,7 @@ import json
 import platform
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -28,13 +28,16 @@ class Request:
     elements: list[str]
     all_elements: bool = False
     at_once: bool = False
+    excluded: list[str] = field(default_factory=list)
 
     def suite(self) -> Suite:
         if self.all_elements and (self.elements or not self.profiles):
             raise UsageError("--all-elements needs --profile, and cannot be combined with --element")
         elements = list(self.profiles[0].elements) if self.all_elements else self.elements or None
         features = read_own_features(self.feature_paths) if self.feature_paths else None
-        return plan_suite(self.profiles, self.patterns, features=features, elements=elements)
+        return plan_suite(
+            self.profiles, self.patterns, features=features, elements=elements, excluded=self.excluded
+        )
 
     def continuing(self, recorded: RunStart) -> "Request":
         """The recorded run's request, but for what has been given again."""
@@ -48,12 +51,14 @@ class Request:
             self.elements or earlier.get("elements", []),
             self.all_elements or earlier.get("all_elements", False),
             earlier.get("at_once", False),  # the record has to stay true
+            excluded=self.excluded or earlier.get("exclude", []),
         )
 
     def start(self, suite: Suite) -> RunStart:
         options: dict[str, Any] = {
             "profiles": [str(path.resolve()) for path in self.profile_paths],
             "select": self.patterns,
+            "exclude": self.excluded,
             "features": [str(path.resolve()) for path in self.feature_paths],
             "elements": self.elements,
             "all_elements": self.all_elements,
@@ -62,6 +67,7 @@ class Request:
         }
         selection = [
             *self.patterns,
+            *(f"--exclude {pattern}" for pattern in self.excluded),
             *(f"--features {path.name}" for path in self.feature_paths),
             *(f"--element {name}" for name in self.elements),
         ]

@@ -3,11 +3,14 @@
 import gc
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
 
 from tds_adapters.capture import FrameLog
+from tds_conformance.durations import duration_text
 from tds_conformance.progress import progress
 from tds_conformance.suite import Suite, Target
 from tds_conformance.wiring import open_runner, reference
@@ -32,6 +35,7 @@ class Execution:
     at_once: bool = False
     fail_fast: bool = False
     excused: Callable[[Outcome], bool] = lambda _: False
+    budget_s: float | None = None  # real time, from the start of the first case
     cut_short: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -40,6 +44,7 @@ class Execution:
         self._queue = CaseQueue(())
         self._advance: Callable[[], None] = lambda: None
         self._failures = 0
+        self._deadline = inf
 
     def run(self) -> str | None:
         """Returns why the run was cut short, if it was."""
@@ -47,6 +52,7 @@ class Execution:
         by_hand = any(p.bench.link == "operator" or p.bench.operator_ops for t, _ in left for p in t.benches)
         # A collection over the whole plan would stall the suite for longer than a response time's margin.
         gc.freeze()
+        self._deadline = time.monotonic() + (self.budget_s or inf)
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             with progress(sum(len(cases) for _, cases in left), live=not by_hand) as self._advance:
@@ -73,7 +79,7 @@ class Execution:
         return left
 
     def _run_target(self, target: Target, cases: list[Planned]) -> None:
-        self._queue = CaseQueue(cases)
+        self._queue = CaseQueue(cases, self._deadline)
         first, *others = target.benches
         reasons: list[str] = []
         threads = [
@@ -87,6 +93,8 @@ class Execution:
             thread.join()
         if reasons and any(item.case.id not in self.recorder.run.outcomes for item in cases):
             self._stop(reasons[0])
+        elif self.budget_s and self._queue.closed and len(self._queue):
+            self._stop(f"the budget of {duration_text(self.budget_s)} was used up; go on with --resume")
 
     def _run_bench(self, target: Target, profile: Profile, reasons: list[str]) -> None:
         simulation = reference(profile) if target.bundled else None

@@ -64,6 +64,7 @@ def plan_suite(
     *,
     features: dict[str, str] | None = None,
     elements: Sequence[str] | None = None,
+    excluded: Sequence[str] = (),
 ) -> Suite:
     """Without profiles it is the bundled reference; without `features`, the bundled ones."""
     features, rows = bundled_features() if features is None else (features, parse_features(features))
@@ -85,8 +86,8 @@ def plan_suite(
     planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
     cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)
     narrow(cases)
-    if patterns:
-        select(cases, patterns, lambda: plan(rows, bundled_profile()))
+    if patterns or excluded:
+        select(cases, patterns, excluded, lambda: plan(rows, bundled_profile()))
     return Suite(features, [target for target, _ in targets], cases)
 
 

@@ -10,6 +10,7 @@ from tds_conformance import options
 def command(
     profile: options.Profiles = None,
     select: options.Select = None,
+    exclude: options.Exclude = None,
     features: options.Features = None,
     element: options.Elements = None,
     all_elements: options.AllElements = False,
@@ -25,6 +26,13 @@ def command(
     from tds_conformance.request import Request
 
     request = Request(
-        profile or [], profiles, select or [], features or [], element or [], all_elements, at_once
+        profile or [],
+        profiles,
+        select or [],
+        features or [],
+        element or [],
+        all_elements,
+        at_once,
+        excluded=exclude or [],
     )
     typer.echo(forecast_text(request.suite(), at_once=at_once, brief=brief))

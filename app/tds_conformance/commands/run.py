@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tds_conformance import options
+from tds_conformance.durations import parse_budget
 from tds_core.errors import UsageError
 
 
@@ -16,6 +17,8 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Where the evidence goes [default: tds-results].")
     ] = None,
     select: options.Select = None,
+    exclude: options.Exclude = None,
+    budget: options.Budget = None,
     fail_fast: Annotated[bool, typer.Option("--fail-fast", help="Stop at the first failure.")] = False,
     features: options.Features = None,
     element: options.Elements = None,
@@ -34,6 +37,7 @@ def command(
     """Run the suite against a device, or against the bundled reference."""
     from tds_core.profile import load_profile
 
+    budget_s = parse_budget(budget)
     profiles = [load_profile(path) for path in profile or ()]  # first, so that a wrong one is refused quickly
 
     from tds_adapters.capture import FrameLog, write_capture
@@ -53,7 +57,14 @@ def command(
     known = load_deviations(deviations) if deviations else None
     attested = load_attestations(attestations) if attestations else None
     request = Request(
-        profile or [], profiles, select or [], features or [], element or [], all_elements, at_once
+        profile or [],
+        profiles,
+        select or [],
+        features or [],
+        element or [],
+        all_elements,
+        at_once,
+        excluded=exclude or [],
     )
     if resume:
         if out and out.resolve() != resume.resolve():
@@ -71,7 +82,7 @@ def command(
     capture = folder / CAPTURE
     with FrameLog(capture) as frames:
         excused = known.excuses if known else lambda _: False
-        cut_short = Execution(suite, recorder, frames, request.at_once, fail_fast, excused).run()
+        cut_short = Execution(suite, recorder, frames, request.at_once, fail_fast, excused, budget_s).run()
     recorder.end(RunEnd(time.time(), cut_short))
     write_capture(recorder.run, capture)
     summary = write_bundle(recorder.run, folder, known, attested)
