@@ -55,7 +55,11 @@ class BadKey(ValueError):
 
 
 def read_text(path: Path, limit_bytes: int) -> str:
-    """The file's text without a byte order mark and with "\\n" line ends, or a UsageError."""
+    """The file's text, as `decode_text` gives it, or a UsageError."""
+    return decode_text(read_bytes(path, limit_bytes), printable(str(path)))
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
     name = printable(str(path))
     try:
         mode = path.stat().st_mode
@@ -71,7 +75,7 @@ def read_text(path: Path, limit_bytes: int) -> str:
         raise UsageError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > limit_bytes:
         raise UsageError(f"{name}: larger than the limit of {limit_bytes:,} bytes")
-    return _decode(data, name).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return data
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
@@ -136,8 +140,9 @@ def quoted(value: object) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
-def _decode(data: bytes, name: str) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _guess(data)
+def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Text without a byte order mark and with "\\n" line ends. A byte order mark overrules `encoding`."""
+    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding) or _guess(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -147,7 +152,7 @@ def _decode(data: bytes, name: str) -> str:
         ) from None
     if "\0" in text:
         raise UsageError(f"{name}: not a text file; save it as plain text in UTF-8")
-    return text
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _guess(data: bytes) -> str:

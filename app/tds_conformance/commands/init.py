@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
+from tds_conformance.profile_writing import TEMPLATE, write_new
 from tds_core.errors import UsageError
 from tds_core.text import printable
-
-_TEMPLATE = Path(__file__).parents[1] / "templates" / "profile.toml"
 
 
 def command(
@@ -18,19 +17,7 @@ def command(
     """Write a commented profile to edit. Never overwrites a file."""
     if file and profile:
         raise UsageError("name the file once, with or without --profile")
-    path = file or profile or Path("profile.toml")
-    template = _TEMPLATE.read_bytes()
-    try:
-        if path.is_dir():
-            path /= "profile.toml"
-        if not path.parent.exists():
-            path.parent.mkdir(parents=True)
-        with path.open("xb") as new:
-            new.write(template)
-    except FileExistsError:
-        raise UsageError(f"{path}: already exists and was left as it is; name another file") from None
-    except OSError as error:
-        raise UsageError(f"{path}: cannot be written: {error.strerror}") from None
+    path = write_new(file or profile or Path("profile.toml"), TEMPLATE.read_text(encoding="utf-8"))
     print(
         f"Wrote {printable(str(path))}. Edit it, then try its links with `tds-conformance probe --profile`."
     )
