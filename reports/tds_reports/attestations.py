@@ -1,6 +1,5 @@
 """Attestations: a person's word on requirements that no test can observe. They change no verdict."""
 
-import datetime
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,14 +9,14 @@ from pydantic import Field, field_validator
 from tds_core import catalogue
 from tds_core.profile.table import Table
 from tds_core.user_files import nearest, quoted
-from tds_reports.declared import Text, load_declared
+from tds_reports.declared import Date, Text, load_declared
 
 
 class Attestation(Table):
     requirement: Text
     met: bool = True
     by: Text
-    date: datetime.date
+    date: Date
     document: Text
     note: str = ""
 
@@ -34,14 +33,6 @@ class Attestation(Table):
         if not match.inspection:
             raise ValueError(f"{match.key} is judged by tests; only `inspection` requirements are attested")
         return match.key
-
-    @field_validator("date", mode="before")
-    @classmethod
-    def _with_or_without_quotes(cls, value: object) -> datetime.date:
-        try:
-            return datetime.date.fromisoformat(str(value).strip()[:10])
-        except ValueError:
-            raise ValueError(f"must be a date as in 2026-03-31, not {quoted(value)}") from None
 
 
 class _File(Table):

@@ -73,22 +73,32 @@ def run_facts(summary: Summary) -> Facts:
     return _without_blanks(facts)
 
 
-def device_facts(run: Run, device: DeviceClaim) -> Facts:
-    profile, seen = device.profile, run.seen.get(device.name)
+def device_identity(run: Run, device: DeviceClaim) -> Facts:
+    """What the device is, and what it and its bench said of themselves."""
+    seen = run.seen.get(device.name)
     facts = {
         "Product": product_name(device),
         "Kind": "the bundled reference"
         if is_reference(run, device)
         else kind_of(run, device) or "not stated",
-        "Packages claimed": ", ".join(device.packages),
         "Checksum it gave": (seen.checksum if seen else None) or "none",
-        "Reached": "in-process; the links below were not used" if device.bundled else None,
+        "Reached": "in-process; the links of the profile were not used" if device.bundled else None,
         "Clock": clock_of(run, device),
+        "Bench implementation": seen.implementation if seen else None,
+        "Bench operations": ", ".join(seen.ops) if seen else "the bench never answered",
+        "Profile digest": device.profile_digest,
+    }
+    return _without_blanks(facts)
+
+
+def device_facts(run: Run, device: DeviceClaim) -> Facts:
+    """Its identity, and then its profile."""
+    profile = device.profile
+    facts: dict[str, str | None] = {
+        "Packages claimed": ", ".join(device.packages),
         "Lab": flattened(profile.get("lab", {})),
         "SCI": flattened(profile.get("sci", {})),
         "Bench": flattened(profile.get("bench", {})),
-        "Bench implementation": seen.implementation if seen else None,
-        "Bench operations": ", ".join(seen.ops) if seen else "the bench never answered",
         "Diagnostics": flattened(profile.get("diagnostics", "none")),
         **{
             f"Element {element.get('id')}": f"{kind}: "
@@ -96,9 +106,8 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
             for table, kind in ELEMENT_KINDS.items()
             for element in profile.get(table, ())
         },
-        "Profile digest": device.profile_digest,
     }
-    return _without_blanks(facts)
+    return [*device_identity(run, device), *_without_blanks(facts)]
 
 
 def method_facts(summary: Summary) -> Facts:

@@ -84,3 +84,7 @@ def flattened(value: Any) -> str:
             map(flattened, value)
         )
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
