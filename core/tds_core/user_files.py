@@ -106,7 +106,7 @@ def usage_error(
     # A misspelt key is one mistake, although it is both unknown and missing.
     details = [detail for detail in details if not (detail["type"] == "missing" and detail["loc"] in meant)]
     lines = [
-        ": ".join(filter(None, (str(name), _key_path(detail, data), _cause(detail, model))))
+        ": ".join(filter(None, (str(name), _key_path(detail, data), problem_cause(detail, model))))
         for detail in details[:MOST_PROBLEMS_SHOWN]
     ]
     if len(details) > MOST_PROBLEMS_SHOWN:
@@ -202,7 +202,7 @@ def _key_path(detail: ErrorDetails, data: Any) -> str:
         return path
 
 
-def _cause(detail: ErrorDetails, model: type[BaseModel]) -> str:
+def problem_cause(detail: ErrorDetails, model: type[BaseModel]) -> str:
     kind, location, given = detail["type"], detail["loc"], detail["input"]
     if kind == "missing":
         return "missing"

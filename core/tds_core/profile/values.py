@@ -18,12 +18,12 @@ class TimerRange:
     def __init__(self, least: int, most: int, step: int, source: str) -> None:
         self.least, self.most, self.step, self.source = least, most, step, source
 
+    def __str__(self) -> str:
+        return f"{self.least} to {self.most} ms in steps of {self.step} ({self.source})"
+
     def check(self, value: int) -> int:
         if not self.least <= value <= self.most or value % self.step:
-            raise ValueError(
-                f"must be {self.least} to {self.most} ms in steps of {self.step} ({self.source}),"
-                f" not {quoted(value)}"
-            )
+            raise ValueError(f"must be {self}, not {quoted(value)}")
         return value
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
