@@ -1,4 +1,4 @@
-"""`init --from TABLE`: a table as people save it gives the right sections, or a message with row and column."""
+"""`init --from TABLE`: a table as people save it gives the right sections, or names row and column."""
 
 import csv
 import io
@@ -123,7 +123,9 @@ SAME = {
     "thousands": SEMICOLONS.replace("5000", "5.000").replace("1200000", "1\u00a0200\u00a0000"),
     "units in cells": TABLE.replace("1200000", "20 min").replace(",500,", ',"0,5 s",'),
     "units in headings": TABLE.replace("sweep_min_ms", "Sweep min [s]").replace("30000", "30"),
-    "units in a row": HEAD + ",,ms,ms,ms,min\n" + TABLE[len(HEAD) :].replace("1200000", "20"),
+    "units in a row": HEAD.replace("_ms", "")
+    + ",,ms,ms,ms,min\n"
+    + TABLE[len(HEAD) :].replace("1200000", "20"),
     "dashes for nothing": TABLE.replace("0,,,,", "0,-,n/a,–,"),
     "remarks": WITH_REMARKS.replace("no,", 'no,"see plan, sheet 2\nand 3"'),
 }
@@ -156,7 +158,10 @@ REFUSED = [
     (TABLE.replace("FC-C UFL", "FC-P"), 'row 4, column E ("sweep_min_ms"): missing; a section with FC-P'),
     (TABLE.replace("UFL,DRFC", "UFL,UFL"), 'row 4, column I ("maintainer_commands"): must be "FC-U"'),
     (TABLE.replace("UFL", "FC-X"), 'row 4, column H ("interlocking_commands"): "FC-X" in'),
-    (TABLE.replace("yes", "x").replace(",no", ","), 'row 3, column L ("sweep_permitted"): is empty, which'),
+    (
+        TABLE.replace("yes", "x").replace(",no\n", ",\n"),
+        'row 3, column L ("sweep_permitted"): is empty, which',
+    ),
     (cell(4, "sweep_permitted", ""), 'row 4, column L ("sweep_permitted"): is empty, which may mean'),
     (
         TABLE.replace("FC-C UFL", "FC-C,UFL"),
