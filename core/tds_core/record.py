@@ -8,6 +8,7 @@ from tds_core.first_deviation import FirstDeviation
 
 RECORD_FORMAT = 1
 GENERATED = "generated/"  # how the id of a generated case begins
+SITE = "site/"  # the folder of the site test's features
 
 Phase = Literal["prepare", "set-up", "test", "clean-up"]
 Party = Literal["EIL", "TDS", "track", "maintainer", "bench"]
@@ -94,6 +95,11 @@ class Case:
         """It comes from the model. Its failure counts, but no claim needs it to have run."""
         return self.id.startswith(GENERATED)
 
+    @property
+    def site(self) -> bool:
+        """It checks the declared values of its own element, so no other element can stand for it."""
+        return self.feature.startswith(SITE)
+
 
 @dataclass(slots=True)
 class Outcome:
@@ -117,6 +123,8 @@ class Outcome:
     timings: list[Timing] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)  # the last one gave the verdict
+    lacks_room: bool = False  # it is inconclusive because of the element's timer values
+    covers: list[str] = field(default_factory=list)  # in a merge: cases on other timer values, by their ids
     first_deviation: FirstDeviation | None = None  # of a failure, or of a set-up that went wrong
     later_deviations: list[FirstDeviation] = field(default_factory=list)  # those that stand by themselves
 
