@@ -11,6 +11,7 @@ from tds_adapters.benches.person import STIMULI, AttendedDevice, NoRig, Terminal
 from tds_adapters.benches.polled import PolledRig
 from tds_adapters.inbox import Inbox
 from tds_adapters.real_time import LiveBench, RealTimeDevice
+from tds_adapters.redaction import RedactingDevice
 from tds_adapters.sci.link import SciLink
 from tds_adapters.sci.plain import SerialSciLink, TcpSciLink
 from tds_adapters.streams.pipes import ChildStream
@@ -19,6 +20,7 @@ from tds_adapters.streams.tcp import TcpStream
 from tds_adapters.virtual_time import VirtualTimeDevice
 from tds_core.ports import Device
 from tds_core.profile import Profile, parse_link
+from tds_core.profile.secrets import public_link
 
 if TYPE_CHECKING:
     from tds_adapters.rasta.transport import Tap
@@ -35,6 +37,7 @@ def open_device(profile: Profile, tap: "Tap | None" = None) -> Device:
         device = VirtualTimeDevice(LineBench(route) if isinstance(route, BenchStream) else route)
     else:
         device = RealTimeDevice(_live_bench(profile), _sci_link(profile, tap), bench.reply_timeout_ms)
+    device = RedactingDevice(device, profile.secrets())
     by_hand = frozenset(bench.operator_ops) | (STIMULI if bench.link == "operator" else frozenset())
     if not by_hand:
         return device
@@ -65,13 +68,13 @@ def _route_to_bench(profile: Profile) -> BenchStream | CalledBench:
             )
         case "serial":
             return BenchStream(
-                f"on {link.name}",
+                f"on {public_link(link.name)}",
                 partial(open_serial, link.name, link.baud, timeout_s),
                 timeout_s,
-                lossy=True,
+                baud=link.baud,
             )
         case "stdio":
-            start = partial(ChildStream, bench.command, profile.folder, timeout_s)
+            start = partial(ChildStream, bench.command, profile.folder, timeout_s, profile.secrets().hide)
             return BenchStream(f"command `{bench.command[0]}`", start, timeout_s)
         case "plugin":
             from tds_adapters.benches.plugin import PluginCallee
@@ -79,10 +82,10 @@ def _route_to_bench(profile: Profile) -> BenchStream | CalledBench:
             return CalledBench(
                 f'plug-in "{link.name}"', partial(PluginCallee, link.name, bench.options), timeout_s
             )
-    from tds_adapters.benches.web import HttpCallee, public_url
+    from tds_adapters.benches.web import HttpCallee
 
     connect = partial(HttpCallee, link.text, token_variable(profile), timeout_s)
-    return CalledBench(f"at {public_url(link.text)}", connect, timeout_s)
+    return CalledBench(f"at {public_link(link.text)}", connect, timeout_s)
 
 
 def _sci_link(profile: Profile, tap: "Tap | None") -> Callable[[Inbox], SciLink] | None:
@@ -92,7 +95,9 @@ def _sci_link(profile: Profile, tap: "Tap | None") -> Callable[[Inbox], SciLink]
             return partial(TcpSciLink, link.host, link.port)
         case "serial":
             connect = partial(open_serial, link.name, link.baud, profile.bench.reply_timeout_ms / 1000)
-            return partial(SerialSciLink, link.name, connect, profile.sci.interlocking)
+            return partial(
+                SerialSciLink, public_link(link.name), link.baud, connect, profile.sci.interlocking
+            )
         case "rasta":
             from tds_adapters.rasta.link import RastaLink
 

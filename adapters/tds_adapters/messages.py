@@ -1,5 +1,6 @@
 """The suite's reading of bench protocol messages. Whatever breaks the protocol is a `LinkError`."""
 
+import re
 from typing import Any, Literal
 
 from tds_core.errors import LinkError
@@ -16,6 +17,8 @@ MAX_WAITING = 10_000
 Heard = Message | str
 """What comes from a bench: a message, or a line that is none."""
 
+_PART_OF_EVENT = re.compile(r'"event"\s*:\s*"(sci|sci_closed|maintainer)"|"hex"\s*:|"(tvps|tdp)_status"')
+_PART_OF_REQUEST = re.compile(r'"op"\s*:|sci_send')
 _MAINTAINER_FIELDS = {
     "element": str,
     "message": str,
@@ -43,8 +46,17 @@ def answers(heard: Heard, request: Message) -> bool:
     """False for a late reply to an older request, and for a request that a serial line echoes."""
     if isinstance(heard, str) or is_event(heard) or ("op" in heard and "ok" not in heard):
         return False
+    refuse_id_as_string(heard, request)
     number = heard.get("id")
     return bool(number == request["id"]) and not isinstance(number, bool)
+
+
+def refuse_id_as_string(reply: Message, request: Message) -> None:
+    if (number := reply.get("id")) == str(request["id"]):
+        raise LinkError(
+            f'the `id` in the bench\'s reply to `{request["op"]}` is the string "{number}"; '
+            f"it has to be the number {number}, as in the request"
+        )
 
 
 def read_reply(op: str, reply: Message, at: Interval) -> Reply:
@@ -66,10 +78,17 @@ def read_reply(op: str, reply: Message, at: Interval) -> Reply:
     return Reply(at, excerpt(reply["error"]), detail)
 
 
+def read_before_greeting(heard: Heard, at: Interval) -> Arrival | None:
+    """Text is logged. Events, whole or torn, belong to whoever had the bench last."""
+    return Arrival("note", at, body={"text": excerpt(heard, 500)}) if isinstance(heard, str) else None
+
+
 def read_arrival(heard: Heard, at: Interval) -> Arrival | None:
     """None for what the suite does not know, which it ignores."""
     if isinstance(heard, str):
-        return Arrival("note", at, body={"text": excerpt(heard, 500)})
+        if _PART_OF_EVENT.search(heard) and not _PART_OF_REQUEST.search(heard):
+            raise LinkError(f"the bench sent an event that cannot be read: {excerpt(heard, 200)}")
+        return read_before_greeting(heard, at)
     match heard.get("event"):
         case "sci":
             return Arrival("sci", at, _telegram(heard.get("hex")))

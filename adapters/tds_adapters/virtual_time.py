@@ -52,8 +52,8 @@ class VirtualTimeDevice:
             messages.read_reply("hello", hello, Interval(0, 0)), "virtual", tunnel=True
         )
         self._now, self._standstill = _reported_time("hello", hello), 0
-        # Events from before the greeting belong to whoever had the bench last.
-        self._keep([line for line in earlier if isinstance(line, str)], Interval(self._now, self._now))
+        notes = (messages.read_before_greeting(heard, Interval(self._now, self._now)) for heard in earlier)
+        self._waiting += filter(None, notes)
         return capabilities
 
     def detach(self) -> None:

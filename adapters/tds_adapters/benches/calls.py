@@ -56,6 +56,8 @@ class CalledBench:
             )
         # The call itself pairs reply and request, and a poll has nothing to confirm.
         reply = {"id": request["id"], **({"ok": True} if op == "poll" else {}), **reply}
+        if op != "poll":
+            messages.refuse_id_as_string(reply, request)
         if reply["id"] != request["id"] and op != "poll":
             raise LinkError(f"the bench {self._name} answered `{op}` with the `id` of another request")
         events = reply.pop("events", None) or []

@@ -10,7 +10,7 @@ from tds_adapters import json_lines, messages
 from tds_adapters.benches.rig import Rig
 from tds_adapters.clock import now_ms
 from tds_adapters.messages import Heard
-from tds_adapters.streams import Stream, cause
+from tds_adapters.streams import Stream, baud_hint, cause
 from tds_adapters.streams.watcher import Watcher
 from tds_core.errors import LinkError
 from tds_core.ports import Interval, Message
@@ -21,12 +21,12 @@ _MAX_BYTES_BEFORE_REPLY = 4 << 20
 
 @dataclass(frozen=True)
 class BenchStream:
-    """How to reach a bench. One that is `lossy` may miss the greeting: many boards restart when opened."""
+    """How to reach a bench. One on a serial line may miss the greeting: many boards restart when opened."""
 
     name: str
     connect: Callable[[], Stream]
     timeout_s: float
-    lossy: bool = False
+    baud: int | None = None  # of a serial line
 
     def open(self) -> Stream:
         try:
@@ -43,11 +43,12 @@ class BenchStream:
         request: Message,
         await_reply: Callable[[float], bool],
         instead: Callable[[], Heard | None],
+        reader: json_lines.LineReader,
     ) -> None:
         """Send a request, and call `await_reply` with the seconds that it may take until it has one."""
         if stream is None:
             raise LinkError("the bench is not connected")
-        repeats = self.lossy and request["op"] == "hello"
+        repeats = self.baud is not None and request["op"] == "hello"
         sent_at = time.monotonic()
         deadline = sent_at + self.timeout_s
         try:
@@ -58,17 +59,20 @@ class BenchStream:
                 if await_reply(max(0, min(deadline - now, _REPEAT_HELLO_S))):
                     return
                 if now > deadline:
-                    raise self._no_reply(request["op"], instead())
+                    raise self._no_reply(request["op"], instead(), reader.unreadable())
                 if repeats and time.monotonic() - sent_at >= _REPEAT_HELLO_S:
                     sent_at = time.monotonic()
                     stream.write(json_lines.encode(request))
         except OSError as error:
             raise self.lost(error) from None
 
-    def _no_reply(self, op: str, last: Heard | None) -> LinkError:
+    def _no_reply(self, op: str, last: Heard | None, unreadable: bytes) -> LinkError:
         problem = f"the bench {self.name} did not answer `{op}` within {self.timeout_s * 1000:.0f} ms"
+        if unreadable:
+            hint = f"; {baud_hint(self.baud)}" if self.baud else ""
+            return LinkError(f"{problem}; it sent bytes that cannot be read ({unreadable.hex(' ')}){hint}")
         if last is None:
-            return LinkError(problem)
+            return LinkError(problem + (f"; nothing readable came at {self.baud} baud" if self.baud else ""))
         if not isinstance(last, str):
             last = ", ".join(f"{key}: {messages.excerpt(value)}" for key, value in last.items())
         return LinkError(f"{problem}; the last that it sent was {messages.excerpt(last, 200)}")
@@ -111,7 +115,7 @@ class LineBench:
                 raise LinkError(f"the bench floods the link: {size} bytes and no reply to `{request['op']}`")
             return False
 
-        self._line.ask(self._stream, request, await_reply, lambda: heard[-1] if heard else None)
+        self._line.ask(self._stream, request, await_reply, lambda: heard[-1] if heard else None, self._reader)
         return heard
 
 
@@ -153,7 +157,7 @@ class WatchedRig(Rig):
 
         self._asked, self._last_heard = request, None
         sent_at = now_ms()
-        self._line.ask(self._stream, request, await_reply, lambda: self._last_heard)
+        self._line.ask(self._stream, request, await_reply, lambda: self._last_heard, self._reader)
         reply, read_at = replies[0]
         return reply, Interval(sent_at, max(sent_at, read_at))
 

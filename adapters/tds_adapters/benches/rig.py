@@ -39,9 +39,7 @@ class Rig(ABC):
         """The reply, and the time from just before the request to just after that reply."""
 
     def _hear(self, heard: Heard) -> None:
-        # Events from before the greeting belong to whoever had the bench last.
-        if not self._greeted and not isinstance(heard, str):
-            return
-        arrival = messages.read_arrival(heard, self._feed.stamp())
+        read = messages.read_arrival if self._greeted else messages.read_before_greeting
+        arrival = read(heard, self._feed.stamp())
         if arrival and (self._tunnel or arrival.kind not in messages.TUNNEL_EVENTS):
             self._feed.add(arrival)

@@ -12,20 +12,16 @@ from tds_adapters.messages import excerpt
 from tds_adapters.streams import CHUNK
 from tds_core.errors import LinkError
 from tds_core.ports import Message
+from tds_core.profile.secrets import public_link
 
 _MAX_BODY_BYTES = 2 << 20
 _SHORTEST_HIDDEN_TOKEN = 8  # A shorter one would also match parts of an honest reply.
 
 
-def public_url(url: str) -> str:
-    """Without the query, which may hold a secret."""
-    return url.partition("?")[0]
-
-
 class HttpCallee:
     def __init__(self, url: str, token_env: str, timeout_s: float) -> None:
         self._url, self._token_env, self._timeout_s = url, token_env, timeout_s
-        self._name = f"the bench at {public_url(url)}"
+        self._name = f"the bench at {public_link(url)}"
         self._token = read_token(token_env)
         self._session = session = requests.Session()
         # Left to itself, requests would let ~/.netrc replace the token and send loopback through a proxy.

@@ -20,6 +20,7 @@ from tds_adapters.diagnostics.surveying import Surveyor
 from tds_core.diagnostics import Event, Survey, Value
 from tds_core.errors import LinkError
 from tds_core.profile.diagnostics import Diagnostics, endpoint
+from tds_core.profile.secrets import Secrets, public_link
 from tds_core.text import printable
 
 T = TypeVar("T")
@@ -76,7 +77,7 @@ class OpcUaLink:
 
     def _connected(self) -> tuple[Services, Subscription]:
         if self._session is None:
-            raise LinkError(f"diagnostics at {printable(self._settings.link)}: not connected")
+            raise LinkError(self._problem("not connected"))
         return self._session
 
     def _call(self, work: Coroutine[Any, Any, T], seconds: float) -> T:
@@ -84,7 +85,13 @@ class OpcUaLink:
         try:
             return self._background.run(work, seconds)
         except Exception as error:  # asyncua answers what it cannot decode with exceptions of every kind
-            raise LinkError(printable(f"diagnostics at {self._settings.link}: {_cause(error)}")) from error
+            raise LinkError(self._problem(_cause(error))) from error
+
+    def _problem(self, cause: str) -> str:
+        link = self._settings.link
+        return printable(
+            f"diagnostics at {public_link(link)}: {Secrets({'diagnostics.link': link}).hide(cause)}"
+        )
 
     async def _connect(self) -> Survey:
         await self._disconnect()

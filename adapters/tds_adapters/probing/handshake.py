@@ -7,7 +7,7 @@ from tds_adapters.probing.probe_report import ProbeReport
 from tds_core import telegrams as t
 from tds_core.codec import MalformedTelegram, decode, describe, encode, unpad
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, Device
+from tds_core.ports import Arrival, Device, Note
 from tds_core.profile import Profile
 from tds_core.time_limits import PDI_TIMEOUT_MS
 from tds_core.user_files import quoted
@@ -36,6 +36,7 @@ class Handshake:
         self._unread: deque[Arrival] = deque()
         self._arrivals = 0
         self._connected = False
+        self._noise = ""  # the link's last note on bytes that were no telegram
 
     def check_version(self, patience_ms: int) -> None:
         """Raises a LinkError that says why, unless the device ends up agreeing on a version."""
@@ -91,6 +92,8 @@ class Handshake:
             return f"the device refuses the version check with {describe(answer)}"
         if not self._connected:
             return "the device closes the connection without answering the version check"
+        if self._noise:
+            return f"no usable answer to the version check; {self._noise}{self._framing_hint()}"
         return (
             f"no usable answer to the version check within {self._answer_ms} ms. A device may ignore"
             f" telegrams with other identifiers: check sci.tds ({quoted(self.tds)}) and sci.interlocking"
@@ -151,6 +154,8 @@ class Handshake:
             if arrival.kind in ("sci_closed", "sci_lost"):
                 self._connected = False
                 return
+            if arrival.note is Note.RUBBISH:
+                self._noise = arrival.body["text"]
             if arrival.kind == "sci" and (telegram := self._read(arrival.telegram)):
                 self._compare_identifiers(telegram)
                 yield telegram

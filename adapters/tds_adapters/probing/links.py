@@ -9,6 +9,7 @@ from tds_core.ports import Device
 from tds_core.profile import Profile
 from tds_core.profile.connections import Bench
 from tds_core.profile.diagnostics import Diagnostics
+from tds_core.profile.secrets import public_link
 
 
 def probe(profile: Profile, wait_ms: int) -> int:
@@ -17,10 +18,11 @@ def probe(profile: Profile, wait_ms: int) -> int:
     device = open_device(profile)
     try:
         has_bench = _probe_bench(device, profile, report)
-        report.link("SCI", "through the bench" if profile.sci.link == "bench" else profile.sci.link)
+        tunnelled = profile.sci.link == "bench"
+        report.link("SCI", "through the bench" if tunnelled else public_link(profile.sci.link))
         if has_bench:
             _probe_sci(device, profile, wait_ms, report)
-        elif profile.sci.link == "bench":
+        elif tunnelled:
             report.note("not tried, as the bench carries it")
         else:
             device.detach()
@@ -39,7 +41,7 @@ def _without_rig(profile: Profile) -> Profile:
 
 
 def _probe_bench(device: Device, profile: Profile, report: ProbeReport) -> bool:
-    report.link("Bench", profile.bench.link)
+    report.link("Bench", public_link(profile.bench.link))
     try:
         capabilities = device.attach()
         compare_capabilities(capabilities, profile, report)
@@ -79,7 +81,7 @@ def _probe_diagnostics(profile: Profile, settings: Diagnostics, report: ProbeRep
     from tds_adapters.diagnostics.client import OpcUaLink
     from tds_core.server_layout import ServerLayout
 
-    report.link("Diagnostics", settings.link)
+    report.link("Diagnostics", public_link(settings.link))
     link = OpcUaLink(settings, profile.folder)
     try:
         layout = ServerLayout(profile, link.connect())

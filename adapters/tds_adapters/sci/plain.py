@@ -6,7 +6,7 @@ from collections.abc import Callable
 from tds_adapters.clock import now_ms
 from tds_adapters.framing import Piece, ReliableFrames, SerialFrames, frame
 from tds_adapters.inbox import Feed, Inbox
-from tds_adapters.streams import Stream, cause
+from tds_adapters.streams import Stream, baud_hint, cause
 from tds_adapters.streams.tcp import TcpStream
 from tds_adapters.streams.watcher import Watcher
 from tds_core.errors import LinkError
@@ -20,8 +20,10 @@ _HANG_UP_WAIT_S = 0.03
 class _Connection:
     """Feeds the inbox from one stream until that ends."""
 
-    def __init__(self, stream: Stream, frames: ReliableFrames | SerialFrames, feed: Feed) -> None:
-        self._stream, self._frames, self._feed = stream, frames, feed
+    def __init__(
+        self, stream: Stream, frames: ReliableFrames | SerialFrames, feed: Feed, noise_hint: str = ""
+    ) -> None:
+        self._stream, self._frames, self._feed, self._noise_hint = stream, frames, feed, noise_hint
         self._last_data_at = now_ms()
         self.ended = False
         self.watcher = Watcher(stream, self._on_data, self._on_empty, self._on_end)
@@ -59,7 +61,7 @@ class _Connection:
             self._feed.add(
                 Arrival("sci", at, piece)
                 if isinstance(piece, bytes)
-                else Arrival("note", at, body={"text": piece}, note=Note.RUBBISH)
+                else Arrival("note", at, body={"text": piece + self._noise_hint}, note=Note.RUBBISH)
             )
 
 
@@ -115,9 +117,12 @@ class TcpSciLink(_PlainLink):
 
 
 class SerialSciLink(_PlainLink):
-    def __init__(self, name: str, connect: Callable[[], Stream], interlocking: str, inbox: Inbox) -> None:
+    def __init__(
+        self, name: str, baud: int, connect: Callable[[], Stream], interlocking: str, inbox: Inbox
+    ) -> None:
         super().__init__(inbox)
         self._name, self._connect, self._interlocking = name, connect, interlocking
+        self._noise_hint = f"; {baud_hint(baud)}"
         self._was_open = False
 
     def open(self) -> bool:
@@ -132,7 +137,7 @@ class SerialSciLink(_PlainLink):
                 return self._refused(feed, cause(error))
             feed.close()
             raise LinkError(f"cannot open {_NAME} {self._name}: {cause(error)}") from None
-        self._connection = _Connection(stream, SerialFrames([self._interlocking]), feed)
+        self._connection = _Connection(stream, SerialFrames([self._interlocking]), feed, self._noise_hint)
         self._was_open, self._last_refusal = True, ""
         return True
 

@@ -20,3 +20,7 @@ class Stream(Protocol):
 
 def cause(error: OSError) -> str:
     return error.strerror or str(error) or type(error).__name__
+
+
+def baud_hint(baud: int) -> str:
+    return f"check that the other end uses {baud} baud, 8 data bits, no parity and 1 stop bit"

@@ -2,18 +2,20 @@
 
 import os
 import select
+import shutil
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from tds_adapters.streams import CHUNK
 
 _EXIT_WAIT_S = 1.0
-_LAST_WORDS_BYTES = 300
+_WINDOWS = sys.platform == "win32"
+_LAST_WORDS = 300  # characters
 
 
 if sys.platform == "win32":
@@ -48,6 +50,19 @@ else:
         os.killpg(child.pid, signal.SIGKILL if by_force else signal.SIGTERM)
 
 
+def _program(name: str, folder: Path | None) -> str:
+    """Windows looks for a program from our own working folder, not from the child's, so name it in full.
+
+    A bare name is a file of `folder` only on Windows, which also adds endings such as `.exe` and `.bat`.
+    """
+    if folder is None or os.path.isabs(name):
+        return name
+    beside = os.path.join(os.path.abspath(folder), name)
+    if os.path.dirname(name):
+        return (shutil.which(beside) if _WINDOWS else None) or beside
+    return (shutil.which(beside) if _WINDOWS else None) or name
+
+
 class StandardStreams:
     """This process's input and output, past Python's buffers."""
 
@@ -69,12 +84,21 @@ class StandardStreams:
 class ChildStream:
     """Starts a command, never through a shell. The end of its standard error explains its exit."""
 
-    def __init__(self, command: Sequence[str], folder: Path | None, timeout_s: float) -> None:
+    def __init__(
+        self, command: Sequence[str], folder: Path | None, timeout_s: float, hide: Callable[[str], str] = str
+    ) -> None:
+        self._hide = hide  # takes secrets out of its last words before those are shortened
         pipe = subprocess.PIPE
         try:
             # In a session of its own, Ctrl-C reaches the suite alone, which then ends it in good order.
             self._child = subprocess.Popen(
-                command, cwd=folder, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+                [_program(command[0], folder), *command[1:]],
+                cwd=folder,
+                bufsize=0,
+                stdin=pipe,
+                stdout=pipe,
+                stderr=pipe,
+                start_new_session=True,
             )
         except (ValueError, IndexError) as error:
             raise OSError(f"not a command: {error}") from None
@@ -82,7 +106,7 @@ class ChildStream:
         self._pipes = (self._child.stdin, self._child.stdout, self._child.stderr)
         self._input, self._output, self._errors = (pipe.fileno() for pipe in self._pipes)
         self._watched = [self._output, self._errors]
-        self._last_words = b""
+        self._last_bursts = b""
         self._timeout_s = timeout_s
 
     def read(self, timeout_s: float) -> bytes:
@@ -119,10 +143,7 @@ class ChildStream:
 
     def _read_errors(self) -> None:
         if data := os.read(self._errors, CHUNK):
-            # Some languages name the cause first and others last, so keep both ends of a long burst.
-            half = _LAST_WORDS_BYTES // 2
-            data = data[:half] + b" ... " + data[5 - half :] if len(data) > _LAST_WORDS_BYTES else data
-            self._last_words = (self._last_words + data)[-_LAST_WORDS_BYTES:]
+            self._last_bursts = (self._last_bursts + data)[-CHUNK:]
         else:
             self._watched = [self._output]
 
@@ -136,5 +157,7 @@ class ChildStream:
             self._read_errors()
         code = self._child.returncode
         how = "it closed its standard streams" if code is None else f"it ended with exit code {code}"
-        words = " ".join(self._last_words.decode(errors="replace").split())
+        words = " ".join(self._hide(self._last_bursts.decode(errors="replace")).split())
+        if len(words) > _LAST_WORDS:  # Some languages name the cause first and others last.
+            words = f"{words[: _LAST_WORDS // 2]} ... {words[5 - _LAST_WORDS // 2 :]}"
         return ConnectionError(f"{how}, saying: {words}" if words else how)

@@ -53,8 +53,15 @@ def _as_os_error() -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if _is_busy(error):
+            raise OSError(errno.EBUSY, "the port is busy: another program has it open") from None
         if error.errno in (errno.ENOENT, errno.EACCES):  # pyserial's own words repeat the port twice.
             raise OSError(error.errno, os.strerror(error.errno)) from None
         raise
     except Exception as error:
         raise OSError(str(error)) from error
+
+
+def _is_busy(error: OSError) -> bool:
+    """Windows denies access to a port in use, and pyserial passes that on only as text."""
+    return error.errno in (errno.EBUSY, errno.EAGAIN) or f"PermissionError({errno.EACCES}," in str(error)

@@ -11,6 +11,7 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 from tds_core.profile.connections import Bench, Sci
 from tds_core.profile.diagnostics import Diagnostics
 from tds_core.profile.elements import AxleCounter, Element, Tdp, TrackCircuit
+from tds_core.profile.secrets import Secrets, public_command, public_link
 from tds_core.profile.table import Table
 from tds_core.profile.values import FreeForm, wire_name
 from tds_core.user_files import BadKey, did_you_mean, quoted
@@ -167,8 +168,24 @@ class Profile(Table):
         return self.sci.latency_ms + (self.bench.effective_latency_ms if self.sci.link == "bench" else 0)
 
     def public(self) -> dict[str, Any]:
-        """What reports may show: secrets (`exclude=True`) and a plug-in's options are left out."""
-        return self.model_dump(mode="json", exclude_none=True, exclude={"bench": {"options"}})
+        """What reports may show. Keys with `exclude=True` and all that `secrets` covers are left out."""
+        shown = self.model_dump(mode="json", exclude_none=True, exclude={"bench": {"options"}})
+        shown["bench"]["command"] = public_command(self.bench.command)
+        for key, link in self._links().items():
+            table, _, name = key.partition(".")
+            shown[table][name] = public_link(link)
+        return shown
+
+    def secrets(self) -> Secrets:
+        return Secrets(self._links(), self.bench)
+
+    def _links(self) -> dict[str, str]:
+        links = {"sci.link": self.sci.link, "bench.link": self.bench.link}
+        if self.diagnostics:
+            links["diagnostics.link"] = self.diagnostics.link
+            if self.diagnostics.reverse_connect:
+                links["diagnostics.reverse_connect"] = self.diagnostics.reverse_connect
+        return links
 
     def digest(self) -> str:
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
