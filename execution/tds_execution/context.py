@@ -34,6 +34,7 @@ class CaseContext:
         self.instant: Interval | None = None  # a procedure's own stamp, if narrower than its duration
         self.faulty = False
         self.restarted = False
+        self.interruptions: list[str] = []  # `reset`, `power` and `fallback` since the last connection
         self.remarks: list[str] = []
         self.unproven: set[str] = set()  # requirements of the case that a procedure could not look at
         self.undo: list[Callable[[], object]] = []  # called when the attempt ends, however it does

@@ -22,6 +22,10 @@ class Unanswered(LinkError):
     """A device that is known to be running did not complete the procedure."""
 
 
+class NotBack(LinkError):
+    """No connection came about in the time that a restart may take. The device or its link may be down."""
+
+
 class OtherVersion(LinkError):
     """The profile names another PDI version than the device has."""
 
@@ -122,9 +126,10 @@ def _get_answer(context: CaseContext, *, afresh: bool, booted: bool) -> Wait[t.V
         raise LinkError("what the device sent broke the protocol, so no PDI connection came about")
     awaited = "the version check was not answered" if ever_open else "the safe connection did not come up"
     running = not session.restarting and (ever_open or profile.sci.link == "bench")
-    notes = [entry.text for entry in context.since(0) if entry.note is Note.LINK_DOWN]
-    cause = f" ({notes[-1]})" if notes and not ever_open else ""
-    raise (Unanswered if running else LinkError)(f"{awaited} within {allowed} ms{cause}")
+    telling = Note.RUBBISH if ever_open else Note.LINK_DOWN
+    notes = [entry.text for entry in context.since(0) if entry.note is telling]
+    cause = f" ({notes[-1]})" if notes else ""
+    raise (Unanswered if running else NotBack)(f"{awaited} within {allowed} ms{cause}")
 
 
 def _initialise(context: CaseContext, meanwhile: HandshakeStimulus | None) -> Wait[t.Telegram | None]:
@@ -164,6 +169,7 @@ def establish(
         end = yield from _initialise(context, meanwhile)
         if isinstance(end, t.InitialisationCompleted):
             session.checksum = answer.checksum
+            context.interruptions.clear()
             answers = _last_answers(context, position)
             discrepancies = judge_establishment(
                 context.profile, answers, context.since(position), context.elements

@@ -1,10 +1,18 @@
 """Procedures that take the whole device down, look at it, and connect to it again."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from tds_core.codec import describe
-from tds_core.telegrams import Ability, Disturbance, Occupancy, OccupancyStatus, VersionAnswer
+from tds_core.telegrams import (
+    Ability,
+    CommandRejected,
+    Disturbance,
+    Occupancy,
+    OccupancyStatus,
+    VersionAnswer,
+)
 from tds_execution import handshake, traceability
 from tds_execution.context import CaseContext
 from tds_execution.judging.log import Discrepancy
@@ -27,6 +35,7 @@ def interrupt(
     except BaseException:
         session.established, session.leaving, session.restarting = was_established, False, was_restarting
         raise
+    context.interruptions.append(op)
     if arguments.get("on"):
         return []
     stays_up = op == "fallback"  # Msg_PDI_Not_Available alone will do
@@ -47,6 +56,18 @@ def interrupt(
         actual = f"the device was still connected {context.profile.sci.grace_ms} ms later"
         return [Discrepancy(expected, actual, context.now(), traceability.SCI)]
     return []
+
+
+def cycle_power(context: CaseContext) -> Wait[None]:
+    yield from interrupt(context, "power", {"on": False}, "the TDS is switched off")
+    context.request("power", "the TDS is switched on", on=True)
+
+
+def state_without_asking_a_person(context: CaseContext) -> str | None:
+    capabilities = context.session.capabilities
+    with suppress(Unsupported):
+        return essential_state(context) if "state" in capabilities.ops - capabilities.by_hand else None
+    return None
 
 
 def essential_state(context: CaseContext) -> str:
@@ -118,3 +139,45 @@ def connect(
         return (yield from handshake.establish(context, afresh=afresh, meanwhile=meanwhile))
     except handshake.Unanswered as error:
         return [Discrepancy("a PDI connection", str(error), context.now(), traceability.PDI_ESTABLISHMENT)]
+    except handshake.NotBack as error:
+        at = context.now()
+        if sign := (yield from _sign_of_lasting_fallback(context)):
+            return [Discrepancy("the TDS to restart", f"{error}, and {sign}", at, traceability.SCI)]
+        raise
+
+
+def _sign_of_lasting_fallback(context: CaseContext) -> Wait[str | None]:
+    """What shows that the device is in fallback after a restart, and that its link is not to blame."""
+    if context.interruptions[-1:] not in (["reset"], ["power"]):
+        return None
+    with suppress(Unsupported):
+        in_fallback = essential_state(context) == "FALLBACK_MODE"
+        return "the bench reports FALLBACK_MODE" if in_fallback else None
+    if context.interruptions[-2:] != ["fallback", "reset"]:
+        return None
+    with suppress(Unsupported):
+        yield from cycle_power(context)
+        yield from handshake.establish(context, afresh=True)
+        return "only switching it off and on ended fallback mode"
+    return None
+
+
+def reconnect_if_reset(context: CaseContext, element: str) -> Wait[list[Discrepancy]]:
+    """A command that was answered by Msg_Reset_PDI must have had no other answer and no effect (OP-18)."""
+    known = context.session.tracker[element]
+    if context.session.established:
+        return []
+    log = context.since(0)
+    sent = max(index for index, entry in enumerate(log) if entry.source == "EIL")
+    if any(isinstance(entry.telegram, CommandRejected) for entry in log[sent:]):
+        expected = "either Msg_Command_Rejected or Msg_Reset_PDI"
+        return [Discrepancy(expected, "both came", context.now(), traceability.SCI)]
+    before, position = known.status, len(log)
+    discrepancies = yield from connect(context)
+    report = [entry for entry in context.since(position) if entry.element == element and entry.telegram]
+    for entry in report[:1]:
+        entry.judged = False
+        if before and entry.telegram != before:
+            expected = f"{element} to be unchanged ({describe(before)})"
+            discrepancies.append(Discrepancy(expected, f"{entry.text} came", entry.at.late, entry=entry))
+    return discrepancies

@@ -5,6 +5,7 @@ from math import inf
 
 from tds_core.ports import Interval
 from tds_core.time_limits import NOTICE_MS
+from tds_execution import boot
 from tds_execution.context import CaseContext
 from tds_execution.element_tracker import longest_timer
 from tds_execution.judging.copies import missing_copies
@@ -71,6 +72,9 @@ class ScriptPlayer:
             began, context.instant = context.now() - context.session.bench_ms, None
             discrepancies = yield from action.procedure(context)
             stamp = context.instant or Interval(began, context.now() + context.session.bench_ms)
+        elif self._may_be_booting(action):
+            stamp, must_be_lost = yield from boot.stimulate(context, action)
+            self.trace.maybe_in_boot += [] if must_be_lost else [index]
         else:
             stamp = action.perform(context)
         for discrepancy in discrepancies:
@@ -84,6 +88,12 @@ class ScriptPlayer:
         if action.reaction_ms and not any(e.required for e in self._caused.get(index, ())):
             self._unanswered.append(index)
         return not discrepancies and not missed
+
+    def _may_be_booting(self, action: Action) -> bool:
+        if action.after_restart is None:
+            return False
+        restart = self._schedule.stamps[action.after_restart]
+        return self.context.now() < restart.late + self.context.profile.product.boot_ms
 
     def _await_turn(self, action: Action) -> Wait[bool]:
         context, stamps = self.context, self._schedule.stamps

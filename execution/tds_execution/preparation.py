@@ -7,6 +7,7 @@ from tds_core.errors import LinkError
 from tds_execution import handshake, lifecycle, preamble, traceability
 from tds_execution.context import CaseContext, NeedsDevice
 from tds_execution.element_tracker import longest_timer
+from tds_execution.judging.log import Discrepancy
 from tds_execution.script import Script
 from tds_execution.session import Unsupported
 from tds_execution.waiting import Wait
@@ -18,7 +19,7 @@ _RETRY_EVERY = 50
 def prepare(context: CaseContext, script: Script, unsettled: set[str]) -> Wait[str | None]:
     """Returns what kept the script's elements from their starting state.
 
-    `untidy` holds the elements that earlier cases left with something still to come.
+    `unsettled` holds the elements that earlier cases left with something still to come.
     """
     session = context.session
     if session.needs_restart:
@@ -70,15 +71,12 @@ def _reach_start_states(context: CaseContext, script: Script) -> Wait[str | None
 
 def _switch_on(context: CaseContext) -> Wait[bool]:
     """The device may be found switched off or in fallback. True if it is known to be running."""
-    capabilities = context.session.capabilities
+    state = lifecycle.state_without_asking_a_person(context)
     with suppress(Unsupported):
-        state = (
-            lifecycle.essential_state(context) if "state" in capabilities.ops - capabilities.by_hand else None
-        )
         if state == "FALLBACK_MODE":
             yield from reboot(context)
             if (yield from lifecycle.confirm_state(context, ("BOOTING", "INITIALISING"))):
-                yield from _cycle_power(context)
+                yield from lifecycle.cycle_power(context)
         elif state == "NO_OPERATING_VOLTAGE" or (state is None and not handshake.open_link(context)):
             context.request("power", "the supply voltage is switched on", on=True)
         return state in ("INITIALISING", "OPERATIONAL")
@@ -92,17 +90,26 @@ def reboot(context: CaseContext) -> Wait[None]:
     try:
         yield from lifecycle.interrupt(context, "reset", {}, "the TDS is reset")
     except Unsupported:
-        yield from _cycle_power(context)
-
-
-def _cycle_power(context: CaseContext) -> Wait[None]:
-    yield from lifecycle.interrupt(context, "power", {"on": False}, "the TDS is switched off")
-    context.request("power", "the TDS is switched on", on=True)
+        yield from lifecycle.cycle_power(context)
 
 
 def _restart(context: CaseContext) -> Wait[None]:
     yield from reboot(context)
     yield from connect(context)
+
+
+def _connect_after_restart(context: CaseContext) -> Wait[list[Discrepancy]]:
+    """A device that ignores the reset is switched off and on."""
+    yield from reboot(context)
+    try:
+        return (yield from handshake.establish(context, afresh=True))
+    except (handshake.NotBack, handshake.Unanswered):
+        # A bench that shows a running device has no use for it: then the link is down.
+        running = lifecycle.state_without_asking_a_person(context) in ("INITIALISING", "OPERATIONAL")
+        if running or context.interruptions[-1:] != ["reset"]:
+            raise
+    yield from lifecycle.cycle_power(context)
+    return (yield from handshake.establish(context, afresh=True))
 
 
 def connect(context: CaseContext) -> Wait[None]:
@@ -119,10 +126,9 @@ def connect(context: CaseContext) -> Wait[None]:
         if context.faulty or context.flooded or isinstance(error, handshake.OtherVersion):
             raise
         try:
-            yield from reboot(context)
+            discrepancies = yield from _connect_after_restart(context)
         except Unsupported:
             raise error from None
-        discrepancies = yield from handshake.establish(context, afresh=True)
     if not session.surveyed:
         session.surveyed = True
         for discrepancy in discrepancies:

@@ -99,6 +99,7 @@ class Action:
     always_answered: bool = False  # whatever state it finds
     within: tuple[Timer, ...] = ()  # it has to come before these run out
     late_in: Timer | None = None
+    after_restart: int | None = None  # index of a restart whose boot it may fall into (OP-28)
     requirements: frozenset[str] = frozenset()
     step: int = 0
     setup: bool = False

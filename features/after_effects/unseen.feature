@@ -145,6 +145,13 @@ Feature: What happens while the interlocking cannot see it
     And the critical failure is revoked
     And the interlocking connects
     Then the section reports its initial state
+    When a critical failure occurs
+    Then the section reports technically disturbed, caused by a technical failure
+    When the TDS is reset
+    And the critical failure is revoked
+    And while the TDS boots: a wheel leaves
+    And the interlocking connects
+    Then the section reports its initial state
 
   @OP-28
   Scenario: A track circuit is occupied just after a reset
@@ -160,6 +167,11 @@ Feature: What happens while the interlocking cannot see it
     When <outage>
     And the maintainer commands FC-U
     And <return>
+    And the interlocking connects
+    Then the section reports its initial state
+    When <outage>
+    And <return>
+    And while the TDS boots: the maintainer commands FC-U
     And the interlocking connects
     Then the section reports its initial state
 

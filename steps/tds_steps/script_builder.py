@@ -3,6 +3,7 @@
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_core.profile.elements import Source
 from tds_core.time_limits import NOTICE_MS
+from tds_execution.boot import LOST_IN_BOOT
 from tds_execution.script import EXPIRY, Action, Expectation, Limit, NotApplicable, Script, Timer, TimerKind
 from tds_steps.scenario_state import (
     ScenarioState,
@@ -29,6 +30,7 @@ class ScriptBuilder:
         self.placement: tuple[Timer, bool] | None = None  # (timer, late in it) for the step's stimulus
         self.cause: int | None = None  # the action that the next Then is about
         self.command: tuple[Source, str] | None = None
+        self.restart: int | None = None  # the action since which the device may be booting
         self.replay: list[str] = []  # the steps under test so far
 
     def add_element(self, element: Element) -> ScenarioState:
@@ -95,6 +97,7 @@ class ScriptBuilder:
             action.requirements |= timer.kind.requirements if action.late_in == timer else frozenset()
         action.within = tuple(dict.fromkeys(timers))
         action.step, action.setup = self.step, self.setup
+        action.after_restart = self.restart if action.op in LOST_IN_BOOT else None
         self.script.actions.append(action)
         self.cause = len(self.script.actions) - 1
         return self.cause

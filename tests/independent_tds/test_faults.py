@@ -11,7 +11,7 @@ def test_a_fault_earns_a_fail(fault):
     assert catch(fault, hints().get(fault)), f"no case fails for: {FAULTS[fault]}"
 
 
-@pytest.mark.parametrize("options", [{"fault": "no_such_fault"}, {"quirks": ["no_such_quirk"]}])
+@pytest.mark.parametrize("options", [{"fault": "no_such_fault"}, {"variants": ["no_such_variant"]}])
 def test_a_misspelt_name_does_not_give_a_sound_device(options):
     with pytest.raises(ValueError, match="no_such"):
         IndependentTds(PROFILES["plain"], **options)

@@ -11,7 +11,7 @@ from support.independent_tds.trial import Trial, having, mix, trial_of
 
 # A device that notices a failure after its timer has run out leaves that case open.
 DECIDABLE_HABITS = [habit for habit in HABITS if habit != "failure_noticed_late"]
-# The quirks by seed, written out because each new quirk changes what a seed draws.
+# The variants by seed, written out because each new variant changes what a seed draws.
 AWKWARD = json.loads(Path(__file__).with_name("awkward_mixes.json").read_text(encoding="utf-8"))
 
 
@@ -82,7 +82,7 @@ def test_failures_that_spread_do_not_spoil_cases_run_at_once():
 )
 def test_an_awkward_mix_is_not_accused(seed, row):
     _, trial, arguments = mix(seed)
-    arguments["quirks"] = AWKWARD[str(seed)].split()
+    arguments["variants"] = AWKWARD[str(seed)].split()
     outcomes = trial.run(cases=[item for item in trial.cases if row in item.case.row], **arguments)
     assert outcomes
     assert having(outcomes, "fail", "error") == {}

@@ -28,6 +28,7 @@ class ExecutionTrace:
     positions: list[int] = field(default_factory=list)  # where in the log each action's answers can begin
     discrepancies: list[Discrepancy] = field(default_factory=list)  # from its procedures
     confirmed: dict[int, int] = field(default_factory=dict)  # where in the log each was first answered
+    maybe_in_boot: list[int] = field(default_factory=list)  # actions that it may take or lose (OP-28)
     earlier_statuses: list[LogEntry] = field(default_factory=list)
     start: int = 0
     end: int = 0

@@ -1,11 +1,13 @@
 """Phrases that command a section, and that expect a command's rejection."""
 
+from functools import partial
+
 from tds_core.profile import AxleCounter, TrackCircuit
 from tds_core.profile.elements import Source
-from tds_core.telegrams import Ability, CommandRejected, Occupancy, Rejection
-from tds_execution import traceability
+from tds_core.telegrams import Ability, CommandRejected, Occupancy, Rejection, ResetPdi
+from tds_execution import lifecycle, traceability
 from tds_execution.commands import FC_MODES, SOURCES, command_action
-from tds_execution.script import Expectation, NotApplicable, Rule
+from tds_execution.script import PROCEDURE, Action, Expectation, NotApplicable, Rule
 from tds_execution.timers import DELAY, INHIBITION, SWEEP_MAX
 from tds_steps.phrases.section_reports import FC_LIMIT, state_words
 from tds_steps.script_builder import PhraseError, ScriptBuilder
@@ -138,5 +140,12 @@ def rejected(builder: ScriptBuilder, reason: str) -> None:
 
 @phrase("the command is ignored or rejected")
 def without_effect(builder: ScriptBuilder) -> None:
-    """Silence, or one rejection with either reason (OP-18)."""
+    """Silence, or one rejection with either reason (OP-18). A command to a track circuit may also be answered
+    by Msg_Reset_PDI; then the interlocking connects again, and the status has to be the same."""
     _rejection(builder, Rule("reason", tuple(Rejection)), optional="OP-18")
+    if isinstance(builder.element, TrackCircuit):
+        builder.expect(Expectation(ResetPdi, builder.profile.sci.tds, builder.grace, optional="OP-18"))
+        name, cause = builder.element.id, builder.cause
+        procedure = partial(lifecycle.reconnect_if_reset, element=name)
+        builder.act(Action(PROCEDURE, builder.causing.text, element=name, procedure=procedure))
+        builder.script.alone, builder.cause = True, cause

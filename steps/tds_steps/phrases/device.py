@@ -3,12 +3,12 @@
 from functools import partial
 
 from tds_core.profile import AxleCounter
-from tds_execution import lifecycle, traceability
+from tds_execution import boot, lifecycle, traceability
 from tds_execution.handshake import HandshakeStimulus
 from tds_execution.script import PROCEDURE, Action, NotApplicable, Procedure
 from tds_steps.phrases.wheels import one_wheel
 from tds_steps.script_builder import PhraseError, ScriptBuilder
-from tds_steps.vocabulary import TERMS, phrase
+from tds_steps.vocabulary import TERMS, ParsedStep, phrase
 
 STATES = {
     "operational": ("OPERATIONAL",),
@@ -44,18 +44,45 @@ def interrupt(builder: ScriptBuilder, what: str) -> None:
     op, arguments = UPSETS[what]
     builder.script.alone = True
     procedure = partial(lifecycle.interrupt, op=op, arguments=arguments, text=what)
-    builder.act(
+    index = builder.act(
         Action(PROCEDURE, what, arguments, procedure=procedure, needs=(op,)), builder.scenario_state.pending()
     )
+    builder.restart = index if op == "reset" or arguments.get("on") else None
     for scenario_state in builder.scenario_states:
         scenario_state.restart()
-        scenario_state.down = op != "reset" and not arguments.get("on")
+        scenario_state.down = builder.restart is None
+
+
+@phrase("while the TDS boots: <step>")
+def while_booting(builder: ScriptBuilder, step: ParsedStep) -> None:
+    """Wheels, or a command of the maintainer or the internal source, that have to be lost (OP-28). They are
+    left out unless the bench says BOOTING. If the boot ends within 500 ms of them, the TDS is restarted."""
+    script = builder.script
+    if builder.restart is None or builder.placement:
+        raise PhraseError("it has to follow a reset or the return of the supply voltage")
+    first, expected = len(script.actions), len(script.expectations)
+    for scenario_state in builder.scenario_states:
+        scenario_state.down = True
+    step.apply(builder)
+    for scenario_state in builder.scenario_states:
+        scenario_state.down = False
+    stimuli, script.actions[first:] = script.actions[first:], []
+    if not stimuli or script.expectations[expected:] or any(a.op not in boot.LOST_IN_BOOT for a in stimuli):
+        raise PhraseError("only wheels and commands of the maintainer or the internal source can stand here")
+    reached = [a for a in stimuli if a.op != "wheel" or builder.profile.bench.reaches(a.arguments["point"])]
+    perform(
+        builder,
+        f"while the TDS boots, {stimuli[0].text}",
+        partial(boot.stimulate_if_booting, actions=reached),
+    )
 
 
 @phrase("the TDS is <device state>")
 def device_is(builder: ScriptBuilder, state: str) -> None:
     """Asks the bench for the essential state."""
     perform(builder, f"the TDS is {state}", partial(lifecycle.confirm_state, accepted=STATES[state]), "state")
+    if state != "booting":
+        builder.restart = None
 
 
 @phrase("the TDS accepts no PDI connection")
@@ -77,7 +104,7 @@ def connects(builder: ScriptBuilder) -> None:
     """Establishes the PDI connection, waiting for a device that boots. Every element has to be reported
     once before it is complete, in any order (OP-25). A Then that follows is about that report."""
     requirements = traceability.STATUS_REPORT | traceability.PDI_ESTABLISHMENT | traceability.SCI
-    builder.script.alone = True
+    builder.script.alone, builder.restart = True, None
     action = Action(
         PROCEDURE, "the interlocking connects", procedure=lifecycle.connect, requirements=requirements
     )
@@ -95,6 +122,7 @@ def connects_with_wheel(builder: ScriptBuilder, when: str) -> None:
     """A change after the section's report may come at once or when the connection is complete (OP-26)."""
     if builder.placement:
         raise PhraseError("this step cannot be placed in a timer")
+    builder.restart = None
     one_wheel(builder, "enters", None)
     wheel = builder.script.actions.pop()
     procedure = partial(

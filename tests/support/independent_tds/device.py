@@ -49,6 +49,7 @@ class IndependentTds:
         self.failure_changes = {}
         self.injected_in_boot = set()
         self.kept_commands = []
+        self.boot_ends = 0
         self.repaired_while_off = set()
         self.connection = 0
         self.last_input_due = 0
@@ -166,6 +167,9 @@ class IndependentTds:
         ms = 90_000 if self.varies("slow_boot") else 0 if self.varies("instant_boot") else 3000
         if self.varies("boot_time_varies"):
             ms = self.board.dice.choice([1, 700, 12_345, 61_000, 119_000])
+        if self.varies("short_boot"):
+            ms = 300
+        self.boot_ends = self.board.now + ms
         self.board.after(ms, lambda: self._finish_boot(cold))
 
     def _finish_boot(self, cold):
@@ -248,6 +252,11 @@ class IndependentTds:
         if self.running:
             board.after(delay, action)
 
+    def _keeps(self, fault):
+        """Whether a stimulus of this instant takes effect when the boot ends."""
+        nearly_up = self.varies("takes_stimuli_at_end_of_boot") and self.boot_ends - self.board.now <= 500
+        return self.mode == "BOOTING" and (nearly_up or self.bug(fault))
+
     def _take_command(self, action):
         self._take(450 if self.varies("slow_commands") else 0, action)
 
@@ -273,6 +282,8 @@ class IndependentTds:
         if self.varies("additional_information_from_tds") and self.pdi.state == "established":
             self.pdi.say(0x12, [0x20, 0x01, 0x20, 0x09])
         for element in reached:
+            if self._keeps("wheel_during_boot_kept"):
+                self.kept_commands.append(lambda element=element: element.wheel(point, direction))
             self._take(delay, lambda element=element: element.wheel(point, direction))
 
     def _op_track_circuit(self, request):
@@ -355,7 +366,7 @@ class IndependentTds:
         section = {**self.counters, **self.circuits}.get(request.get("section"))
         command = request.get("command")
         require(section and command in known)
-        if (self.mode == "BOOTING" and self.bug("command_during_boot_kept")) or (
+        if self._keeps("command_during_boot_kept") or (
             self.mode == "NO_OPERATING_VOLTAGE" and self.bug("command_while_off_kept")
         ):
             self.kept_commands.append(lambda: section.command(source, command))

@@ -139,6 +139,12 @@ FAULTS = {
     "count_survives_repair": "Eu.TDS.7054: counting goes on from the old count after a repair",
     "failure_during_boot_missed": "Eu.TDS.6214: a failure that begins during the boot is not seen",
     "command_during_boot_kept": "SD 1.3.1: a local command given during the boot is carried out after it",
+    "wheel_during_boot_kept": "OP-28: a wheel during the boot is counted after it",
+    "able_before_unable": "OP-07: DA comes between V and DU",
+    "able_before_unchanged": "OP-07: an outgoing wheel gives OA and at once OU again",
+    "vacant_before_disturbed": "OP-07: V comes between T and the initial state",
+    "circuit_rejects_and_resets": "OP-18: a command to a track circuit gets a rejection and Msg_Reset_PDI",
+    "circuit_fails_at_reset_pdi": "OP-18: a command that is answered by Msg_Reset_PDI disturbs the circuit",
     "command_while_off_kept": "SD 1.3.1: a local command given without supply is carried out after the boot",
     "delay_outlives_failure": "Eu.TDS.6248: the delay runs on through a failure and its repair",
     "wheel_in_failure_sets_direction": "Eu.TDS.6219: an exit during a failure makes variant B able after it",
@@ -233,7 +239,6 @@ FAULTS = {
 
 # What gets through, and why no case is written for it.
 KNOWN_MISSES = {
-    "command_during_boot_kept": "the suite cannot know that a device is still booting",
     "drfc_expires": "no wait is long enough for every timer that the specification does not have",
     "handshake_survives_connection": "a version check on a new connection is repeated until it is answered",
 }

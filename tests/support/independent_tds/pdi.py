@@ -111,13 +111,13 @@ class Pdi:
         length = LENGTHS.get(kind, 0)
         sound = len(data) == length or (self.bug("overlong_telegram_obeyed") and len(data) > length > 0)
         if not length or not sound or (data[0] != 0x20 and not self.bug("protocol_type_unchecked")):
-            self._error(FORMAL_ERROR)
+            self.error(FORMAL_ERROR)
         elif data[3:23] != padded(self.settings.interlocking):
-            self._error(CONTENT_ERROR)
+            self.error(CONTENT_ERROR)
         elif kind < 0x20:
             self._command(kind, data)
         elif data[23:43] != padded(self.settings.tds):
-            self._error(CONTENT_ERROR)
+            self.error(CONTENT_ERROR)
         elif kind == 0x24:
             self._check_version(data[43])
         elif kind == 0x21:
@@ -129,7 +129,7 @@ class Pdi:
         elif self.state in ACTIVE:
             self._release()
 
-    def _error(self, reason):
+    def error(self, reason):
         if self.state not in ACTIVE:
             return
         self.say(0x2B, [FORMAL_ERROR if self.varies("one_reset_reason") else reason])
@@ -146,15 +146,15 @@ class Pdi:
         if command is None and self.bug("unknown_mode_clears"):
             command = "FC-U"
         if self.state != "established":
-            self._error(PROTOCOL_ERROR)
+            self.error(PROTOCOL_ERROR)
         elif target is None or command is None:
-            self._error(CONTENT_ERROR)
+            self.error(CONTENT_ERROR)
         else:
             self.deliver(target, command)
 
     def _check_version(self, offered):
         if self.state in ACTIVE:
-            self._error(PROTOCOL_ERROR)
+            self.error(PROTOCOL_ERROR)
         elif self.state == "idle" and not self.ready:
             self.say(0x2A)
             self.state = "suspended"
@@ -181,7 +181,7 @@ class Pdi:
     def _initialise(self):
         lenient = self.state == "version differs" and self.bug("initialises_after_mismatch")
         if self.state != "version agreed" and not lenient:
-            self._error(PROTOCOL_ERROR)
+            self.error(PROTOCOL_ERROR)
             return
         self.state, self.reported = "reporting", set()
         self.say(0x22)
@@ -242,7 +242,7 @@ class Pdi:
 
     def _close_pdi(self, reason):
         if not 1 <= reason <= 7:
-            self._error(CONTENT_ERROR)
+            self.error(CONTENT_ERROR)
         elif reason == 6 and self.bug("close_for_timeout_ignored"):
             pass
         elif self.state == "version agreed" and self.bug("close_ignored_before_initialisation"):

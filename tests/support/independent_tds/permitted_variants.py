@@ -110,6 +110,9 @@ HABITS = {
     "additional_information_from_tds": "sends Msg_Additional_Information under the TDS's identifier",
     "lookalike_strangers": "undeclared sections, named like declared ones, turn vacant at every wheel",
     "occupied_before_disturbed": "OP-07: OU comes between V and DU",
+    "circuit_resets_pdi": "OP-18: a command to a track circuit is answered by Msg_Reset_PDI",
+    "takes_stimuli_at_end_of_boot": "OP-28: wheels and commands of the last 500 ms of a boot are taken",
+    "short_boot": "boots in 300 ms",
     "reports_in_any_order": "OP-25: every initial report has another order",
 }
 

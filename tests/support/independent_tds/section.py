@@ -347,6 +347,13 @@ class Section(Element):
         disturbed = self.shown[0] == "vacant" and self.status()[0] == "disturbed" and not self.failed
         if disturbed and self.varies("occupied_before_disturbed"):
             self.show(("occupied", False, False))
+        if disturbed and self.bug("able_before_unable"):
+            self.show(("disturbed", True, False))
+        if self.shown[2] and not self.failed and self.bug("vacant_before_disturbed"):
+            self.show(("vacant", False, False))
+        unchanged = self.status() == self.shown == ("occupied", False, False)
+        if unchanged and self.last_out and self.inhibition.running and self.bug("able_before_unchanged"):
+            self.show(("occupied", True, False))
         if self.status() != self.shown:
             self.show(self.status(), level)
         self.sweep.send_failure()

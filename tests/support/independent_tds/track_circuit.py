@@ -1,6 +1,7 @@
 """A section that works with a track circuit."""
 
 from support.independent_tds.element import NOT_APPLICABLE, Element
+from support.independent_tds.pdi import CONTENT_ERROR
 
 VACANT, OCCUPIED, DISTURBED = 1, 2, 3
 
@@ -58,8 +59,18 @@ class TrackCircuit(Element):
     def command(self, source, command):
         if command == "FC-U" and self.bug("circuit_obeys_fc_u"):
             self._take(False, self.power_ok)
+        elif source == "interlocking" and self._resets_pdi():
+            if self.bug("circuit_rejects_and_resets"):
+                self.reject(source, technical=False)
+            self.pdi.error(CONTENT_ERROR)
+            if self.bug("circuit_fails_at_reset_pdi"):
+                self.set_failed(True)
         else:
             self.refuse_unconfigured(source)
+
+    def _resets_pdi(self):
+        faulty = self.bug("circuit_rejects_and_resets") or self.bug("circuit_fails_at_reset_pdi")
+        return faulty or self.varies("circuit_resets_pdi")
 
     def _status(self):
         blind = self.settings.pom and not self.power_ok and not self.settings.vacant_without_power

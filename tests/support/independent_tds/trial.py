@@ -29,14 +29,14 @@ class Trial:
             item for item in plan_suite([profile], elements=elements).selected() if item.case.applies
         ]
 
-    def run(self, fault=None, variants=(), cases=None, at_once=False):
+    def run(self, fault=None, variants=(), cases=None, at_once=False, stop_at_failure=True):
         """The outcomes, which for a faulty device end with the first `fail`."""
         queue = CaseQueue(self.cases if cases is None else cases)
         outcomes = []
 
         def note(outcome):
             outcomes.append(outcome)
-            if fault and outcome.verdict is Verdict.FAIL:
+            if fault and stop_at_failure and outcome.verdict is Verdict.FAIL:
                 queue.stopped = "caught"
 
         device = InProcessDevice(IndependentTds(self.profile, fault, variants))
@@ -56,7 +56,7 @@ def mix(seed):
     name = rng.choice([*PROFILES, *["roomy", "tight"] * 4])
     profile = PROFILES.get(name) or random_profile(rng, tight=name == "tight")
     trial = Trial(profile, all_elements=rng.random() < 0.3)
-    return name, trial, {"at_once": rng.random() < 0.4, "quirks": random_variants(rng)}
+    return name, trial, {"at_once": rng.random() < 0.4, "variants": random_variants(rng)}
 
 
 def hints():
