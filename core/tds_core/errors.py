@@ -7,3 +7,7 @@ class UsageError(Exception):
 
 class LinkError(Exception):
     """The bench or a link broke, or did not keep to its protocol."""
+
+
+class WriteError(Exception):
+    """The evidence could not be written, as on a full disk. The exit code is 4."""
