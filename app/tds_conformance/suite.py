@@ -1,5 +1,6 @@
 """The suite for one run: features, devices and the cases that they make."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,11 +12,11 @@ from tds_conformance.wiring import BUNDLED
 from tds_core.errors import UsageError
 from tds_core.profile import Profile, load_profile
 from tds_core.user_files import did_you_mean
+from tds_reports.scope import OWN_FEATURES
 from tds_steps.planner import Planned, plan, without_idle_rows
 from tds_steps.rows import Row, parse_features, read_features
 
 _PACKAGE = Path(__file__).parent
-OWN_FEATURES = "lab/"
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def plan_suite(
 def read_own_features(paths: Sequence[Path]) -> dict[str, str]:
     features: dict[str, str] = {}
     for path in paths:
-        for name, text in read_features(path, OWN_FEATURES).items():
+        for file_name, text in read_features(path, OWN_FEATURES).items():
+            name = os.fsencode(file_name).decode("utf-8", "backslashreplace")  # a name need not be UTF-8
             if features.setdefault(name, text) != text:
                 raise UsageError(
                     f"--features {path}: another of the paths also has a file {name[len(OWN_FEATURES) :]}"

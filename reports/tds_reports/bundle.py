@@ -1,23 +1,19 @@
 """Drawing the evidence folder from a run."""
 
-import shutil
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from tds_core.errors import UsageError
 from tds_core.record import Run
 from tds_reports import folder
 from tds_reports.allure import write_allure_results
 from tds_reports.attestations import Attestations
 from tds_reports.deviations import Deviations
+from tds_reports.folder_update import locked, updating
 from tds_reports.html import report_html
 from tds_reports.junit import junit_xml
-from tds_reports.manifest import digest_of, write_manifest
+from tds_reports.manifest import digest_of
 from tds_reports.markdown import rulings_markdown, summary_markdown
 from tds_reports.results import results_json
 from tds_reports.summary import Summary, summarise
-
-DEVIATIONS = f"{folder.BASIS}/deviations.toml"
-ATTESTATIONS = f"{folder.BASIS}/attestations.toml"
 
 
 def write_bundle(
@@ -25,14 +21,14 @@ def write_bundle(
 ) -> Summary:
     """Write the outputs beside the record, once its recorder has ended, and seal the folder."""
     summary = summarise(run, deviations, attestations, digest_of(out / folder.RECORD))
-    with folder.locked(out), folder.writing_to(out):
-        _remove_outdated(out)
-        write_standard_files(summary, out)
-        write_manifest(out)
+    with locked(out), updating(out) as update:
+        write_standard_files(summary, update.new)
+        update.commit(seal=True)
     return summary
 
 
 def write_standard_files(summary: Summary, out: Path) -> None:
+    """What every evidence folder has. `out` is the empty folder of a `FolderUpdate`."""
     folder.write_text(out / folder.RESULTS, results_json(summary))
     folder.write_text(out / folder.JUNIT, junit_xml(summary))
     folder.write_text(out / folder.MARKDOWN, summary_markdown(summary))
@@ -40,25 +36,12 @@ def write_standard_files(summary: Summary, out: Path) -> None:
     write_allure_results(summary, out / folder.ALLURE_RESULTS)
     folder.write_text(out / folder.BASIS / "rulings.md", rulings_markdown())
     for name, text in summary.run.start.features.items():
-        folder.write_text(out / folder.BASIS / "features" / _inside(name), text)
-    for name, declared in ((DEVIATIONS, summary.deviations), (ATTESTATIONS, summary.attestations)):
-        if declared:
-            folder.write_text(out / name, declared.text)
-        else:
-            (out / name).unlink(missing_ok=True)
+        folder.write_text(out / folder.BASIS / "features" / folder.portable_path(name), text)
+    for name, text in declared_texts(summary.deviations, summary.attestations).items():
+        folder.write_text(out / name, text)
 
 
-def _remove_outdated(out: Path) -> None:
-    """What `report` drew before the run was resumed would contradict the rest."""
-    for name in (folder.PDF, folder.REQUIREMENTS_CSV, folder.CASES_CSV):
-        (out / name).unlink(missing_ok=True)
-    if (out / folder.ALLURE_SITE).is_dir():
-        shutil.rmtree(out / folder.ALLURE_SITE)
-
-
-def _inside(name: str) -> PurePosixPath:
-    """A record may come from anyone, so its paths must not lead out of the folder."""
-    path = PurePosixPath(name)
-    if path.is_absolute() or ".." in path.parts or not name.isprintable() or set(name) & set("\\:"):
-        raise UsageError(f"the record is damaged: {name!r} is not the path of a feature")
-    return path
+def declared_texts(deviations: Deviations | None, attestations: Attestations | None) -> dict[str, str]:
+    """The files that the user gave, by their names in the folder."""
+    files = {folder.DEVIATIONS: deviations, folder.ATTESTATIONS: attestations}
+    return {name: file.text for name, file in files.items() if file}

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from tds_core.record import DeviceClaim, Run, Verdict
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
-from tds_reports.wording import counted
+from tds_reports.scope import scope_of
+from tds_reports.wording import counted, listed
 
 PACKAGES = ("AC", "TC", "TDP", "FC-P", "UFL")
 
@@ -78,14 +79,20 @@ def _on_the_device(run: Run) -> Iterator[tuple[str, str]]:
     if unclaimed := [package for package in PACKAGES if package not in claimed]:
         yield "Not claimed", f"The profile does not claim these packages: {', '.join(unclaimed)}."
     if idle := never_stimulated(run):
-        more = f" and {len(idle) - 30:,} more" if len(idle) > 30 else ""
-        yield "Elements", f"These elements were never stimulated: {', '.join(idle[:30])}{more}."
+        yield "Elements", f"These elements were never stimulated: {listed(idle)}."
 
 
 def _on_the_cases(run: Run, not_run: int) -> Iterator[tuple[str, str]]:
     cases = run.start.cases
-    selected = sum(case.selected for case in cases)
-    if run.start.selection or selected < len(cases):
+    selected, scope = sum(case.selected for case in cases), scope_of(run)
+    if scope.unplanned:
+        what = f" ({', '.join(run.start.selection)})" if run.start.selection else ""
+        yield (
+            "Selection",
+            f"This is not the bundled suite{what}. It is not complete, and no requirement of these packages "
+            f"can be better than partial: {', '.join(sorted(scope.unplanned))}.",
+        )
+    elif run.start.selection or scope.unselected:
         patterns = f" ({', '.join(run.start.selection)})" if run.start.selection else ""
         yield "Selection", f"This is a selection{patterns}: {selected:,} of {counted(len(cases), 'case')}."
     if not_run:

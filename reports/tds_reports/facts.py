@@ -9,6 +9,7 @@ from tds_core import catalogue
 from tds_core.record import DeviceClaim, Run, Verdict
 from tds_reports.caveats import clock_of, is_reference, kind_of
 from tds_reports.requirements import Standing
+from tds_reports.scope import PLANNED
 from tds_reports.summary import Summary, product_name
 from tds_reports.wording import counted, flattened, moment
 
@@ -57,7 +58,8 @@ def run_facts(summary: Summary) -> Facts:
     start, end = summary.run.start, summary.run.end
     release = version("tds-conformance")
     drawn_by = "" if release == start.suite_version else f"; this report was drawn by {release}"
-    options = {key: value for key, value in start.options.items() if key not in ("mutation_score", "merged")}
+    hidden = ("mutation_score", "merged", PLANNED)  # release 0.1.0 recorded a score without its scope
+    options = {key: value for key, value in start.options.items() if key not in hidden}
     facts = {
         "Specification": start.specification,
         "Started": moment(start.started),
@@ -111,7 +113,6 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
 
 
 def method_facts(summary: Summary) -> Facts:
-    score = summary.run.start.options.get("mutation_score")
     return [
         (
             "Black box",
@@ -138,12 +139,10 @@ def method_facts(summary: Summary) -> Facts:
             "that one of them decided is marked.",
         ),
         (
-            "Mutation score",
-            "A mutant is a fault planted in the reference. It is killed if a case fails on it, and "
-            "equivalent if a bounded search found no behaviour that tells it apart. In this release: "
-            f"{flattened(score).replace('_', ' ')}."
-            if score
-            else "None is recorded for this release.",
+            "Fault detection",
+            "No test shows that a device has no fault. How many planted faults the whole bundled suite "
+            "finds, and which it misses, is in docs/measurements.md of this release. Those figures do not "
+            "hold for a selection or for a lab's own features.",
         ),
         (
             "Integrity",

@@ -1,14 +1,13 @@
-"""The evidence folder: which names in it are ours, and who may write to it."""
+"""The names in an evidence folder that are ours, and how its files are written."""
 
-import os
-import sys
-import time
+import errno
+import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from tds_core.errors import UsageError
+from tds_core.errors import UsageError, WriteError
 
 RECORD = "record.jsonl"
 CAPTURE = "capture.pcapng"
@@ -26,6 +25,15 @@ FINDING = "finding.feature"  # of an exploration
 MANIFEST = "SHA256SUMS"
 SIGNATURES = tuple(f"{MANIFEST}.{suffix}" for suffix in ("sig", "asc", "minisig"))
 EARLIER = "earlier"
+UNFINISHED = ".unfinished"  # files that are being written
+
+DEVIATIONS = f"{BASIS}/deviations.toml"
+ATTESTATIONS = f"{BASIS}/attestations.toml"
+MERGED_RUNS = f"{BASIS}/runs"
+
+# What cannot be drawn from the record. It has to match the manifest before it is used, and a resume keeps it.
+BESIDE_THE_RECORD = (CAPTURE, FINDING)
+DECLARED = (DEVIATIONS, ATTESTATIONS)
 
 SEALED = (
     RECORD,
@@ -44,6 +52,11 @@ SEALED = (
 )
 
 
+_STORAGE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+_NOT_PORTABLE = re.compile(r'(?i)[<>:"|?*\\%]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$)).')
+_LONGEST_NAME_BYTES = 255
+
+
 @contextmanager
 def writing_to(folder: Path) -> Iterator[None]:
     """Turn a full disk or a missing right into a message."""
@@ -51,48 +64,36 @@ def writing_to(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = "it is a file, not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise UsageError(f"{error.filename or folder}: cannot write the results: {cause}") from None
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Create the folder and be its only writer. The lock ends with the process, so it is never stale."""
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-    if sys.platform == "win32":  # there, a record that another run holds open cannot be moved aside
-        yield
-        return
-    import fcntl
-
-    with writing_to(folder):
-        handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise UsageError(f"{folder}: another run is writing here; wait, or give another --out") from None
-        except OSError:
-            pass  # some network file systems have no locks, which is no reason to refuse a run
-        yield
-    finally:
-        os.close(handle)
-
-
-def set_aside(folder: Path) -> Path | None:
-    """Move whatever has one of our names to a new folder under `earlier`, and return that folder."""
-    found = [folder / name for name in (*SEALED, MANIFEST, *SIGNATURES) if os.path.lexists(folder / name)]
-    if not found:
-        return None
-    stamp = time.strftime("%Y-%m-%dT%H%M%SZ", time.gmtime(found[0].lstat().st_mtime))
-    places = (folder / EARLIER / (stamp if number == 1 else f"{stamp}-{number}") for number in count(1))
-    aside = next(place for place in places if not place.exists())
-    aside.mkdir(parents=True)
-    for path in found:
-        path.rename(aside / path.name)
-    return aside
+        place = folder if not error.filename or UNFINISHED in str(error.filename) else error.filename
+        kind = WriteError if error.errno in _STORAGE_FAULTS else UsageError
+        raise kind(f"{place}: cannot write the results: {cause or error}") from None
 
 
 def write_text(path: Path, text: str) -> None:
     """UTF-8 with the same line ends on every system, so that digests agree."""
+    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_bytes(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(text.encode("utf-8", "backslashreplace"))
+    path.write_bytes(content)
+
+
+def portable_path(name: str) -> PurePosixPath:
+    """Where the copy of a feature goes. Characters that Windows or a manifest cannot hold become %XX."""
+    path = PurePosixPath(name)
+    if path.is_absolute() or ".." in path.parts or not path.parts:  # a record may come from anyone
+        raise UsageError(f"the record is damaged: {name!r} is not the path of a feature")
+    return PurePosixPath(*map(_portable_name, path.parts))
+
+
+def _portable_name(name: str) -> str:
+    def escaped(char: str) -> str:
+        return "".join(f"%{byte:02X}" for byte in char.encode("utf-8", "surrogatepass"))
+
+    name = _NOT_PORTABLE.sub(lambda found: escaped(found[0]), name)
+    encoded = "".join(char if char.isprintable() else escaped(char) for char in name).encode()
+    if len(encoded) > _LONGEST_NAME_BYTES:
+        digest = hashlib.sha256(encoded).hexdigest()[:16]
+        return f"{encoded[:200].decode(errors='ignore')}-{digest}{PurePosixPath(encoded.decode()).suffix[:8]}"
+    return encoded.decode()

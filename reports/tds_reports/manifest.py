@@ -3,15 +3,26 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from tds_core.errors import UsageError
-from tds_reports.folder import EARLIER, MANIFEST, RECORD, SEALED, SIGNATURES, write_text
+from tds_reports.folder import (
+    BESIDE_THE_RECORD,
+    DECLARED,
+    EARLIER,
+    MANIFEST,
+    MERGED_RUNS,
+    RECORD,
+    SEALED,
+    SIGNATURES,
+    UNFINISHED,
+)
 
-MANIFEST_LIMIT_BYTES = 100_000_000
+_LONGEST_LINE_BYTES = 100_000
+_SOURCES = tuple(f"{name}/" for name in (RECORD, *BESIDE_THE_RECORD, *DECLARED, MERGED_RUNS, MANIFEST))
 _ENTRY = re.compile(r"([0-9a-f]{64})  ([^\r\n]+)\n")
 
 
@@ -21,9 +32,14 @@ class Difference:
     kind: Literal["changed", "added", "removed", "damaged"]
 
 
-def write_manifest(folder: Path) -> None:
-    names = sorted(name for top in SEALED for name in _files(folder, top) if name.isprintable())
-    write_text(folder / MANIFEST, "".join(f"{digest_of(folder / name)}  {name}\n" for name in names))
+def sealed_files(folder: Path) -> dict[str, Path]:
+    """The files that a manifest of this folder lists, by their names in it."""
+    return {name: folder / name for top in SEALED for name in _files(folder, top) if name.isprintable()}
+
+
+def manifest_text(files: Mapping[str, Path]) -> str:
+    digests = ((digest_of(files[name]), name) for name in sorted(files))
+    return "".join(f"{digest}  {name}\n" for digest, name in digests if digest)
 
 
 def digest_of(path: Path) -> str | None:
@@ -55,6 +71,7 @@ def verify(folder: Path) -> tuple[int, list[Difference]]:
     earlier = sorted(path.parent for path in folder.glob(f"{EARLIER}/*/{MANIFEST}"))
     elsewhere = tuple(f"{EARLIER}/{run.name}/" for run in earlier)
     present = {name for name in _files(folder, "") if not name.startswith(elsewhere)}
+    present = {UNFINISHED if name.startswith(f"{UNFINISHED}/") else name for name in present}
     present -= {MANIFEST, *SIGNATURES}
     differences += [Difference(name, "added") for name in present - listed.keys()]
     differences += [Difference(name, "removed") for name in listed.keys() - present]
@@ -71,15 +88,35 @@ def verify(folder: Path) -> tuple[int, list[Difference]]:
     return checked, sorted(differences)
 
 
+def refuse_if_signed(folder: Path, advice: str) -> None:
+    if any(os.path.lexists(folder / name) for name in SIGNATURES):
+        raise UsageError(f"{folder}: its manifest is signed, and writing here would void that; {advice}")
+
+
+def refuse_if_altered(folder: Path, consequence: str) -> list[Difference]:
+    """A new manifest must not make an altered file look untouched. Returns the other differences."""
+    differences = verify(folder)[1] if os.path.lexists(folder / MANIFEST) else []
+    for difference in differences:
+        if f"{difference.path}/".startswith(_SOURCES):
+            raise UsageError(
+                f"{folder}: {difference.path} was {difference.kind} after the run, {consequence}"
+            )
+    return differences
+
+
 def _read_manifest(path: Path) -> tuple[dict[str, str], list[Difference]]:
     # Stricter than sha256sum, so that no byte of the manifest can change unnoticed.
     damaged = [Difference(MANIFEST, "damaged")]
-    if digest_of(path) is None or path.stat().st_size > MANIFEST_LIMIT_BYTES:
+    if digest_of(path) is None:
         return {}, damaged
-    lines = path.read_bytes().splitlines(keepends=True)
-    entries = (_ENTRY.fullmatch(line.decode("utf-8", "replace")) for line in lines)
-    listed = {entry[2]: entry[1] for entry in entries if entry}
-    return listed, ([] if lines and len(listed) == len(lines) else damaged)
+    listed: dict[str, str] = {}
+    lines = 0
+    with path.open("rb") as file:
+        while line := file.readline(_LONGEST_LINE_BYTES):
+            lines += 1
+            if entry := _ENTRY.fullmatch(line.decode("utf-8", "replace")):
+                listed[entry[2]] = entry[1]
+    return listed, ([] if lines and len(listed) == lines else damaged)
 
 
 def _files(folder: Path, below: str) -> Iterator[str]:

@@ -9,6 +9,7 @@ from tds_core.errors import UsageError
 from tds_core.record import Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
 from tds_reports.caveats import clock_of, is_reference, kind_of
 from tds_reports.facts import ELEMENT_KINDS
+from tds_reports.scope import OWN_FEATURES, PLANNED, planned_devices, scope_of
 from tds_reports.summary import product_name
 from tds_reports.wording import moment
 
@@ -46,6 +47,8 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
         names_here = {
             name: devices.name(run, claim, number) for name, claim in claims.items() if counts_in_full
         }
+        if counts_in_full:
+            devices.planned.update(names_here[name] for name in planned_devices(run.start))
         for case in run.start.cases:
             outcome, claim = run.outcomes.get(case.id), claims[case.device]
             if not counts_in_full:
@@ -53,7 +56,8 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
                     continue
                 case = replace(case, requirements=outcome.failed)  # its other checks prove nothing here
             device = names_here.get(case.device) or devices.name(run, claim, number)
-            key = (case.id, counts_in_full, _configuration(claim, case.element) if case.applies else None)
+            # A lab's scenario may have the id of a bundled one, and must not stand in for it.
+            key = (case.id, case.feature, counts_in_full, _conditions(claim, case) if case.applies else None)
             entry = entries.setdefault(key, _Entry(replace(case, device=device), number))
             entry.selected |= case.selected
             if outcome:
@@ -62,7 +66,11 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
     ends = [run.end or RunEnd(run.start.started, "a run was killed") for run in runs]
     cut_short = "; ".join(dict.fromkeys(end.cut_short for end in ends if end.cut_short))
     start = _start(runs, names, closest, list(devices.claims.values()), cases)
-    return Run(start, outcomes, devices.seen, RunEnd(max(end.ended for end in ends), cut_short or None))
+    start.options[PLANNED] = sorted(devices.planned)
+    merged = Run(start, outcomes, devices.seen, RunEnd(max(end.ended for end in ends), cut_short or None))
+    if scope_of(merged).whole:
+        start.selection = []
+    return merged
 
 
 class _Devices:
@@ -71,6 +79,7 @@ class _Devices:
     def __init__(self) -> None:
         self.claims: dict[Hashable, DeviceClaim] = {}
         self.seen: dict[str, DeviceSeen] = {}
+        self.planned: set[str] = set()  # those for which a run that counts in full lists the bundled cases
 
     def name(self, run: Run, claim: DeviceClaim, number: int) -> str:
         key = (
@@ -90,11 +99,11 @@ class _Devices:
 
 
 def _settle(entries: list[_Entry]) -> tuple[list[Case], dict[str, Outcome]]:
-    applied = {entry.case.row for entry in entries if entry.case.applies}
+    applied = {(entry.case.feature, entry.case.row) for entry in entries if entry.case.applies}
     cases: dict[str, Case] = {}
     outcomes: dict[str, Outcome] = {}
-    for entry in entries:
-        if not entry.case.applies and entry.case.row in applied:
+    for entry in sorted(entries, key=lambda entry: entry.case.feature.startswith(OWN_FEATURES)):
+        if not entry.case.applies and (entry.case.feature, entry.case.row) in applied:
             continue
         case = replace(entry.case, selected=entry.selected)
         while case.id in cases:
@@ -143,7 +152,6 @@ def _start(
         }
         for run, name in zip(runs, names, strict=True)
     ]
-    whole = all(case.selected for case in cases)
     return RunStart(
         suite_version=joined("suite_version"),
         features_digest=joined("features_digest"),
@@ -151,7 +159,7 @@ def _start(
         started=min(start.started for start in starts),
         station=joined("station"),
         operator=joined("operator") or None,
-        selection=[] if whole else list(dict.fromkeys(word for start in starts for word in start.selection)),
+        selection=list(dict.fromkeys(word for start in starts for word in start.selection)),
         devices=devices,
         cases=cases,
         options=options,
@@ -177,6 +185,12 @@ def _check_product(runs: list[Run], names: list[str]) -> None:
 
 def _closeness(run: Run) -> int:
     return max(CLOSENESS.get(kind_of(run, device), 0) for device in run.start.devices)
+
+
+def _conditions(claim: DeviceClaim, case: Case) -> Hashable:
+    """What has to be equal for an outcome of this case to count for another run's."""
+    diagnostics = claim.profile.get("diagnostics", {}) if case.feature.startswith("diagnostics/") else {}
+    return _configuration(claim, case.element), str(diagnostics.get("version"))
 
 
 def _configuration(claim: DeviceClaim, element_id: str | None) -> str:

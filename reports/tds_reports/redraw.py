@@ -1,6 +1,7 @@
 """Drawing reports again from the folders of earlier runs."""
 
 from collections.abc import Collection
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,13 +10,14 @@ from tds_core.record import Run
 from tds_reports import folder
 from tds_reports.allure_site import find_allure, write_allure_site
 from tds_reports.attestations import Attestations, load_attestations
-from tds_reports.bundle import ATTESTATIONS, DEVIATIONS, write_standard_files
+from tds_reports.bundle import write_standard_files
 from tds_reports.csv_tables import cases_csv, requirements_csv
 from tds_reports.deviations import Deviations, load_deviations
-from tds_reports.manifest import digest_of, verify, write_manifest
+from tds_reports.folder_update import FolderUpdate, is_interrupted, locked, updating
+from tds_reports.manifest import digest_of, refuse_if_altered, refuse_if_signed
 from tds_reports.merge import merge_runs
 from tds_reports.pdf import report_pdf
-from tds_reports.store import load_record, make_room, save_run
+from tds_reports.store import load_record, record_in, save_run
 from tds_reports.summary import Summary, summarise
 
 FORMATS = {
@@ -24,9 +26,6 @@ FORMATS = {
     "csv": (folder.REQUIREMENTS_CSV, folder.CASES_CSV),
     "allure": (folder.ALLURE_SITE,),
 }
-MERGED_RUNS = f"{folder.BASIS}/runs"
-_BESIDE_THE_RECORD = (folder.CAPTURE, folder.FINDING)
-_INPUTS = (folder.RECORD, *_BESIDE_THE_RECORD, folder.MANIFEST, DEVIATIONS, ATTESTATIONS, MERGED_RUNS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,62 +47,62 @@ def redraw(
     if in_place and len(folders) > 1:
         raise UsageError("merged runs need a folder of their own; give it with --out")
     allure = find_allure() if "allure" in formats else None
-    sources = [_source(path, in_place) for path in folders]
-    merged = len(sources) > 1
-    run = (
-        merge_runs([source.run for source in sources], [place.name for place in places])
-        if merged
-        else sources[0].run
-    )
-    attestations = attestations or _common_attestations(sources)
-    with folder.locked(out), folder.writing_to(out):
-        if not in_place:
-            make_room(out)
-            _write_records(sources, run, out)
-        summary = summarise(
-            run, None if merged else sources[0].deviations, attestations, digest_of(out / folder.RECORD)
-        )
-        try:
-            write_standard_files(summary, out)
+    with ExitStack() as held:
+        for path in folders:
+            if is_interrupted(path) or (in_place and record_in(path)):
+                held.enter_context(locked(path))
+        sources = [_source(path, in_place) for path in folders]
+        merged = len(sources) > 1
+        runs = [source.run for source in sources]
+        run = merge_runs(runs, [place.name for place in places]) if merged else runs[0]
+        attestations = attestations or _common_attestations(sources)
+        if in_place:
             # What the folder already holds is drawn again too, so that no two reports in it disagree.
-            if "pdf" in formats or (out / folder.PDF).exists():
-                (out / folder.PDF).write_bytes(report_pdf(summary))
-            if "csv" in formats or any((out / name).exists() for name in FORMATS["csv"]):
-                folder.write_text(out / folder.REQUIREMENTS_CSV, requirements_csv(summary))
-                folder.write_text(out / folder.CASES_CSV, cases_csv(summary))
-            if allure:
-                write_allure_site(allure, summary, out / folder.ALLURE_RESULTS, out / folder.ALLURE_SITE)
-        finally:
-            write_manifest(out)
+            formats = {*formats, *(key for key in FORMATS if any((out / n).exists() for n in FORMATS[key]))}
+        else:
+            held.enter_context(locked(out))
+        with updating(out) as update:
+            record = _write_records(sources, run, update, in_place)
+            summary = summarise(
+                run, None if merged else sources[0].deviations, attestations, digest_of(record)
+            )
+            _draw(summary, update.new, formats, allure)
+            update.commit(seal=True)
     return summary
+
+
+def _draw(summary: Summary, out: Path, formats: Collection[str], allure: str | None) -> None:
+    write_standard_files(summary, out)
+    if "pdf" in formats:
+        folder.write_bytes(out / folder.PDF, report_pdf(summary))
+    if "csv" in formats:
+        folder.write_text(out / folder.REQUIREMENTS_CSV, requirements_csv(summary))
+        folder.write_text(out / folder.CASES_CSV, cases_csv(summary))
+    if allure:
+        write_allure_site(allure, summary, out / folder.ALLURE_RESULTS, out / folder.ALLURE_SITE)
 
 
 def _source(path: Path, in_place: bool) -> _Source:
     run, length = load_record(path)
-    if (path / folder.MANIFEST).exists():
-        _refuse_if_altered(path, in_place)
-    originals = {folder.RECORD: (path / folder.RECORD).read_bytes()[:length]}
-    originals |= {name: (path / name).read_bytes() for name in _BESIDE_THE_RECORD if (path / name).is_file()}
-    return _Source(
-        run,
-        originals,
-        load_deviations(path / DEVIATIONS) if (path / DEVIATIONS).exists() else None,
-        load_attestations(path / ATTESTATIONS) if (path / ATTESTATIONS).exists() else None,
-    )
-
-
-def _refuse_if_altered(path: Path, in_place: bool) -> None:
-    """A new manifest must not make an altered file look untouched."""
-    if in_place and any((path / name).exists() for name in folder.SIGNATURES):
-        raise UsageError(f"{path}: its manifest is signed, and drawing here would void that; give --out")
-    for difference in verify(path)[1]:
-        found = f"{path}: {difference.path} was {difference.kind} after the run"
-        if difference.path.startswith(_INPUTS):
-            raise UsageError(f"{found}, so nothing is drawn from it")
+    if in_place:
+        refuse_if_signed(path, "give --out")
+    for difference in refuse_if_altered(path, "so nothing is drawn from it"):
         top, _, below = difference.path.partition("/")
         stays = difference.kind == "added" or (difference.kind == "changed" and top == folder.ALLURE_SITE)
         if in_place and stays and below and top in folder.SEALED:
-            raise UsageError(f"{found}; remove it, or draw into another folder with --out")
+            raise UsageError(
+                f"{path}: {difference.path} was {difference.kind} after the run; "
+                "remove it, or draw into another folder with --out"
+            )
+    originals = {folder.RECORD: (path / folder.RECORD).read_bytes()[:length]}
+    originals |= {n: (path / n).read_bytes() for n in folder.BESIDE_THE_RECORD if (path / n).is_file()}
+    deviations, attestations = path / folder.DEVIATIONS, path / folder.ATTESTATIONS
+    return _Source(
+        run,
+        originals,
+        load_deviations(deviations) if deviations.exists() else None,
+        load_attestations(attestations) if attestations.exists() else None,
+    )
 
 
 def _common_attestations(sources: list[_Source]) -> Attestations | None:
@@ -113,12 +112,20 @@ def _common_attestations(sources: list[_Source]) -> Attestations | None:
     return next(iter(found.values()), None)
 
 
-def _write_records(sources: list[_Source], run: Run, out: Path) -> None:
-    merged = len(sources) > 1
+def _write_records(sources: list[_Source], run: Run, update: FolderUpdate, in_place: bool) -> Path:
+    """Returns where the record is that the folder will hold."""
+    record, merged = update.new / folder.RECORD, len(sources) > 1
+    if in_place:
+        whole_lines = sources[0].originals[folder.RECORD]
+        if (update.folder / folder.RECORD).stat().st_size == len(whole_lines):
+            return update.folder / folder.RECORD
+        folder.write_bytes(record, whole_lines)  # a line that a kill tore is not sealed
+        return record
+    update.set_aside()
     if merged:
-        save_run(run, out / folder.RECORD)
+        save_run(run, record)
     for number, source in enumerate(sources, 1):
-        place = out / MERGED_RUNS / str(number) if merged else out
-        place.mkdir(parents=True, exist_ok=True)
+        place = update.new / folder.MERGED_RUNS / str(number) if merged else update.new
         for name, content in source.originals.items():
-            (place / name).write_bytes(content)
+            folder.write_bytes(place / name, content)
+    return record

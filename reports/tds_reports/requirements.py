@@ -7,6 +7,7 @@ from enum import StrEnum
 from tds_core import catalogue
 from tds_core.catalogue import Requirement
 from tds_core.record import Case, Outcome, Run, Verdict
+from tds_reports.scope import is_bundled, scope_of
 
 DIAGNOSTICS_DOCUMENT = "Eu.Doc.81"
 
@@ -24,7 +25,7 @@ class Standing(StrEnum):
 
 
 STANDING_MEANINGS = {
-    Standing.PASS: "all its applicable cases ran, and its checks in them passed",
+    Standing.PASS: "all its bundled cases that apply ran, and its checks in them passed",
     Standing.FAIL: "a check of it failed",
     Standing.INCONCLUSIVE: "a case of it could not be judged, or broke",
     Standing.PARTIAL: "some cases passed, and others that apply did not get to it",
@@ -56,9 +57,10 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
     rests_on: dict[str, set[str]] = defaultdict(set)
     for case in run.start.cases:
         outcome = run.outcomes.get(case.id)
+        needed = is_bundled(case, run.start) or (case.selected and not case.generated)
         for key in dict.fromkeys(case.requirements + (outcome.failed if outcome else [])):
             standing = _shown_by(case, outcome, key)
-            if standing:
+            if standing and (needed or standing is not Standing.NOT_TESTED):
                 shown[key].add(standing)
             if case.selected:
                 listed[key][case.id] = standing or Standing.NOT_TESTED
@@ -67,6 +69,10 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
     known = catalogue.requirements()
     # A key that the catalogue has since dropped still shows, so that an old failure is not lost.
     retired = [_retired(key) for key in listed if key not in known]
+    if unplanned := scope_of(run).unplanned:
+        for requirement in (*known.values(), *retired):
+            if not requirement.packages or not unplanned.isdisjoint(requirement.packages):
+                shown[requirement.key].add(Standing.NOT_TESTED)
     packages = {package for device in run.start.devices for package in device.packages}
     if any(device.profile.get("sci", {}).get("link") == "rasta" for device in run.start.devices):
         packages.add("RaSTA")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tds_core.record import Run
+from tds_reports.scope import PLANNED
 
 _YEAR_3000 = 32_503_680_000
 _TABLES = ("product", "sci", "bench", "lab", "diagnostics")
@@ -25,6 +26,9 @@ def flaw_of(run: Run) -> str | None:
         isinstance(source.get(key), str) for source in merged for key in ("folder", "counted")
     ):
         return "its list of merged runs is malformed"
+    planned = start.options.get(PLANNED, [])
+    if not isinstance(planned, list) or not all(isinstance(name, str) for name in planned):
+        return "its list of planned devices is malformed"
     times = [start.started, run.end.ended if run.end else 0]
     times += [attempt.started for outcome in run.outcomes.values() for attempt in outcome.attempts]
     return None if all(0 <= time < _YEAR_3000 for time in times) else "a time is out of range"

@@ -1,23 +1,28 @@
 """The run record on disk: one JSON object a line, appended as each case ends."""
 
 import json
+import os
+import shutil
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, Self
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 from pydantic_core import PydanticSerializationError
 
-from tds_core.errors import UsageError
-from tds_core.record import RECORD_FORMAT, DeviceSeen, Outcome, Run, RunEnd, RunStart
-from tds_reports.folder import MANIFEST, RECORD, locked, set_aside, writing_to
-from tds_reports.manifest import write_manifest
+from tds_core.errors import UsageError, WriteError
+from tds_core.record import RECORD_FORMAT, Case, DeviceSeen, Outcome, Run, RunEnd, RunStart
+from tds_reports import folder as names
+from tds_reports.folder import MANIFEST, RECORD, write_text, writing_to
+from tds_reports.folder_update import locked, updating
+from tds_reports.manifest import refuse_if_altered, refuse_if_signed
 from tds_reports.soundness import flaw_of
 
 LINE_LIMIT_BYTES = 200_000_000
+_CASES_IN_A_LINE = 10_000
 
 
 @with_config(ConfigDict(allow_inf_nan=False))
@@ -25,6 +30,7 @@ LINE_LIMIT_BYTES = 200_000_000
 class _Entry:
     format: int | None = None
     start: RunStart | None = None
+    cases: list[Case] | None = None  # those for which the line of the start has no room
     seen: DeviceSeen | None = None
     outcome: Outcome | None = None
     end: RunEnd | None = None
@@ -41,36 +47,52 @@ class Recorder:
         self.earlier = earlier  # where the folder's previous run went
         self._out = out
         with writing_to(out):
-            self._file = held.enter_context((out / RECORD).open("ab"))
+            self._file = held.enter_context((out / RECORD).open("ab", buffering=0))
         self._held = held.pop_all()
         self._turn = threading.Lock()
+        self._failure: WriteError | None = None
 
     @classmethod
-    def begin(cls, out: Path, start: RunStart) -> Self:
+    def begin(cls, out: Path, start: RunStart, declared: Mapping[str, str] = {}) -> Self:
+        """`declared` holds the texts of the files that the user gave, by their names in the folder."""
         with ExitStack() as held:
             held.enter_context(locked(out))
-            recorder = cls(out, Run(start), held, make_room(out))
-        recorder._append(_Entry(format=start.format, start=start))
-        return recorder
+            with updating(out) as update:
+                earlier = update.set_aside()
+                save_run(Run(start), update.new / RECORD)
+                for name, text in declared.items():
+                    write_text(update.new / name, text)
+                update.commit(seal=False)
+            return cls(out, Run(start), held, earlier)
 
     @classmethod
-    def resume(cls, out: Path) -> Self:
-        _record_in(out)
+    def resume(cls, out: Path, declared: Mapping[str, str] = {}) -> Self:
+        """The reports so far are moved under `earlier`, with a copy of the record that they show."""
+        record_in(out)
         with ExitStack() as held:
             held.enter_context(locked(out))
-            run, whole_bytes = load_record(out)
+            run, whole_bytes = _load_resumable(out)
             run.end = None
-            with writing_to(out), (out / RECORD).open("r+b") as file:
-                file.truncate(whole_bytes)
-            return cls(out, run, held)
+            with updating(out) as update:
+                drawn = any((out / name).exists() for name in (MANIFEST, names.RESULTS, names.HTML))
+                earlier = update.set_aside() if drawn else None
+                (update.new / names.BASIS).mkdir()
+                for name in (RECORD, *names.BESIDE_THE_RECORD, *names.DECLARED) if drawn else ():
+                    if (out / name).is_file():
+                        shutil.copyfile(out / name, update.new / name)
+                os.truncate((update.new if drawn else out) / RECORD, whole_bytes)
+                for name, text in declared.items():
+                    write_text(update.new / name, text)
+                update.commit(seal=False)
+            return cls(out, run, held, earlier)
 
     def add(self, outcome: Outcome) -> None:
         self.run.outcomes[outcome.case] = outcome
         self._append(_Entry(outcome=outcome))
 
     def saw(self, device: DeviceSeen) -> None:
-        self.run.seen[device.name] = device
         self._append(_Entry(seen=device))
+        self.run.seen[device.name] = device
 
     def end(self, end: RunEnd) -> None:
         self.run.end = end
@@ -82,25 +104,43 @@ class Recorder:
         self._held.close()
 
     def _append(self, entry: _Entry) -> None:
-        with self._turn, writing_to(self._out):
-            (self._out / MANIFEST).unlink(missing_ok=True)  # a resumed record outgrows it
-            self._file.write(_line(entry))
-            self._file.flush()
+        """After one failure nothing more is appended, so the record never has a hole."""
+        with self._turn:
+            if self._failure:
+                raise self._failure
+            length, rest = self._file.tell(), memoryview(_line(entry))
+            try:
+                while rest:
+                    rest = rest[self._file.write(rest) :]
+            except OSError as error:
+                with suppress(OSError):
+                    self._file.truncate(length)
+                cause = error.strerror or error
+                self._failure = WriteError(f"{self._out / RECORD}: cannot write the results: {cause}")
+                raise self._failure from None
 
 
-def make_room(out: Path) -> Path | None:
-    """Move the folder's previous run aside. One that was killed is sealed there, so `verify` knows it."""
-    with writing_to(out):
-        aside = set_aside(out)
-        if aside and not (aside / MANIFEST).exists():
-            write_manifest(aside)
-    return aside
+def load_resumable(out: Path) -> Run:
+    """The run in a folder that may be written to again."""
+    if not (out / names.UNFINISHED).exists():
+        record_in(out)
+    with locked(out):
+        return _load_resumable(out)[0]
+
+
+def _load_resumable(out: Path) -> tuple[Run, int]:
+    refuse_if_signed(out, "to go on, copy the folder without the signature, and resume the copy")
+    refuse_if_altered(out, "so the run cannot be resumed")
+    return load_record(out)
 
 
 def save_run(run: Run, path: Path) -> None:
     """Write a whole record at once."""
+    cases = run.start.cases
+    first, *more = [cases[at : at + _CASES_IN_A_LINE] for at in range(0, len(cases) or 1, _CASES_IN_A_LINE)]
     entries = [
-        _Entry(format=run.start.format, start=run.start),
+        _Entry(format=run.start.format, start=replace(run.start, cases=first)),
+        *(_Entry(cases=some) for some in more),
         *(_Entry(seen=device) for device in run.seen.values()),
         *(_Entry(outcome=outcome) for outcome in run.outcomes.values()),
         *([_Entry(end=run.end)] if run.end else []),
@@ -122,7 +162,7 @@ def _line(entry: _Entry) -> bytes:
         return json.dumps(plain, ensure_ascii=False, default=str).encode("utf-8", "replace") + b"\n"
 
 
-def _record_in(folder: Path) -> Path:
+def record_in(folder: Path) -> Path:
     if not folder.is_dir():
         cause = "this is a file; give the folder of a run" if folder.exists() else "no such folder"
         raise UsageError(f"{folder}: {cause}")
@@ -133,7 +173,7 @@ def _record_in(folder: Path) -> Path:
 
 def load_record(folder: Path) -> tuple[Run, int]:
     """The run, and how many bytes of the record are whole lines."""
-    path = _record_in(folder)
+    path = record_in(folder)
     try:
         with path.open("rb") as file:
             lines = _whole_lines(file, path)
@@ -152,7 +192,10 @@ def load_record(folder: Path) -> tuple[Run, int]:
 
 def _apply(entry: _Entry, run: Run, planned: set[str], place: str) -> None:
     run.end = entry.end  # anything after an end means that the run was resumed
-    if entry.seen:
+    if entry.cases:
+        run.start.cases += entry.cases
+        planned.update(case.id for case in entry.cases)
+    elif entry.seen:
         run.seen[entry.seen.name] = entry.seen
     elif entry.outcome and entry.outcome.case in planned:
         run.outcomes[entry.outcome.case] = entry.outcome

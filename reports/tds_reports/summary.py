@@ -8,6 +8,7 @@ from tds_reports.attestations import Attestations
 from tds_reports.caveats import Caveat, caveats, clock_of
 from tds_reports.deviations import Deviations, Review
 from tds_reports.requirements import Document, RequirementResult, by_document, judge_requirements
+from tds_reports.scope import Scope, scope_of
 
 EXIT_CODES = {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INCONCLUSIVE: 3, Verdict.ERROR: 4}
 
@@ -21,6 +22,7 @@ class Summary:
     cases: list[tuple[Case, Outcome]]  # the selected ones, in the order of the plan
     requirements: list[RequirementResult]
     documents: list[Document]
+    scope: Scope
     caveats: list[Caveat]
     review: Review
     deviations: Deviations | None
@@ -29,8 +31,7 @@ class Summary:
 
     @property
     def complete(self) -> bool:
-        whole = not self.run.start.selection and len(self.cases) == len(self.run.start.cases)
-        return whole and not self.counts[Verdict.NOT_RUN]
+        return self.scope.whole and not self.run.start.selection and not self.scope.not_run
 
     @property
     def clock(self) -> str:
@@ -53,16 +54,16 @@ def summarise(
     cases = [(case, run.outcomes.get(case.id) or _left(case)) for case in run.start.cases if case.selected]
     counts = Counter(outcome.verdict for _, outcome in cases)
     review = deviations.review(run.start.cases, run.outcomes) if deviations else Review()
-    for_the_job = {Verdict.PASS if case.id in review.excused else outcome.verdict for case, outcome in cases}
     requirements = judge_requirements(run)
     return Summary(
         run=run,
         verdict=_overall(set(counts)),
-        exit_code=EXIT_CODES[Verdict.FAIL if review.stale else _overall(for_the_job)],
+        exit_code=EXIT_CODES[Verdict.FAIL if review.stale else _for_the_job(cases, review)],
         counts={verdict: counts[verdict] for verdict in Verdict},
         cases=cases,
         requirements=requirements,
         documents=by_document(requirements),
+        scope=scope_of(run),
         caveats=caveats(run, counts[Verdict.NOT_RUN], requirements),
         review=review,
         deviations=deviations,
@@ -84,6 +85,15 @@ def _overall(verdicts: set[Verdict]) -> Verdict:
     if Verdict.INCONCLUSIVE in verdicts or Verdict.PASS not in verdicts:
         return Verdict.INCONCLUSIVE
     return Verdict.PASS
+
+
+def _for_the_job(cases: list[tuple[Case, Outcome]], review: Review) -> Verdict:
+    """Known deviations excuse their cases, but cannot make a pass of a run in which no case was judged."""
+    verdict = _overall(
+        {Verdict.PASS if case.id in review.excused else ended.verdict for case, ended in cases}
+    )
+    judged = any(ended.verdict in (Verdict.PASS, Verdict.FAIL) for _, ended in cases)
+    return Verdict.INCONCLUSIVE if verdict is Verdict.PASS and not judged else verdict
 
 
 def _left(case: Case) -> Outcome:

@@ -168,6 +168,11 @@ def test_a_stored_run_is_verified_and_drawn_again_with_all_its_results(written, 
     program("report", written / name, "--out", tmp_path, "--format", "html", "--format", "csv")
     old, new = read(written / name / "results.json"), read(tmp_path / "results.json")
     del old["caveats"]  # sentences, whose wording may improve
+    if name == "exploration":  # the release called a requirement passed without its bundled cases
+        counts = old["requirement_counts"]
+        counts["pass"], counts["partial"] = 0, counts["partial"] + counts["pass"]
+        for requirement in old["requirements"]:
+            requirement["verdict"] = {"pass": "partial"}.get(requirement["verdict"], requirement["verdict"])
     for results in (old, new):
         results["requirements"] = by_key(results["requirements"], "key", "id", "verdict", "cases", "rests_on")
     assert lost(old, new) == []

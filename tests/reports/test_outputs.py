@@ -151,13 +151,14 @@ def test_the_folder_stands_alone(mixed):
     ).read_text() == "Feature: Occupancy\n"
     assert "## OP-01" in (mixed / "test-basis/rulings.md").read_text("utf-8")
     page = (mixed / "report.html").read_text("utf-8")
-    for words in ("c0ffee", "not from Eu.Doc.44", "the whole interval", "5.2.1, p. 174", "Mutation score"):
+    for words in ("c0ffee", "not from Eu.Doc.44", "the whole interval", "5.2.1, p. 174", "Fault detection"):
         assert words in page
 
 
-def test_the_page_gives_the_mutation_score():
+def test_the_page_gives_no_score_without_its_scope():
     run = run_of({"a": "pass"}, options={"mutation_score": {"mutants": 9, "killed_by_the_diagrams_alone": 7}})
-    assert "mutants 9, killed by the diagrams alone 7." in report_html(summarise(run))
+    page = report_html(summarise(run))
+    assert ("mutants 9" in page, "docs/measurements.md" in page) == (False, True)
 
 
 def test_hostile_text_stays_text_in_xml_and_pdf(hostile):

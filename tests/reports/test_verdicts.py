@@ -31,7 +31,7 @@ def caveats(run):
         (["pass", "fail", "error", "left"], "fail", 1, False, "fail"),
         (["not-applicable"], "inconclusive", 3, True, "not-applicable"),
         (["not-applicable", "unselected"], "inconclusive", 3, False, "not-tested"),
-        ([], "inconclusive", 3, True, "not-tested"),
+        ([], "inconclusive", 3, False, "not-tested"),
     ],
 )
 def test_the_verdicts_of_the_run_and_of_a_requirement(cases, verdict, exit_code, complete, requirement):

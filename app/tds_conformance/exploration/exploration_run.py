@@ -3,7 +3,6 @@
 import gc
 import signal
 import time
-import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 from tds_adapters.capture import FrameLog
 from tds_adapters.connect import open_device
 from tds_adapters.in_process import InProcessDevice
+from tds_conformance.crashes import crash_text
 from tds_conformance.exploration.explorer import (
     OPENING,
     Explorer,
@@ -30,7 +30,8 @@ from tds_core.profile import Profile
 from tds_core.record import Attempt, Case, Outcome, Run, RunEnd, Verdict
 from tds_execution.runner import Runner
 from tds_reports.console import failure_text
-from tds_reports.folder import FINDING, RECORD, locked, write_text, writing_to
+from tds_reports.folder import FINDING, RECORD, write_text
+from tds_reports.folder_update import locked, updating
 from tds_reports.store import Recorder, save_run
 from tds_steps.planner import plan
 from tds_steps.rows import parse_features
@@ -68,8 +69,7 @@ class ExplorationRun:
         except (LinkError, UsageError, OSError) as error:
             self._cut_short = str(error)
         except Exception as error:  # what has been found is worth more than a traceback
-            where = traceback.extract_tb(error.__traceback__)[-1]
-            self._cut_short = f"the suite itself broke in {where.name}, line {where.lineno}: {error!r}"
+            self._cut_short = crash_text(error)
         finally:
             signal.signal(signal.SIGTERM, previous)
         for profile, tallies in self._devices():
@@ -132,8 +132,9 @@ class ExplorationRun:
 
     def _write(self, text: str) -> None:
         self.feature = self.out / FINDING
-        with writing_to(self.out):
-            write_text(self.feature, text)
+        with updating(self.out) as update:
+            write_text(update.new / FINDING, text)
+            update.commit(seal=False)
 
     def _put_finding_in_record(self, explored: Case, finding: Finding) -> None:
         """The scenario was not known when the record began. It takes the place of its element's case."""
@@ -157,9 +158,9 @@ class ExplorationRun:
         run.start.cases[run.start.cases.index(explored)] = case
         del run.outcomes[explored.id]
         run.outcomes[case.id] = outcome
-        with locked(self.out), writing_to(self.out):
-            save_run(run, builder := self.out / f"{RECORD}.new")
-            builder.replace(self.out / RECORD)
+        with locked(self.out), updating(self.out) as update:
+            save_run(run, update.new / RECORD)
+            update.commit(seal=False)
         print("\n".join([failure_text(case, outcome), *outcome.remarks]), flush=True)
 
 
