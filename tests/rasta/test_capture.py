@@ -10,9 +10,12 @@ from support import records
 from support.rasta import QUICK, collect, linked, listening, profile_with, settings
 from tds_adapters.capture import FrameLog, write_capture
 from tds_adapters.rasta.pdu import kind_of
+from tds_core.codec import encode
 from tds_core.errors import UsageError
 from tds_core.record import Run, RunStart
+from tds_core.telegrams import VersionCheck
 
+CHECK = encode(VersionCheck("EIL", "TDS", 4))
 pytestmark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is not installed")
 
 
@@ -43,7 +46,7 @@ def test_real_frames_get_the_running_case_and_survive_a_kill(tmp_path):
     with FrameLog(path) as log, listening(profile), linked(profile, log.add) as (link, inbox):
         assert link.open()
         attempt.started = time.time()
-        link.send(b"telegram")
+        link.send(CHECK)
         collect(inbox, 1)
         attempt.seconds = time.time() - attempt.started
     with path.open("ab") as file:
@@ -57,8 +60,8 @@ def test_real_frames_get_the_running_case_and_survive_a_kill(tmp_path):
     packets = read(path, "frame.comment", "udp.dstport", "udp.payload")
     assert packets[0][:2] == ["RaSTA ConnReq", profile.sci.rasta.channels[0].tds.split(":")[1]]
     assert kind_of(bytes.fromhex(packets[0][2])).name == "ConnReq"
-    assert [comment for comment, _, data in packets if b"telegram".hex() in data][:3] == [
-        "case@T1,RaSTA Data"
+    assert [comment for comment, _, data in packets if CHECK.hex() in data][:3] == [
+        "case@T1,RaSTA Data,Cd_PDI_Version_Check: version 4 (EIL to TDS)"
     ] * 3
     assert packets[-1] == ["not RaSTA", "40001", b"resumed".hex()]
 

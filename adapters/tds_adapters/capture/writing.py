@@ -15,7 +15,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from tds_adapters.rasta.pdu import kind_of
+from tds_adapters.capture.signatures import safety_code_size
+from tds_adapters.rasta.pdu import FRAME_HEADER, PDU_HEADER, Kind, kind_of, unpack_messages
+from tds_core.captured import describe_bytes
 from tds_core.errors import UsageError
 from tds_core.record import Attempt, Run
 from tds_core.text import printable
@@ -118,7 +120,7 @@ def _drawn(attempts: list[tuple[str, Attempt]]) -> list[_Packet]:
 
 
 def _commented(packets: Iterator[_Packet], attempts: list[tuple[str, Attempt]]) -> Iterator[_Packet]:
-    """Each frame gets the cases that were running, then its type."""
+    """Each frame gets the cases that were running, then its type, then each SCI message in it."""
     coming = attempts[::-1]
     running: list[tuple[str, Attempt]] = []
     for packet in packets:
@@ -126,9 +128,18 @@ def _commented(packets: Iterator[_Packet], attempts: list[tuple[str, Attempt]]) 
         while coming and coming[-1][1].started <= at:
             running.append(coming.pop())
         running = [entry for entry in running if at <= entry[1].started + entry[1].seconds]
-        kind = kind_of(packet.data[28 if packet.data[0] >> 4 == 4 else 48 :])
-        name = f"RaSTA {kind.name}" if kind else "not RaSTA"
-        yield packet._replace(comments=(*(case for case, _ in running), name))
+        frame = packet.data[28 if packet.data[0] >> 4 == 4 else 48 :]
+        kind = kind_of(frame)
+        names = [f"RaSTA {kind.name}" if kind else "not RaSTA"]
+        if kind in (Kind.Data, Kind.RetrData):
+            names += map(describe_bytes, _messages(frame))
+        yield packet._replace(comments=(*(case for case, _ in running), *names))
+
+
+def _messages(frame: bytes) -> list[bytes]:
+    pdu = frame[FRAME_HEADER.size :][: PDU_HEADER.unpack_from(frame, FRAME_HEADER.size)[0]]
+    size = safety_code_size(pdu)
+    return [] if size is None else unpack_messages(pdu[PDU_HEADER.size : len(pdu) - size])
 
 
 def _logged(path: Path) -> Iterator[_Packet]:
