@@ -1,6 +1,6 @@
 """The run record: all that a run saw. Every report is a view of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Literal
 
@@ -139,6 +139,7 @@ class DeviceClaim:
     packages: list[str]
     elements: list[str]
     bundled: bool = False  # the reference, in-process
+    hidden: dict[str, str] = field(default_factory=dict)  # digests of the keys that `profile` does not show
 
 
 @dataclass(slots=True)
@@ -152,6 +153,29 @@ class DeviceSeen:
     events: list[str]
     by_hand: list[str]
     checksum: str | None  # hex, from the version check
+    pdi_version: int | None = None
+    undeclared: list[str] = field(default_factory=list)  # elements that it reported and the profile omits
+    bench: int | None = None  # from 1, in the order of the profiles; None where no one checked the identity
+    link: str | None = None  # of that bench
+    refused: bool = False  # it is not the device of this run, and none of its passes was kept
+
+
+@dataclass(slots=True)
+class ProfileChange:
+    key: str
+    old: Any  # None where the key is absent
+    new: Any
+
+
+@dataclass(slots=True)
+class Resumption:
+    """One `--resume`."""
+
+    started: float  # seconds since the epoch
+    station: str
+    operator: str | None
+    profiles: list[str]  # their paths
+    changes: list[ProfileChange]  # in [lab] and in the addresses of links
 
 
 @dataclass(slots=True)
@@ -180,5 +204,23 @@ class RunEnd:
 class Run:
     start: RunStart
     outcomes: dict[str, Outcome] = field(default_factory=dict)  # a selected case that is missing is `not-run`
-    seen: dict[str, DeviceSeen] = field(default_factory=dict)
+    seen: dict[str, DeviceSeen] = field(default_factory=dict)  # by device: the latest of its first bench
     end: RunEnd | None = None  # None after a kill
+    sightings: list[DeviceSeen] = field(default_factory=list, compare=False)  # of every bench, in order
+    resumptions: list[Resumption] = field(default_factory=list)
+
+    def saw(self, device: DeviceSeen) -> None:
+        self.sightings.append(device)
+        known = self.seen.get(device.name)
+        if not device.refused and (
+            known is None
+            or known.checksum is None
+            or (device.checksum is not None and (device.bench or 1) <= (known.bench or 1))
+        ):
+            self.seen[device.name] = device
+
+    def add(self, outcome: Outcome) -> None:
+        """The outcome replaces an earlier one of its case, whose attempts stay before its own."""
+        if (earlier := self.outcomes.get(outcome.case)) and outcome.attempts:
+            outcome = replace(outcome, attempts=[*earlier.attempts, *outcome.attempts])
+        self.outcomes[outcome.case] = outcome

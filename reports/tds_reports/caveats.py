@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tds_core.record import DeviceClaim, Run, Verdict
+from tds_reports.attempts import attempt_caveats
+from tds_reports.identities import REFERENCE, identity_caveats, sightings
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
 from tds_reports.scope import scope_of
 from tds_reports.wording import counted, listed
@@ -20,7 +22,9 @@ class Caveat:
 def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> list[Caveat]:
     found = (
         *_on_the_device(run),
+        *identity_caveats(run),
         *_on_the_cases(run, not_run),
+        *attempt_caveats(run),
         *_on_the_requirements(run, requirements),
         *_on_the_method(run),
     )
@@ -33,8 +37,7 @@ def clock_of(run: Run, device: DeviceClaim) -> str:
 
 
 def is_reference(run: Run, device: DeviceClaim) -> bool:
-    seen = run.seen.get(device.name)
-    return device.bundled or (seen is not None and seen.implementation == "reference")
+    return device.bundled or any(seen.implementation == REFERENCE for seen in sightings(run, device.name))
 
 
 def kind_of(run: Run, device: DeviceClaim) -> str | None:
@@ -117,9 +120,9 @@ def _on_the_requirements(run: Run, results: list[RequirementResult]) -> Iterator
 
 
 def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
-    if by_hand := sorted({op for seen in run.seen.values() for op in seen.by_hand}):
+    if by_hand := sorted({op for seen in sightings(run) for op in seen.by_hand}):
         yield "By hand", f"A person did these operations, which prove no timing: {', '.join(by_hand)}."
-    if any("maintainer" not in seen.events for seen in run.seen.values()):
+    if any("maintainer" not in seen.events for seen in sightings(run)):
         yield (
             "Maintainer",
             "The bench does not report the maintainer's output (TDS6), so that was not observed.",
@@ -127,6 +130,10 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
     at_once = run.start.options.get("at_once")
     if at_once is True or (isinstance(at_once, int) and at_once > 1):
         yield "At once", "Cases on different elements ran at the same time."
+    if run.resumptions:
+        changed = list(dict.fromkeys(change.key for each in run.resumptions for change in each.changes))
+        what = f", with changes to {listed(changed, 10)}" if changed else ""
+        yield "Resumed", f"The run was resumed {counted(len(run.resumptions), 'time')}{what}."
     if merged := run.start.options.get("merged"):
         yield "Merged", f"This report merges {counted(len(merged), 'run')}; a failure in any of them stands."
         if lesser := [source["folder"] for source in merged if source["counted"] != "in full"]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 from tds_core import catalogue
-from tds_core.record import DeviceClaim, Run, Verdict
+from tds_core.profile.differences import Change
+from tds_core.record import DeviceClaim, Resumption, Run, Verdict
 from tds_reports.caveats import clock_of, is_reference, kind_of
+from tds_reports.identities import checksums, identities, identity_text
 from tds_reports.requirements import Standing
 from tds_reports.scope import PLANNED
 from tds_reports.summary import Summary, product_name
@@ -64,6 +66,7 @@ def run_facts(summary: Summary) -> Facts:
         "Specification": start.specification,
         "Started": moment(start.started),
         "Ended": moment(end.ended) if end else "no end is recorded",
+        **{f"Resumption {n}": _resumption_text(each) for n, each in enumerate(summary.run.resumptions, 1)},
         "Station": start.station,
         "Operator": start.operator or "not recorded",
         "Suite": f"tds-conformance {start.suite_version}{drawn_by}",
@@ -83,10 +86,10 @@ def device_identity(run: Run, device: DeviceClaim) -> Facts:
         "Kind": "the bundled reference"
         if is_reference(run, device)
         else kind_of(run, device) or "not stated",
-        "Checksum it gave": (seen.checksum if seen else None) or "none",
+        "Checksum it gave": ", ".join(checksums(run, device.name)) or "none",
+        **_identity_facts(run, device),
         "Reached": "in-process; the links of the profile were not used" if device.bundled else None,
         "Clock": clock_of(run, device),
-        "Bench implementation": seen.implementation if seen else None,
         "Bench operations": ", ".join(seen.ops) if seen else "the bench never answered",
         "Profile digest": device.profile_digest,
     }
@@ -178,6 +181,20 @@ def attested(summary: Summary) -> Iterator[tuple[str, str, list[str]]]:
                 if entry.requirement == result.requirement.key
             ]
             yield result.requirement.key, result.requirement.title, statements
+
+
+def _identity_facts(run: Run, device: DeviceClaim) -> dict[str, str]:
+    facts: dict[str, list[str]] = {}
+    for seen in identities(run, device.name):
+        text = identity_text(seen) + (" (another device, which was refused)" if seen.refused else "")
+        link = f"{seen.link}: " if seen.link and not device.bundled else ""
+        facts.setdefault(f"Identity at bench {seen.bench or 1}", []).append(link + text)
+    return {name: "; ".join(texts) for name, texts in facts.items()}
+
+
+def _resumption_text(resumed: Resumption) -> str:
+    by = f"{moment(resumed.started)} on {resumed.station}, by {resumed.operator or 'an unknown operator'}"
+    return "; ".join([by, *(str(Change(each.key, each.old, each.new)) for each in resumed.changes)])
 
 
 def _resolution(summary: Summary) -> str:

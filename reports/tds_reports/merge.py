@@ -9,6 +9,7 @@ from tds_core.errors import UsageError
 from tds_core.record import Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
 from tds_reports.caveats import clock_of, is_reference, kind_of
 from tds_reports.facts import ELEMENT_KINDS
+from tds_reports.identities import check_identities, identities
 from tds_reports.scope import OWN_FEATURES, PLANNED, planned_devices, scope_of
 from tds_reports.summary import product_name
 from tds_reports.wording import moment
@@ -38,6 +39,7 @@ class _Entry:
 
 def merge_runs(runs: list[Run], names: list[str]) -> Run:
     _check_product(runs, names)
+    check_identities(runs, names)
     closest = max(map(_closeness, runs))
     devices = _Devices()
     entries: dict[Hashable, _Entry] = {}
@@ -67,7 +69,10 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
     cut_short = "; ".join(dict.fromkeys(end.cut_short for end in ends if end.cut_short))
     start = _start(runs, names, closest, list(devices.claims.values()), cases)
     start.options[PLANNED] = sorted(devices.planned)
-    merged = Run(start, outcomes, devices.seen, RunEnd(max(end.ended for end in ends), cut_short or None))
+    merged = Run(start, outcomes, end=RunEnd(max(end.ended for end in ends), cut_short or None))
+    merged.resumptions = [resumed for run in runs for resumed in run.resumptions]
+    for seen in devices.seen:
+        merged.saw(seen)
     if scope_of(merged).whole:
         start.selection = []
     return merged
@@ -78,7 +83,7 @@ class _Devices:
 
     def __init__(self) -> None:
         self.claims: dict[Hashable, DeviceClaim] = {}
-        self.seen: dict[str, DeviceSeen] = {}
+        self.seen: list[DeviceSeen] = []
         self.planned: set[str] = set()  # those for which a run that counts in full lists the bundled cases
 
     def name(self, run: Run, claim: DeviceClaim, number: int) -> str:
@@ -93,8 +98,8 @@ class _Devices:
             taken = any(known.name == claim.name for known in self.claims.values())
             self.claims[key] = replace(claim, name=f"{claim.name} (run {number})" if taken else claim.name)
         name = self.claims[key].name
-        if claim.name in run.seen:
-            self.seen.setdefault(name, replace(run.seen[claim.name], name=name))
+        found = (replace(seen, name=name, bench=seen.bench or 1) for seen in identities(run, claim.name))
+        self.seen += [seen for seen in found if seen not in self.seen]
         return name
 
 

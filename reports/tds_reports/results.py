@@ -1,20 +1,29 @@
 """`results.json`, and its JSON Schema."""
 
 import json
+from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from tds_core.record import Case, DeviceClaim, Outcome, Reading, Run, Timing, Verdict
+from tds_core.record import Case, DeviceClaim, Outcome, ProfileChange, Reading, Run, Timing, Verdict
 from tds_reports.attestations import Attestation
 from tds_reports.caveats import clock_of, is_reference, kind_of, never_stimulated
+from tds_reports.identities import REFERENCE, identities, sightings, undeclared_elements
 from tds_reports.requirements import RequirementResult, Standing, count_standings
 from tds_reports.summary import Summary
 
 
 class _Object(BaseModel):
     model_config = ConfigDict(defer_build=True)
+
+
+class AttemptEntry(_Object):
+    """One try at a case. The last one gave its verdict."""
+
+    verdict: Verdict
+    reason: str
 
 
 class CaseEntry(_Object):
@@ -36,6 +45,7 @@ class CaseEntry(_Object):
     readings: list[Reading]
     timings: list[Timing]
     remarks: list[str]
+    attempts: list[AttemptEntry] = []
     known_deviation: str | None
 
 
@@ -56,6 +66,26 @@ class RequirementEntry(_Object):
     rests_on: list[str]
 
 
+class BenchEntry(_Object):
+    """Who answered at one bench. No pass of a `refused` device counts."""
+
+    bench: int
+    link: str | None
+    implementation: str | None
+    pdi_version: int | None
+    checksum: str | None
+    refused: bool
+
+
+class ResumptionEntry(_Object):
+    """One `--resume`, with what had changed in the profile."""
+
+    started: datetime
+    station: str
+    operator: str | None
+    changes: list[ProfileChange]
+
+
 class DeviceEntry(_Object):
     """What a profile claims, and what the device and its bench said of themselves."""
 
@@ -64,6 +94,7 @@ class DeviceEntry(_Object):
     clock: str
     implementation: str | None
     checksum: str | None
+    benches: list[BenchEntry] = []
     packages: list[str]
     elements: list[str]
     profile_digest: str
@@ -86,6 +117,7 @@ class Results(_Object):
     claims: list[str]
     caveats: list[str]
     never_stimulated: list[str]
+    undeclared_elements: list[str] = []
     stale_deviations: list[str]
     specification: str
     suite_version: str
@@ -94,6 +126,7 @@ class Results(_Object):
     operator: str | None
     started: datetime
     ended: datetime | None
+    resumptions: list[ResumptionEntry] = []
     options: dict[str, Any]
     devices: list[DeviceEntry]
     attestations: list[Attestation]
@@ -128,7 +161,8 @@ def _plain(value: Any) -> Any:
 def _results(summary: Summary) -> dict[str, Any]:
     run, start = summary.run, summary.run.start
     devices = [_device(run, device) for device in start.devices]
-    implementations = dict.fromkeys(filter(None, (device["implementation"] for device in devices)))
+    named = [*(device["implementation"] for device in devices), *(s.implementation for s in sightings(run))]
+    implementations = dict.fromkeys(filter(None, named))
     attestations = summary.attestations.entries if summary.attestations else ()
     return {
         "format": 1,
@@ -140,10 +174,11 @@ def _results(summary: Summary) -> dict[str, Any]:
         "counts": summary.counts,
         "requirement_counts": count_standings(summary.requirements),
         "selection": start.selection,
-        "implementation": ", ".join(implementations) or None,
+        "implementation": REFERENCE if REFERENCE in implementations else ", ".join(implementations) or None,
         "claims": list(dict.fromkeys(package for device in start.devices for package in device.packages)),
         "caveats": [caveat.text for caveat in summary.caveats],
         "never_stimulated": never_stimulated(run),
+        "undeclared_elements": undeclared_elements(run),
         "stale_deviations": summary.review.stale,
         "specification": start.specification,
         "suite_version": start.suite_version,
@@ -152,6 +187,15 @@ def _results(summary: Summary) -> dict[str, Any]:
         "operator": start.operator,
         "started": _iso_time(start.started),
         "ended": _iso_time(run.end.ended) if run.end else None,
+        "resumptions": [
+            {
+                "started": _iso_time(each.started),
+                "station": each.station,
+                "operator": each.operator,
+                "changes": list(map(asdict, each.changes)),
+            }
+            for each in run.resumptions
+        ],
         "options": start.options,
         "devices": devices,
         "attestations": [entry.model_dump(mode="json") for entry in attestations],
@@ -174,6 +218,10 @@ def _device(run: Run, device: DeviceClaim) -> dict[str, Any]:
         "clock": clock_of(run, device),
         "implementation": "reference" if is_reference(run, device) else seen and seen.implementation,
         "checksum": seen and seen.checksum,
+        "benches": [
+            {name: getattr(each, name) for name in BenchEntry.model_fields} | {"bench": each.bench or 1}
+            for each in identities(run, device.name)
+        ],
         "packages": device.packages,
         "elements": device.elements,
         "profile_digest": device.profile_digest,
@@ -199,6 +247,7 @@ def _case(case: Case, outcome: Outcome, known_deviation: str | None) -> dict[str
         "readings": outcome.readings,
         "timings": outcome.timings,
         "remarks": outcome.remarks,
+        "attempts": [{"verdict": attempt.verdict, "reason": attempt.reason} for attempt in outcome.attempts],
         "known_deviation": known_deviation,
     }
 

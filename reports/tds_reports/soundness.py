@@ -30,6 +30,7 @@ def flaw_of(run: Run) -> str | None:
     if not isinstance(planned, list) or not all(isinstance(name, str) for name in planned):
         return "its list of planned devices is malformed"
     times = [start.started, run.end.ended if run.end else 0]
+    times += [resumed.started for resumed in run.resumptions]
     times += [attempt.started for outcome in run.outcomes.values() for attempt in outcome.attempts]
     return None if all(0 <= time < _YEAR_3000 for time in times) else "a time is out of range"
 

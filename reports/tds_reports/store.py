@@ -14,10 +14,10 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 from pydantic_core import PydanticSerializationError
 
 from tds_core.errors import UsageError, WriteError
-from tds_core.record import RECORD_FORMAT, Case, DeviceSeen, Outcome, Run, RunEnd, RunStart
+from tds_core.record import RECORD_FORMAT, Case, DeviceSeen, Outcome, Resumption, Run, RunEnd, RunStart
 from tds_reports import folder as names
 from tds_reports.folder import MANIFEST, RECORD, write_text, writing_to
-from tds_reports.folder_update import locked, updating
+from tds_reports.folder_update import is_interrupted, locked, updating
 from tds_reports.manifest import refuse_if_altered, refuse_if_signed
 from tds_reports.soundness import flaw_of
 
@@ -33,6 +33,7 @@ class _Entry:
     cases: list[Case] | None = None  # those for which the line of the start has no room
     seen: DeviceSeen | None = None
     outcome: Outcome | None = None
+    resumed: Resumption | None = None
     end: RunEnd | None = None
 
 
@@ -66,7 +67,7 @@ class Recorder:
             return cls(out, Run(start), held, earlier)
 
     @classmethod
-    def resume(cls, out: Path, declared: Mapping[str, str] = {}) -> Self:
+    def resume(cls, out: Path, declared: Mapping[str, str] = {}, resumed: Resumption | None = None) -> Self:
         """The reports so far are moved under `earlier`, with a copy of the record that they show."""
         record_in(out)
         with ExitStack() as held:
@@ -84,15 +85,23 @@ class Recorder:
                 for name, text in declared.items():
                     write_text(update.new / name, text)
                 update.commit(seal=False)
-            return cls(out, run, held, earlier)
+            recorder = cls(out, run, held, earlier)
+        if resumed:
+            run.resumptions.append(resumed)
+            try:
+                recorder._append(_Entry(resumed=resumed))
+            except WriteError:
+                recorder.close()
+                raise
+        return recorder
 
     def add(self, outcome: Outcome) -> None:
-        self.run.outcomes[outcome.case] = outcome
+        self.run.add(outcome)
         self._append(_Entry(outcome=outcome))
 
     def saw(self, device: DeviceSeen) -> None:
         self._append(_Entry(seen=device))
-        self.run.seen[device.name] = device
+        self.run.saw(device)
 
     def end(self, end: RunEnd) -> None:
         self.run.end = end
@@ -122,7 +131,7 @@ class Recorder:
 
 def load_resumable(out: Path) -> Run:
     """The run in a folder that may be written to again."""
-    if not (out / names.UNFINISHED).exists():
+    if not is_interrupted(out):
         record_in(out)
     with locked(out):
         return _load_resumable(out)[0]
@@ -141,7 +150,8 @@ def save_run(run: Run, path: Path) -> None:
     entries = [
         _Entry(format=run.start.format, start=replace(run.start, cases=first)),
         *(_Entry(cases=some) for some in more),
-        *(_Entry(seen=device) for device in run.seen.values()),
+        *(_Entry(seen=device) for device in run.sightings or run.seen.values()),
+        *(_Entry(resumed=resumed) for resumed in run.resumptions),
         *(_Entry(outcome=outcome) for outcome in run.outcomes.values()),
         *([_Entry(end=run.end)] if run.end else []),
     ]
@@ -196,9 +206,11 @@ def _apply(entry: _Entry, run: Run, planned: set[str], place: str) -> None:
         run.start.cases += entry.cases
         planned.update(case.id for case in entry.cases)
     elif entry.seen:
-        run.seen[entry.seen.name] = entry.seen
+        run.saw(entry.seen)
+    elif entry.resumed:
+        run.resumptions.append(entry.resumed)
     elif entry.outcome and entry.outcome.case in planned:
-        run.outcomes[entry.outcome.case] = entry.outcome
+        run.add(entry.outcome)
     elif not entry.end:
         raise UsageError(f"{place}: the record is damaged: this line does not belong to the run")
 

@@ -4,9 +4,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 from tds_core.record import Case, DeviceClaim, Outcome, Run, Verdict
+from tds_reports.attempts import with_attempt_remarks
 from tds_reports.attestations import Attestations
 from tds_reports.caveats import Caveat, caveats, clock_of
 from tds_reports.deviations import Deviations, Review
+from tds_reports.identities import unguarded_change
 from tds_reports.requirements import Document, RequirementResult, by_document, judge_requirements
 from tds_reports.scope import Scope, scope_of
 
@@ -31,7 +33,8 @@ class Summary:
 
     @property
     def complete(self) -> bool:
-        return self.scope.whole and not self.run.start.selection and not self.scope.not_run
+        whole = self.scope.whole and not self.run.start.selection and not self.scope.not_run
+        return whole and not unguarded_change(self.run)
 
     @property
     def clock(self) -> str:
@@ -51,7 +54,11 @@ def summarise(
     attestations: Attestations | None = None,
     record_digest: str | None = None,
 ) -> Summary:
-    cases = [(case, run.outcomes.get(case.id) or _left(case)) for case in run.start.cases if case.selected]
+    cases = [
+        (case, with_attempt_remarks(run.outcomes.get(case.id) or _left(case)))
+        for case in run.start.cases
+        if case.selected
+    ]
     counts = Counter(outcome.verdict for _, outcome in cases)
     review = deviations.review(run.start.cases, run.outcomes) if deviations else Review()
     requirements = judge_requirements(run)
