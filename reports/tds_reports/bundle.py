@@ -12,6 +12,7 @@ from tds_reports.html import report_html
 from tds_reports.junit import junit_xml
 from tds_reports.manifest import digest_of
 from tds_reports.markdown import rulings_markdown, summary_markdown
+from tds_reports.profile_copies import profile_copies
 from tds_reports.results import results_json
 from tds_reports.summary import Summary, summarise
 
@@ -35,6 +36,8 @@ def write_standard_files(summary: Summary, out: Path) -> None:
     folder.write_text(out / folder.HTML, report_html(summary))
     write_allure_results(summary, out / folder.ALLURE_RESULTS)
     folder.write_text(out / folder.BASIS / "rulings.md", rulings_markdown())
+    for name, text in profile_copies(summary.run):
+        folder.write_text(out / name, text)
     for name, text in summary.run.start.features.items():
         folder.write_text(out / folder.BASIS / "features" / folder.portable_path(name), text)
     for name, text in declared_texts(summary.deviations, summary.attestations).items():

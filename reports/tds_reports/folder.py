@@ -18,9 +18,12 @@ PDF = "report.pdf"
 MARKDOWN = "summary.md"
 REQUIREMENTS_CSV = "requirements.csv"
 CASES_CSV = "cases.csv"
+TRACE_CSV = "trace.csv"
+TRANSITIONS_CSV = "transitions.csv"
+REQIF = "requirements.reqif"
 ALLURE_RESULTS = "allure-results"
 ALLURE_SITE = "allure-report"
-BASIS = "test-basis"  # features, rulings, deviations, attestations and the records of merged runs
+BASIS = "test-basis"  # features, profiles, rulings, what people declared, and the records of merged runs
 FINDING = "finding.feature"  # of an exploration
 MANIFEST = "SHA256SUMS"
 SIGNATURES = tuple(f"{MANIFEST}.{suffix}" for suffix in ("sig", "asc", "minisig"))
@@ -29,6 +32,7 @@ UNFINISHED = ".unfinished"  # files that are being written
 
 DEVIATIONS = f"{BASIS}/deviations.toml"
 ATTESTATIONS = f"{BASIS}/attestations.toml"
+DETAILS = f"{BASIS}/details.toml"  # of the report on one record, so neither a resume nor a merge keeps it
 MERGED_RUNS = f"{BASIS}/runs"
 
 # What cannot be drawn from the record. It has to match the manifest before it is used, and a resume keeps it.
@@ -45,6 +49,9 @@ SEALED = (
     MARKDOWN,
     REQUIREMENTS_CSV,
     CASES_CSV,
+    TRACE_CSV,
+    TRANSITIONS_CSV,
+    REQIF,
     ALLURE_RESULTS,
     ALLURE_SITE,
     BASIS,

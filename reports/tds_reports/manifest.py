@@ -12,6 +12,7 @@ from tds_core.errors import UsageError
 from tds_reports.folder import (
     BESIDE_THE_RECORD,
     DECLARED,
+    DETAILS,
     EARLIER,
     MANIFEST,
     MERGED_RUNS,
@@ -22,7 +23,9 @@ from tds_reports.folder import (
 )
 
 _LONGEST_LINE_BYTES = 100_000
-_SOURCES = tuple(f"{name}/" for name in (RECORD, *BESIDE_THE_RECORD, *DECLARED, MERGED_RUNS, MANIFEST))
+_SOURCES = tuple(
+    f"{name}/" for name in (RECORD, *BESIDE_THE_RECORD, *DECLARED, DETAILS, MERGED_RUNS, MANIFEST)
+)
 _ENTRY = re.compile(r"([0-9a-f]{64})  ([^\r\n]+)\n")
 
 

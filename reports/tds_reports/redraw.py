@@ -1,6 +1,6 @@
 """Drawing reports again from the folders of earlier runs."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,19 +11,23 @@ from tds_reports import folder
 from tds_reports.allure_site import find_allure, write_allure_site
 from tds_reports.attestations import Attestations, load_attestations
 from tds_reports.bundle import write_standard_files
-from tds_reports.csv_tables import cases_csv, requirements_csv
+from tds_reports.csv_tables import cases_csv, requirements_csv, trace_csv, transitions_csv
+from tds_reports.details import Details, Particulars, kept_details
 from tds_reports.deviations import Deviations, load_deviations
 from tds_reports.folder_update import FolderUpdate, is_interrupted, locked, updating
 from tds_reports.manifest import digest_of, refuse_if_altered, refuse_if_signed
 from tds_reports.merge import merge_runs
 from tds_reports.pdf import report_pdf
+from tds_reports.reqif_export import requirements_reqif
 from tds_reports.store import load_record, record_in, save_run
 from tds_reports.summary import Summary, summarise
+from tds_reports.trace import Taken, trace_of
 
 FORMATS = {
     "html": (folder.HTML,),
     "pdf": (folder.PDF,),
-    "csv": (folder.REQUIREMENTS_CSV, folder.CASES_CSV),
+    "csv": (folder.REQUIREMENTS_CSV, folder.CASES_CSV, folder.TRACE_CSV, folder.TRANSITIONS_CSV),
+    "reqif": (folder.REQIF,),
     "allure": (folder.ALLURE_SITE,),
 }
 
@@ -34,10 +38,16 @@ class _Source:
     originals: dict[str, bytes]  # by file name: what only the run itself could write
     deviations: Deviations | None
     attestations: Attestations | None
+    details: Details | None
 
 
 def redraw(
-    folders: list[Path], out: Path, formats: Collection[str], attestations: Attestations | None
+    folders: list[Path],
+    out: Path,
+    formats: Collection[str],
+    attestations: Attestations | None,
+    details: Details | None = None,
+    transitions_taken: Callable[[Run], Taken] = lambda _: {},
 ) -> Summary:
     """Draw one run again, in its own folder or in another, or merge several into another."""
     places = [path.resolve() for path in folders]
@@ -56,6 +66,7 @@ def redraw(
         runs = [source.run for source in sources]
         run = merge_runs(runs, [place.name for place in places]) if merged else runs[0]
         attestations = attestations or _common_attestations(sources)
+        details = details or (None if merged else sources[0].details)
         if in_place:
             # What the folder already holds is drawn again too, so that no two reports in it disagree.
             formats = {*formats, *(key for key in FORMATS if any((out / n).exists() for n in FORMATS[key]))}
@@ -66,20 +77,32 @@ def redraw(
             summary = summarise(
                 run, None if merged else sources[0].deviations, attestations, digest_of(record)
             )
-            _draw(summary, update.new, formats, allure)
+            write_standard_files(summary, update.new)
+            if details:
+                folder.write_text(update.new / folder.DETAILS, details.text)
+            if any(name in formats for name in ("pdf", "csv", "reqif")):
+                _write_dossier(summary, update.new, formats, details, transitions_taken(run))
+            if allure:
+                results, site = update.new / folder.ALLURE_RESULTS, update.new / folder.ALLURE_SITE
+                write_allure_site(allure, summary, results, site)
             update.commit(seal=True)
     return summary
 
 
-def _draw(summary: Summary, out: Path, formats: Collection[str], allure: str | None) -> None:
-    write_standard_files(summary, out)
+def _write_dossier(
+    summary: Summary, out: Path, formats: Collection[str], details: Details | None, taken: Taken
+) -> None:
+    trace = trace_of(summary, taken)
     if "pdf" in formats:
-        folder.write_bytes(out / folder.PDF, report_pdf(summary))
+        particulars = details.particulars if details else Particulars()
+        folder.write_bytes(out / folder.PDF, report_pdf(summary, trace, particulars))
     if "csv" in formats:
-        folder.write_text(out / folder.REQUIREMENTS_CSV, requirements_csv(summary))
+        folder.write_text(out / folder.REQUIREMENTS_CSV, requirements_csv(summary, trace))
         folder.write_text(out / folder.CASES_CSV, cases_csv(summary))
-    if allure:
-        write_allure_site(allure, summary, out / folder.ALLURE_RESULTS, out / folder.ALLURE_SITE)
+        folder.write_text(out / folder.TRACE_CSV, trace_csv(summary, trace))
+        folder.write_text(out / folder.TRANSITIONS_CSV, transitions_csv(summary, trace))
+    if "reqif" in formats:
+        folder.write_text(out / folder.REQIF, requirements_reqif(summary, trace))
 
 
 def _source(path: Path, in_place: bool) -> _Source:
@@ -102,6 +125,7 @@ def _source(path: Path, in_place: bool) -> _Source:
         originals,
         load_deviations(deviations) if deviations.exists() else None,
         load_attestations(attestations) if attestations.exists() else None,
+        kept_details(path),
     )
 
 

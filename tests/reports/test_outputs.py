@@ -89,7 +89,9 @@ def test_every_output_gives_the_same_counts_of_cases(mixed):
 
 def test_every_output_gives_the_same_counts_of_requirements(mixed):
     expected = Counter(requirement["verdict"] for requirement in results(mixed)["requirements"])
-    table = re.search(r"Requirements (pass .*? not-applicable) (.*) The run ", pdf_text(mixed, slice(1)))
+    table = re.search(
+        r"Requirements (pass .*? not-applicable) (.*) Authorisation ", pdf_text(mixed, slice(1))
+    )
     in_pdf = Counter()
     for row in re.findall(r"(?: \d+){7}(?= \D|$)", table[2]):
         in_pdf.update(dict(zip(table[1].split(), map(int, row.split()), strict=True)))
@@ -142,7 +144,7 @@ def test_the_pdf_is_for_archiving_and_signing(mixed):
     record_digest = re.search(r"(\w+)  record.jsonl", (mixed / "SHA256SUMS").read_text())[1]
     for words in ("FAIL", "never stimulated: T2", "Assessed by", record_digest):
         assert words in first_page
-    assert "First deviation: T1 disturbed 20 07 00" in pdf_text(mixed, slice(1, 4))
+    assert "First deviation: T1 disturbed 20 07 00" in pdf_text(mixed, slice(1, 5))
 
 
 def test_the_folder_stands_alone(mixed):
@@ -171,7 +173,7 @@ def test_hostile_text_stays_text_in_xml_and_pdf(hostile):
 
 @pytest.mark.parametrize("delimiter", [",", ";"])
 def test_no_cell_is_a_formula(hostile, delimiter):
-    for name in ("cases.csv", "requirements.csv"):
+    for name in ("cases.csv", "requirements.csv", "trace.csv"):
         cells = [
             cell
             for row in csv.reader((hostile / name).read_text("utf-8").splitlines(), delimiter=delimiter)

@@ -11,6 +11,7 @@ class Format(StrEnum):
     HTML = "html"
     PDF = "pdf"
     CSV = "csv"
+    REQIF = "reqif"
     ALLURE = "allure"
 
 
@@ -28,17 +29,26 @@ def command(
     attestations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Statements on the requirements that need inspection.")
     ] = None,
+    details: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Report number, customer and so on. Without them the PDF is a draft."
+        ),
+    ] = None,
 ) -> None:
     """Draw the reports of a run again, or merge several runs. Needs no device."""
     from tds_core.text import printable
     from tds_reports.attestations import load_attestations
     from tds_reports.console import summary_text
+    from tds_reports.details import kept_details, load_details, remarks_on
     from tds_reports.redraw import FORMATS, redraw
 
     out = out or folders[0]
     chosen = dict.fromkeys(formats or (Format.HTML, Format.PDF, Format.CSV))
-    print(
-        summary_text(redraw(folders, out, chosen, load_attestations(attestations) if attestations else None))
-    )
+    attested = load_attestations(attestations) if attestations else None
+    summary = redraw(folders, out, chosen, attested, load_details(details) if details else None)
+    print(summary_text(summary))
     for name in (name for each in chosen for name in FORMATS[each]):
         print(printable(f"wrote {out / name}"))
+    for remark in remarks_on(kept_details(out), summary.run) if Format.PDF in chosen or details else ():
+        print(printable(remark))

@@ -1,0 +1,134 @@
+// Page 1, the particulars of ISO/IEC 17025 and the method.
+#import "style.typ": *
+
+#grid(
+  columns: (1fr, auto), column-gutter: 5mm,
+  text(size: 13pt, weight: "bold")[Test report #given.report.number],
+  if not blank(given.report.issued) [Issued #given.report.issued],
+)
+#block(above: 0.7em, aside[Conformance of a EULYNX Train Detection System with #report.specification])
+#block(above: 0.9em, text(size: 19pt, weight: "bold", report.product))
+#panel(tone(report.verdict), text(size: 12pt)[
+  #text(size: 16pt, upper(badge(report.verdict))) #h(0.8em) #report.headline
+])
+
+#if not blank(given.report.replaces) {
+  panel(soft)[*Amended report.* It replaces test report #given.report.replaces. Section 1 says what was changed.]
+}
+#if draft {
+  panel(tone("missing"))[
+    *This is a draft.* Missing: #report.missing.map(((what, key)) => [#what #aside[(#key)]]).join(", ").
+    Give them with `report --details FILE`.
+  ]
+}
+#if report.conflicts != () { panel(tone("missing"))[*Dates in conflict.* #report.conflicts.join(" ")] }
+
+#facts((
+  ("Laboratory", given.laboratory.name),
+  ("Customer", given.customer.name),
+  ("Serial number", given.item.serial_number),
+  ("Tested", report.tested),
+  ("Record SHA-256", report.record),
+))
+
+#if report.caveats != () {
+  title[What this run does not show]
+  facts(report.caveats)
+}
+
+#title[Counts]
+#let counts(titles, rows) = block(breakable: false, listing(
+  (1fr, 11mm, 11mm, 22mm, 24mm, 18mm, 19mm, 24mm), titles, rows,
+  align: (x, y) => if x == 0 { left } else { right },
+))
+#counts(
+  ("", ..report.counts.map(pair => pair.first()), ""),
+  (strong[Cases], ..report.counts.map(pair => str(pair.last())), ""),
+)
+#counts(
+  ("Requirements", ..report.meanings.map(pair => pair.first())),
+  report.requirement_counts.map(((name, numbers)) => (strong(name), numbers.map(str))),
+)
+
+#block(breakable: false, above: 1.3em)[
+  #title[Authorisation]
+  #aside[
+    The results relate only to the item tested, as it was received and in the configurations of Annex B.
+    #report.disclaimer It may be reproduced only in full, unless the laboratory approves otherwise.
+    A signature here covers all its pages, and the record whose digest stands above.
+  ]
+  #listing(
+    (26mm, 1.3fr, 0.6fr, 1fr), ("Role", "Name and function", "Date", "Signature"),
+    (("Tested by", ""), ("Assessed by", ""), ("Authorised by", needed(given.report.authorised_by)))
+      .map(row => (..row, "", "")),
+    inset: (_, y) => (left: 0pt, right: 5pt, y: if y == 0 { 3pt } else { 9pt }),
+  )
+]
+
+#pagebreak()
+#outline(depth: 1)
+
+= Particulars
+#facts((
+  ("Report number", needed(given.report.number)),
+  ("Date of issue", needed(given.report.issued)),
+  ("Replaces", given.report.replaces),
+  ("Changes", given.report.changes),
+  ("Laboratory", [#needed(given.laboratory.name) \ #needed(given.laboratory.address)]),
+  ("Accreditation", given.laboratory.accreditation),
+  ("Customer", [#needed(given.customer.name) \ #needed(given.customer.contact)]),
+  ("Item", [#report.product \ #given.item.description]),
+  ("Serial number", needed(given.item.serial_number)),
+  ("Condition", needed(given.item.condition)),
+  ("Date of receipt", needed(given.item.received)),
+  ("Dates of test", report.tested + " (UTC)"),
+  ("Place of test", needed(given.test.place)),
+  ("Conditions of test", given.test.conditions),
+  ("External results", given.test.external_results),
+  (
+    "Declared data",
+    [The product's name and version, its claims (Annex A), its values (Annex B) and the attestations were
+      declared for the test. The results are valid only if they are right.],
+  ),
+))
+
+== Equipment and calibration
+#if given.equipment == () { needed(none) } else {
+  listing(
+    (1fr, 1fr, 1.4fr, 22mm), ("Equipment", "Identifier", "Calibration", "Valid until"),
+    given.equipment.map(piece => (
+      needed(piece.name), needed(piece.identifier), needed(piece.calibration),
+      if blank(piece.calibrated_until) [–] else { piece.calibrated_until },
+    )),
+  )
+}
+
+== The run
+#facts(report.run)
+
+== The device as tested
+#for device in report.devices {
+  if report.devices.len() > 1 { heading(level: 3, device.name) }
+  facts(device.seen)
+}
+
+= Method
+#facts(report.method)
+
+== Departures from the method
+#facts((
+  ("Stated by the laboratory", needed(given.test.departures)),
+  (
+    "Shown by the record",
+    if report.caveats == () [None] else [#report.caveats.map(pair => pair.first()).join("; "). See page 1.],
+  ),
+))
+
+== Decision rule for times
+#facts(report.decision_rule)
+
+== Verdicts of a case
+#facts(report.case_meanings.map(((verdict, meaning)) => (badge(verdict), meaning)))
+
+== Verdicts of a requirement
+#facts(report.meanings.map(((verdict, meaning)) => (badge(verdict), meaning)))

@@ -1,0 +1,158 @@
+"""Traceability: the few cases that show each requirement and each transition best.
+
+A requirement cites the cases that decided its verdict: failed ones if there are any, then those that could
+not be judged, then passed ones. Among these it prefers, in this order:
+
+1. the answer closest to the limit, if the requirement is a response time;
+2. for a state machine or its block, the case that adds most of its transitions and takes few others;
+3. a scenario and an element that are not cited yet;
+4. a scenario that was written for the requirement, then one from a diagram;
+5. the case that checks fewest other requirements, then the shortest.
+
+A transition cites the passed cases that take fewest other transitions, as these isolate it best.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+
+from tds_core import catalogue
+from tds_core.catalogue import Requirement
+from tds_core.record import Case, Outcome, Verdict
+from tds_reports.requirements import RequirementResult, Standing
+from tds_reports.summary import Summary
+from tds_reports.wording import counted, milliseconds
+
+MOST_CITED = 3
+_DECIDING = (Standing.FAIL, Standing.INCONCLUSIVE, Standing.PASS)
+_ID_OF_A_DOCUMENT = re.compile(r"Eu\.(TDS|SDI-TDS)\.\d+")
+
+Taken = Mapping[str, Collection[str]]  # by case id: the transitions that a correct device takes in it
+
+
+@dataclass(frozen=True, slots=True)
+class Transition:
+    id: str
+    requirement: str | None  # the key of its state machine, if that is one of Eu.Doc.43
+    passed: list[str]  # the cases that take it
+    failed: list[str]
+    cited: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Trace:
+    cited_for_requirement: dict[str, dict[str, str]]  # key, case id, why it is cited; the best first
+    transitions: list[Transition]  # empty if it is not known which case takes which
+
+
+def has_own_id(requirement: Requirement) -> bool:
+    """Tells whether this suite made the identifier up, because its source gives none."""
+    return not _ID_OF_A_DOCUMENT.fullmatch(requirement.id)
+
+
+def trace_of(summary: Summary, taken: Taken) -> Trace:
+    cases = {case.id: (case, outcome) for case, outcome in summary.cases}
+    machines = _transitions_by_requirement()
+    cited = {
+        result.requirement.key: _cite(result, cases, machines[result.requirement.key], taken)
+        for result in summary.requirements
+    }
+    return Trace(cited, _transitions(cases, taken) if taken else [])
+
+
+def _transitions_by_requirement() -> dict[str, set[str]]:
+    """A block has the transitions of its state machines, which follow it in the document."""
+    found: dict[str, set[str]] = defaultdict(set)
+    for transition, key in catalogue.transitions().items():
+        found[key].add(transition)
+    block = ""
+    for key, requirement in catalogue.requirements().items():
+        if requirement.kind == "block":
+            block = key
+        elif requirement.kind == "state-machine":
+            found[block] |= found[key]
+    return found
+
+
+def _cite(
+    result: RequirementResult, cases: Mapping[str, tuple[Case, Outcome]], machine: set[str], taken: Taken
+) -> dict[str, str]:
+    key = result.requirement.key
+    standing = next((each for each in _DECIDING if each in result.cases.values()), None)
+    candidates = [cases[case_id][0] for case_id, shown in result.cases.items() if shown == standing]
+    if standing != Standing.PASS:
+        why = "fails it" if standing == Standing.FAIL else "could not be judged"
+        chosen = _pick(candidates, lambda case: (case.generated, key not in case.subject, len(case.steps)))
+        return {case.id: why for case in chosen}
+
+    def rank(case: Case) -> tuple[float, ...]:
+        return case.generated, key not in case.subject, not case.sd, len(case.requirements), len(case.steps)
+
+    cited: dict[str, str] = {}
+    margins = {
+        case.id: min(found)
+        for case in candidates
+        if (found := [t.limit_ms - t.most_ms for t in cases[case.id][1].timings if t.requirement == key])
+    }
+    if margins:
+        closest = min(candidates, key=lambda case: (margins.get(case.id, float("inf")), rank(case)))
+        cited[closest.id] = f"least margin, {milliseconds(margins[closest.id], margins[closest.id])}"
+    left = set(machine)
+
+    def worth(case: Case) -> float:
+        """A restart takes transitions of every state machine, and says little about each."""
+        takes = taken.get(case.id, ())
+        return len(left.intersection(takes)) * len(machine.intersection(takes)) / max(len(takes), 1)
+
+    while left and len(cited) < MOST_CITED:
+        widest = min(candidates, key=lambda case: (-worth(case), rank(case)))
+        added = left.intersection(taken.get(widest.id, ()))
+        if not added:
+            break
+        amount = (
+            f"{len(added)} more" if cited else f"{len(added)} of its {counted(len(machine), 'transition')}"
+        )
+        cited[widest.id] = f"takes {amount}"
+        left -= added
+    for case in _pick(candidates, rank, [cases[case_id][0] for case_id in cited]):
+        cited.setdefault(case.id, "written for it" if key in case.subject and not case.sd else "")
+    return cited
+
+
+def _pick(
+    candidates: list[Case], rank: Callable[[Case], tuple[float, ...]], first: Collection[Case] = ()
+) -> list[Case]:
+    """Adds the best candidates to `first`, and prefers other scenarios and elements than it has."""
+    chosen = list(first)
+    left = sorted((case for case in candidates if case not in chosen), key=lambda case: (rank(case), case.id))
+    while left and len(chosen) < MOST_CITED:
+        scenarios = {(case.feature, case.scenario) for case in chosen}
+        elements = {case.element for case in chosen}
+        fresh = [case for case in left if (case.feature, case.scenario) not in scenarios] or left
+        equals = (case for case in fresh if rank(case) == rank(fresh[0]))
+        chosen.append(min(equals, key=lambda case: case.element in elements))
+        left.remove(chosen[-1])
+    return chosen
+
+
+def _transitions(cases: Mapping[str, tuple[Case, Outcome]], taken: Taken) -> list[Transition]:
+    machine_of = catalogue.transitions()
+    taking: dict[tuple[str, Verdict], list[Case]] = defaultdict(list)
+    for case, outcome in cases.values():
+        for transition in taken.get(case.id, ()):
+            taking[transition, outcome.verdict].append(case)
+
+    def rank(case: Case) -> tuple[float, ...]:
+        return case.generated, len(taken[case.id]), not case.sd, len(case.steps)
+
+    return [
+        Transition(
+            transition,
+            machine_of.get(transition),
+            [case.id for case in taking[transition, Verdict.PASS]],
+            [case.id for case in taking[transition, Verdict.FAIL]],
+            [case.id for case in _pick(taking[transition, Verdict.PASS], rank)],
+        )
+        for transition in (*machine_of, *sorted({key for key, _ in taking} - machine_of.keys()))
+    ]
