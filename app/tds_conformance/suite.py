@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tds_conformance.adequacy.tracing import narrow
+from tds_conformance.requirement_lists import correct_requirement_lists
 from tds_conformance.selection import select
 from tds_conformance.wiring import BUNDLED
 from tds_core.errors import UsageError
@@ -66,9 +66,13 @@ def plan_suite(
     features: dict[str, str] | None = None,
     elements: Sequence[str] | None = None,
     excluded: Sequence[str] = (),
+    lab_steps: bool = False,
 ) -> Suite:
     """Without profiles it is the bundled reference; without `features`, the bundled ones."""
-    features, rows = bundled_features() if features is None else (features, parse_features(features))
+    if features is None:
+        features, rows = bundled_features()
+    else:
+        rows = parse_features(features, lab_steps=lab_steps)
     if profiles:
         _check_identical(profiles)
         targets = [(Target(tuple(profiles)), rows)]
@@ -86,7 +90,7 @@ def plan_suite(
     chosen = None if elements is None else set(elements)
     planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
     cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)
-    narrow(cases)
+    correct_requirement_lists(cases)
     if patterns or excluded:
         select(cases, patterns, excluded, lambda: plan(rows, bundled_profile()))
     return Suite(features, [target for target, _ in targets], cases)

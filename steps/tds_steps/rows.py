@@ -16,6 +16,7 @@ import tds_steps.phrases  # noqa: F401 - registers them
 from tds_core import catalogue
 from tds_core.errors import UsageError
 from tds_core.user_files import read_text
+from tds_steps.lab_steps import LabStep, lab_step, span_of_phrases
 from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
 from tds_steps.script_builder import PhraseError
 from tds_steps.vocabulary import parse_step
@@ -45,6 +46,8 @@ class Row:
     rulings: tuple[str, ...]
     tags: frozenset[str]
     about: type | None  # the kind of element; None for the whole device
+    before: tuple[LabStep, ...] = ()
+    after: tuple[LabStep, ...] = ()
 
 
 def read_features(root: Path, prefix: str = "") -> dict[str, str]:
@@ -73,10 +76,11 @@ def digest(features: Mapping[str, str]) -> str:
     return hashlib.sha256("".join(parts).encode()).hexdigest()
 
 
-def parse_features(features: Mapping[str, str]) -> list[Row]:
+def parse_features(features: Mapping[str, str], *, lab_steps: bool = False) -> list[Row]:
+    """With `lab_steps`, unknown steps before the first phrase and after the last are the lab's own."""
     rows: dict[str, Row] = {}
     for name, text in features.items():
-        for row in _rows(name, text):
+        for row in _rows(name, text, lab_steps):
             if row.id in rows:
                 raise UsageError(
                     f"{name}:{row.steps[0].line}: this row has the same id as one in {rows[row.id].feature} "
@@ -136,7 +140,7 @@ def _is_phrase(text: str) -> bool:
         return False
 
 
-def _rows(name: str, text: str) -> Iterator[Row]:
+def _rows(name: str, text: str, lab_steps: bool) -> Iterator[Row]:
     try:
         document: Any = Parser().parse(text)
     except ParserError as error:
@@ -152,10 +156,12 @@ def _rows(name: str, text: str) -> Iterator[Row]:
         if "examples" in node and node["id"] not in played:
             raise UsageError(f"{name}:{node['location']['line']}: the examples have no rows")
     for pickle in pickles:
-        yield from _pickle_rows(name, document["feature"]["name"], pickle, nodes)
+        yield from _pickle_rows(name, document["feature"]["name"], pickle, nodes, lab_steps)
 
 
-def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any]) -> Iterator[Row]:
+def _pickle_rows(
+    name: str, feature_name: str, pickle: Any, nodes: dict[str, Any], lab_steps: bool
+) -> Iterator[Row]:
     scenario, *examples = (nodes[node] for node in pickle["astNodeIds"])
     where = f"{name}:{scenario['location']['line']}"
     values = {
@@ -164,15 +170,22 @@ def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any
         for column, cell in zip(line["header"]["cells"], line["cells"], strict=True)
     }
     steps, inputs = [], scenario["name"]
-    for step in pickle["steps"]:
+    before: list[LabStep] = []
+    after: list[LabStep] = []
+    texts = [step["text"] for step in pickle["steps"]]
+    ours = span_of_phrases(texts) if lab_steps else range(len(texts))
+    for place, step in enumerate(pickle["steps"]):
         written = nodes[step["astNodeIds"][0]]
+        inputs += written["text"] if step["type"] != "Outcome" else ""
+        if place not in ours:
+            (before if place < ours.start else after).append(lab_step(step, written))
+            continue
         if "argument" in step:
             raise UsageError(f"{name}:{written['location']['line']}: no phrase takes a table or a doc string")
         if unfilled := re.search("<[^>]*>", step["text"]):
             raise UsageError(
                 f"{name}:{written['location']['line']}: no examples have a column for {unfilled[0]}"
             )
-        inputs += written["text"] if step["type"] != "Outcome" else ""
         line = written["location"]["line"]
         steps.append(RowStep(written["keyword"].strip(), step["text"], step["type"] == "Context", line))
     if all(step.setup for step in steps):
@@ -191,7 +204,7 @@ def _pickle_rows(name: str, feature_name: str, pickle: Any, nodes: dict[str, Any
         about = _about(name, spoken)
         yield Row(
             row_id, name, feature_name, pickle["name"], values | by, spoken, sd, subject, rulings,
-            frozenset(tags), about,
+            frozenset(tags), about, tuple(before), tuple(after),
         )  # fmt: skip
 
 

@@ -17,6 +17,8 @@ from tds_steps.script_builder import PhraseError, ScriptBuilder
 Function = TypeVar("Function", bound=Callable[..., None])
 _TOKEN = re.compile(r"<[^>]+>|\([^()]*\|[^()]*\)|\[|\]|[^<(\[\]]+|.")
 
+_RESEMBLANCE = 0.85
+
 TERMS: dict[str, tuple[str, ...]] = {}
 _PATTERNS = {"n": r"\d{1,7}", "ruling": r"OP-\d\d", "step": ".+", "text": ".+"}
 
@@ -113,6 +115,14 @@ def _as_listed(name: str, value: str | None) -> str | None:
     )
 
 
+def resembles_a_phrase(text: str) -> bool:
+    """Whether a text is most likely a phrase that was mistyped or cut short."""
+    text = " ".join(text.lower().split())
+    nearest = _nearest(text).lower()
+    return nearest.startswith(text) or difflib.SequenceMatcher(None, text, nearest).ratio() >= _RESEMBLANCE
+
+
+@cache
 def _nearest(text: str) -> str:
     def likeness(wording: str) -> float:
         return difflib.SequenceMatcher(None, text.lower(), wording.lower()).ratio()

@@ -23,10 +23,12 @@ def pytest_sessionstart(session: pytest.Session) -> None:
     config = session.config
     try:
         if root := _features_folder(config):
+            from tds_conformance.pytest_plugin import steps
             from tds_conformance.pytest_plugin.front_end import FrontEnd
             from tds_conformance.pytest_plugin.verdicts import VerdictReporter
 
             config.pluginmanager.register(FrontEnd(config, root))
+            config.pluginmanager.register(steps)
             config.pluginmanager.register(VerdictReporter())
     except UsageError as error:
         pytest.exit(printable(str(error), keep_lines=True), returncode=2)

@@ -4,14 +4,16 @@ import gc
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import allure_commons
 import pytest
 from allure_commons.model2 import TestResult
 
-from tds_conformance.pytest_plugin.scenarios import play
-from tds_conformance.suite import features_root, plan_suite
+from tds_conformance.pytest_plugin.scenarios import bind
+from tds_conformance.pytest_plugin.steps import CaseItem, check_all_steps_ran
+from tds_conformance.suite import plan_suite
 from tds_conformance.wiring import open_runner, reference
 from tds_core.errors import LinkError, UsageError
 from tds_core.profile import Profile, load_profile
@@ -26,20 +28,22 @@ from tds_steps.rows import read_features
 class FrontEnd:
     def __init__(self, config: pytest.Config, root: Path) -> None:
         profiles = _profiles(config)
-        features = None if root == features_root().resolve() else read_features(root)
-        self._suite = plan_suite(profiles, config.getoption("select"), features=features)
+        self._suite = plan_suite(
+            profiles, config.getoption("select"), features=read_features(root), lab_steps=True
+        )
         self._by_file: dict[Path, list[Planned]] = {}
         for planned in self._suite.selected():
             self._by_file.setdefault(root / planned.case.feature, []).append(planned)
         self._runners: dict[str, Runner] = {}
         self._open = ExitStack()
+        self.scratch_folder = Path(self._open.enter_context(TemporaryDirectory(prefix="tds-features-")))
         self._finished: tuple[Case, Outcome] | None = None
         self._allure_folder = config.getoption("allure_report_dir", None)
         allure_commons.plugin_manager.register(self)
         self._open.callback(allure_commons.plugin_manager.unregister, self)
         config.add_cleanup(self._open.close)
 
-    def run(self, item: "CaseItem") -> Outcome:
+    def run(self, item: CaseItem) -> Outcome:
         planned = item.planned
         try:
             outcome = planned.outcome_without_device() or self._runner(planned.case.device).run_case(planned)
@@ -73,8 +77,13 @@ class FrontEnd:
     def report_result(self, result: TestResult) -> None:
         """allure-pytest is about to write the item that has just ended."""
         finished, self._finished = self._finished, None
-        for name, text in allure.describe(result, *finished).items() if finished else ():
+        if not finished:
+            return
+        by_pytest = result.status, result.statusDetails
+        for name, text in allure.describe(result, *finished).items():
             allure_commons.plugin_manager.hook.report_attached_data(body=text, file_name=name)
+        if finished[1].verdict is Verdict.PASS:  # a step of the lab may have failed after it
+            result.status, result.statusDetails = by_pytest
 
     def _runner(self, device: str) -> Runner:
         if device not in self._runners:
@@ -87,31 +96,15 @@ class FrontEnd:
 class FeatureFile(pytest.File):
     def __init__(self, *, front_end: FrontEnd, cases: list[Planned], **node: Any) -> None:
         super().__init__(**node)
-        self.front_end, self._cases = front_end, cases
+        self._front_end, self._cases = front_end, cases
 
-    def collect(self) -> Iterator["CaseItem"]:
-        for planned in self._cases:
-            item = CaseItem.from_parent(self, name=printable(planned.case.id), callobj=_run_case)
-            item.planned, item.front_end = planned, self.front_end
+    def collect(self) -> Iterator[CaseItem]:
+        tests = bind(self._cases, self._front_end.scratch_folder, check_all_steps_ran)
+        for planned, test in zip(self._cases, tests, strict=True):
+            item = CaseItem.from_parent(self, name=printable(planned.case.id), callobj=test)
+            item.planned, item.run_case = planned, self._front_end.run
             item.extra_keyword_matches.update(planned.row.tags, planned.case.requirements)
             yield item
-
-
-class CaseItem(pytest.Function):
-    planned: Planned
-    front_end: FrontEnd
-
-    def reportinfo(self) -> tuple[Path, int, str]:
-        return (
-            self.path,
-            self.planned.row.steps[0].line - 1,
-            f"{printable(self.planned.row.scenario)} [{self.name}]",
-        )
-
-
-def _run_case(request: pytest.FixtureRequest) -> None:
-    item = request.node
-    play(item.planned, item.path, request, lambda: item.front_end.run(item))
 
 
 def _profiles(config: pytest.Config) -> list[Profile]:

@@ -1,67 +1,59 @@
-"""A case as a pytest-bdd scenario, so that its hooks and its Gherkin and Cucumber reports all work.
+"""Binds each case to a pytest-bdd scenario.
 
-The scenario is built from the suite's own row, as one line of examples can be several cases.
+pytest-bdd does not read the feature files themselves: one line of examples can be several cases, and the
+suite accepts files that pytest-bdd refuses. It gets a plain scenario with the lab's own steps and a
+placeholder for each phrase. `steps.py` fills in the phrases as the scenario starts.
 """
 
-from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from tempfile import mkdtemp
 
-import pytest
-from pytest_bdd import parsers
-from pytest_bdd.parser import Feature, Scenario, Step
-from pytest_bdd.scenario import _execute_step_function
-from pytest_bdd.steps import StepFunctionContext
+from pytest_bdd import scenario
 
-from tds_core.record import Case, Outcome, Verdict
-from tds_core.text import printable
-from tds_reports.console import failure_text
+from tds_steps.lab_steps import LabStep
 from tds_steps.planner import Planned
 
-_ANY_STEP = parsers.re(".*")
+Test = Callable[..., None]
+OUR_STEP = "a step of tds-conformance"  # stands for each phrase until the scenario starts
 
 
-def play(planned: Planned, path: Path, request: pytest.FixtureRequest, run: Callable[[], Outcome]) -> None:
-    """The case runs as a whole, as its timing demands. Then each step up to the deciding one is reported."""
-    scenario = _scenario(planned, path)
-    about = {"request": request, "feature": scenario.feature, "scenario": scenario}
-    request.config.hook.pytest_bdd_before_scenario(**about)
-    try:
-        outcome = run()
-        deciding = min(outcome.step or 0, len(scenario.steps) - 1)
-        # Handing pytest-bdd the step function spares its search through every fixture for every step.
-        held = StepFunctionContext(None, lambda: None, _ANY_STEP)
-        decided = StepFunctionContext(None, lambda: _conclude(planned.case, outcome), _ANY_STEP)
-        for index, step in enumerate(scenario.steps):
-            _execute_step_function(request, scenario, step, decided if index == deciding else held)
-    finally:
-        request.config.hook.pytest_bdd_after_scenario(**about)
+def lab_steps(planned: Planned) -> tuple[tuple[LabStep, ...], tuple[LabStep, ...]]:
+    """Those before and those after the phrases. A case that needs no device needs no rig either."""
+    return ((), ()) if planned.outcome_without_device() else (planned.row.before, planned.row.after)
 
 
-def _conclude(case: Case, outcome: Outcome) -> None:
-    if outcome.verdict is Verdict.NOT_APPLICABLE:
-        raise pytest.skip.Exception(printable(outcome.reason), _use_item_location=True)
-    if outcome.verdict is not Verdict.PASS:
-        pytest.fail(failure_text(case, outcome), pytrace=False)
+def bind(cases: list[Planned], folder: Path, at_end: Test) -> list[Test]:
+    """A test function for each case. It runs the steps, and then `at_end`."""
+    texts = ["\n".join(_step_lines(planned)) for planned in cases]
+    names = {text: str(number) for number, text in enumerate(dict.fromkeys(texts))}
+    # pytest-bdd keeps each file that it has read by its path, so no path may be used twice.
+    path = Path(mkdtemp(dir=folder), "cases.feature")
+    scenarios = "".join(f"Scenario: {name}\n{text}\n" for text, name in names.items())
+    path.write_text(f"Feature: Cases\n{scenarios}", encoding="utf-8")
+    tests = {
+        text: scenario(path.name, name, features_base_dir=str(path.parent))(at_end)
+        for text, name in names.items()
+    }
+    return [tests[text] for text in texts]
 
 
-def _scenario(planned: Planned, path: Path) -> Scenario:
-    row = planned.row
-    feature = Feature(
-        scenarios=OrderedDict(),
-        filename=str(path),
-        rel_filename=row.feature,
-        language="en",
-        keyword="Feature",
-        name=printable(row.feature_name),
-        tags=set(),
-        background=None,
-        line_number=1,
-        description="",
-    )
-    steps, kind = [], "given"
-    for step in row.steps:
-        kind = step.keyword.lower() if step.keyword in ("Given", "When", "Then") else kind
-        steps.append(Step(printable(step.text), kind, 0, step.line, step.keyword))
-    name = printable(f"{row.scenario} [{planned.case.id}]")
-    return Scenario(feature, "Scenario", name, row.steps[0].line, steps, "", set(row.tags))
+def _step_lines(planned: Planned) -> Iterator[str]:
+    before, after = lab_steps(planned)
+    for step in before:
+        yield from _lab_step_lines(step)
+    kind = "Given"
+    for phrase in planned.row.steps:
+        kind = phrase.keyword if phrase.keyword in ("Given", "When", "Then") else kind
+        yield f"{kind} {OUR_STEP}"
+    for step in after:
+        yield from _lab_step_lines(step)
+
+
+def _lab_step_lines(step: LabStep) -> Iterator[str]:
+    yield f"{step.kind} {step.text}"
+    for row in step.table:
+        cells = (cell.replace("\\", "\\\\").replace("|", "\\|").replace("\n", "\\n") for cell in row)
+        yield f"| {' | '.join(cells)} |"
+    if step.doc_string is not None:
+        yield from ('"""', step.doc_string.replace('"""', '\\"\\"\\"'), '"""')
