@@ -56,6 +56,18 @@ class IsolatedRun:
         with self._runner:
             return self._runner.run_case(self._planned)
 
+    def taken_under_test(self) -> frozenset[str]:
+        """The rows that the case's elements and the connection took from the first When on."""
+        assert self._planned.script
+        about = {element.id for element in self._planned.script.elements}
+        return frozenset().union(
+            *(
+                step.taken
+                for phase, element, step in self.steps
+                if phase == "test" and (element is None or element in about or not about)
+            )
+        )
+
     def handle(self, request: Message) -> list[Message]:
         self.phase = self._runner.phase
         if self._later and self.phase == "test":
@@ -92,15 +104,16 @@ def baseline() -> Baseline:
 
 def _trial(planned: Planned, alone: IsolatedRun, places: dict[Step, int]) -> Trial:
     assert planned.script
-    about = {element.id for element in planned.script.elements}
     steps: dict[str, set[int]] = defaultdict(set)
-    taken: set[str] = set()
-    for phase, element, step in alone.steps:
+    for phase, _, step in alone.steps:
         steps[phase].add(places.setdefault(step, len(places)))
-        if phase == "test" and (element is None or element in about or not about):
-            taken |= step.taken
     before = frozenset(steps["start"] | steps["prepare"] | steps["set-up"])
     kind = next(map(kind_of, planned.script.elements), None)
     return Trial(
-        planned, before, frozenset(steps["test"]), frozenset(steps["clean-up"]), frozenset(taken), kind
+        planned,
+        before,
+        frozenset(steps["test"]),
+        frozenset(steps["clean-up"]),
+        alone.taken_under_test(),
+        kind,
     )

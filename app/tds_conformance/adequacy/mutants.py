@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from tds_conformance.adequacy.tracing import MACHINES
+from tds_conformance.requirement_lists import MACHINES
 from tds_core import telegrams as t
 from tds_model.machines import TABLES
 from tds_model.machines.signals import REJECTED_TO_MAINTAINER

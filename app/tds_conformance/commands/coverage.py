@@ -11,24 +11,27 @@ def command(
         typer.Argument(help="List the cases of one transition or state machine, such as Eu.TDS.6229."),
     ] = None,
     update: Annotated[
-        bool, typer.Option("--update", help="Run the reference and write the traces again (in a checkout).")
+        bool, typer.Option("--update", help="Write the table of requirement lists again (in a checkout).")
     ] = False,
 ) -> None:
-    """Print how many passing cases take each transition, and how many would notice each machine's loss."""
+    """Print how many passing cases take each transition, and how many count for each state machine."""
     from itertools import groupby
 
-    from tds_conformance.adequacy.coverage import matrix, traces_text
-    from tds_conformance.adequacy.tracing import MACHINES, TRACES, read_traces
+    from tds_conformance.adequacy.baseline import baseline
+    from tds_conformance.adequacy.corrections import table_text
+    from tds_conformance.adequacy.coverage import matrix
+    from tds_conformance.requirement_lists import MACHINES, TABLE, corrections
     from tds_core.errors import UsageError
     from tds_core.user_files import did_you_mean, quoted
 
     if update:
-        TRACES.write_text(traces_text(), encoding="utf-8", newline="\n")
-    traces = read_traces()
-    covered = list(matrix(traces))
-    noticing = {key: [trace.case for trace in traces if key in trace.notices] for key in MACHINES}
+        TABLE.write_text(table_text(baseline().trials), encoding="utf-8", newline="\n")
+        corrections.cache_clear()
+    covered = list(matrix())
+    applying = [trial.planned.case for trial in baseline().trials]
+    counting = {key: [case.id for case in applying if key in case.requirements] for key in MACHINES}
     if of is not None:
-        cases = noticing | {entry.transition: entry.cases for entry in covered}
+        cases = counting | {entry.transition: entry.cases for entry in covered}
         key = next((key for key in cases if key.casefold() == of.strip().casefold()), None)
         if key is None:
             raise UsageError(
@@ -41,10 +44,8 @@ def command(
     for (requirement, machine), entries in groupby(
         by_requirement, lambda entry: (entry.requirement, entry.machine)
     ):
-        noticed = (
-            f": {len(noticing[requirement])} cases would notice its loss" if requirement in noticing else ""
-        )
-        typer.echo(f"{requirement} {machine}{noticed}")
+        counted = f": {len(counting[requirement])} cases count for it" if requirement in counting else ""
+        typer.echo(f"{requirement} {machine}{counted}")
         for entry in entries:
             example = entry.cases[0] if entry.cases else entry.unreachable or "NOT TAKEN"
             typer.echo(f"  {entry.transition:<26} {len(entry.cases):>5}  {example}")
