@@ -1,18 +1,11 @@
-import json
 import re
 
 import pytest
 
-from support.checkout import SHARED
+from support.checkout import facts
 from tds_core.catalogue import diagrams, requirements, rulings, transitions
 
-SPEC = SHARED / "spec"
-
-
-def extracted(name):
-    if not (SPEC / name).exists():
-        pytest.skip("the rows of Eu.Doc.43 are not in ../shared")
-    return json.loads((SPEC / name).read_text(encoding="utf-8"))
+SPECIFICATION = facts("eu-doc-43")
 
 
 def normative():
@@ -27,8 +20,7 @@ def test_the_catalogue_has_the_size_of_the_specification():
 
 
 def test_every_req_row_is_there_with_its_place():
-    rows = [row for row in extracted("rows.json") if row["type"] == "Req"]
-    for row, entry in zip(rows, normative(), strict=True):
+    for row, entry in zip(SPECIFICATION["requirements"], normative(), strict=True):
         assert entry.key == entry.id
         assert entry.id == row["id"] if row["id"] else entry.id.startswith(f"Eu.TDS.s{row['section']}-")
         assert (entry.section, entry.page) == (row["section"], row["page"])
@@ -38,15 +30,13 @@ def test_every_req_row_is_there_with_its_place():
 
 
 def test_every_transition_is_under_a_machine_of_its_own_entity():
-    rows = {row["id"]: row for row in extracted("rows.json") if row["id"]}
-    assert set(transitions()) == {
-        key for key, row in rows.items() if row["kind"] in ("transition", "internal")
-    }
-    for transition, machine in transitions().items():
-        assert rows[transition]["entity"] == rows[machine]["entity"]
-        nested = rows[transition].get("source_path", "") if rows[machine]["entity"] == "F_Observe_TDP" else ""
-        assert (machine == "Eu.TDS.6316") == (".TDP_WITH_DIRECTION." in nested)
-        assert (machine == "Eu.TDS.6343") == (".TDP_WITHOUT_DIRECTION." in nested)
+    entities = {row["id"]: row["entity"] for row in SPECIFICATION["requirements"]}
+    assert set(transitions()) == {row["id"] for row in SPECIFICATION["transitions"]}
+    for row in SPECIFICATION["transitions"]:
+        machine = transitions()[row["id"]]
+        assert row["entity"] == entities[machine]
+        assert (machine == "Eu.TDS.6316") == (row.get("inside") == "TDP_WITH_DIRECTION")
+        assert (machine == "Eu.TDS.6343") == (row.get("inside") == "TDP_WITHOUT_DIRECTION")
 
 
 def test_every_state_machine_has_transitions():
@@ -54,9 +44,7 @@ def test_every_state_machine_has_transitions():
 
 
 def test_every_diagram_is_there_with_its_cases():
-    expected = [
-        (d["sd"], d["id"] or f"SD-{d['sd']}", d["cases"]) for d in extracted("sequence-diagrams.json")
-    ]
+    expected = [(d["sd"], d["id"] or f"SD-{d['sd']}", d["cases"]) for d in SPECIFICATION["diagrams"]]
     assert [(each.sd, each.key, each.cases) for each in diagrams().values()] == expected
 
 

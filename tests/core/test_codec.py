@@ -1,15 +1,13 @@
-import json
 from dataclasses import fields
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.checkout import SHARED
+from support.checkout import facts
 from tds_core import telegrams as t
 from tds_core.codec import LAYOUTS, MalformedTelegram, decode, describe, encode
 
-VECTORS = SHARED / "wire" / "vectors.json"
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 
 STATUS = t.OccupancyStatus(
@@ -27,9 +25,7 @@ STATUS_BYTES = b"\x20\x07\x00TVPS1_______________EIL_________________\x02\x02\x0
 
 @pytest.fixture(scope="module")
 def vectors():
-    if not VECTORS.exists():
-        pytest.skip("the vectors of independent implementations are not in ../shared")
-    return json.loads(VECTORS.read_text(encoding="utf-8"))
+    return facts("wire")
 
 
 def field_values(kind, field):

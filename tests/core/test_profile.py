@@ -259,8 +259,5 @@ def test_a_value_of_any_type_gives_a_profile_or_a_usage_error(line, value):
 
 
 def test_the_example_of_a_vendor_loads_as_written():
-    path = VENDOR_PROFILE
-    if not path.exists():
-        pytest.skip("the example is not in ../shared")
-    written = tomllib.loads(path.read_text(encoding="utf-8"))
-    assert load_profile(path).model_dump(mode="json", exclude_unset=True) == written
+    written = tomllib.loads(VENDOR_PROFILE.read_text(encoding="utf-8"))
+    assert load_profile(VENDOR_PROFILE).model_dump(mode="json", exclude_unset=True) == written

@@ -1,12 +1,8 @@
-import json
-
 import pytest
 
-from support.checkout import SHARED
+from support.checkout import facts
 from tds_core import catalogue
 from tds_core.catalogue import sdi
-
-SDI = SHARED / "sdi"
 
 
 def test_both_versions_are_in_the_catalogue_under_their_own_keys():
@@ -16,10 +12,9 @@ def test_both_versions_are_in_the_catalogue_under_their_own_keys():
     assert {each.id for each in found if each.inspection} == {"Eu.SDI-TDS.534"}
 
 
-@pytest.mark.skipif(not SDI.is_dir(), reason="the extraction of Eu.Doc.81 is not here")
 @pytest.mark.parametrize("version", sdi.VERSIONS)
 def test_every_row_is_as_extracted(version):
-    for source in json.loads((SDI / f"sdi-tds-{version}.json").read_text())["requirements"][1:]:
+    for source in facts("eu-doc-81")[version]:
         row = sdi.model(version).rows[int(source["id"].rpartition(".")[2])]
         assert (type(row).__name__.lower(), list(row.packages)) == (source["model_type"], source["packages"])
         for key in ("name", "owner", "supertype", "data_type", "sampling_ms", "value"):

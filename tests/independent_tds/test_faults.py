@@ -1,4 +1,4 @@
-"""The suite fails a device that is not the reference for each of its seeded faults."""
+"""The scenarios detect each seeded fault of a device that is not the reference."""
 
 import pytest
 
@@ -6,7 +6,13 @@ from support.independent_tds import FAULTS, KNOWN_MISSES, PROFILES, IndependentT
 from support.independent_tds.trial import catch, hints
 
 
-@pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in KNOWN_MISSES])
+def known_miss(fault):
+    return pytest.param(
+        fault, marks=pytest.mark.xfail(reason=KNOWN_MISSES[fault], raises=AssertionError, strict=True)
+    )
+
+
+@pytest.mark.parametrize("fault", [known_miss(fault) if fault in KNOWN_MISSES else fault for fault in FAULTS])
 def test_a_fault_earns_a_fail(fault):
     assert catch(fault, hints().get(fault)), f"no case fails for: {FAULTS[fault]}"
 

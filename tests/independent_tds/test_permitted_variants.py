@@ -14,6 +14,33 @@ DECIDABLE_HABITS = [habit for habit in HABITS if habit != "failure_noticed_late"
 # The variants by seed, written out because each new variant changes what a seed draws.
 AWKWARD = json.loads(Path(__file__).with_name("awkward_mixes.json").read_text(encoding="utf-8"))
 
+# The cases that do not apply to a device with a certain variant. All others have to pass.
+OUTLASTED_BY_A_SLOW_CONNECTION = {
+    "SD-1.3.1/a-new-connection-gets-the-state-of-a-sweep/fc-p/sweeping-train-detected@TVPS_A",
+    "SD-1.3.1/a-tdp-that-is-passed-is-reported-as-passed@TDP_DIR",
+    "unseen/a-new-connection-does-not-restart-the-maximum-sweeping-time@TVPS_A",
+    "unseen/a-new-connection-does-not-end-the-inhibition-time@TVPS_A",
+    "unseen/a-new-connection-does-not-end-the-minimum-sweeping-time@TVPS_A",
+    "unseen/a-new-connection-does-not-end-the-minimum-sweeping-time@TVPS_B",
+}
+NEED_SEPARATE_FAILURES = {
+    *(
+        f"two_at_once/{scenario}@{section}"
+        for section in ("TVPS_A", "TVPS_B")
+        for scenario in (
+            "the-failure-of-another-section-is-no-reason-for-a-rejection-here",
+            "the-failure-and-repair-of-another-section-leave-the-count-alone",
+            "the-repair-of-another-section-does-not-end-the-failure-here",
+            "the-failure-of-another-section-does-not-end-the-inhibition-time-here",
+        )
+    ),
+    "two_at_once/a-track-circuit-is-observed-while-another-has-failed@TC_POM",
+    "two_at_once/a-track-circuit-is-observed-while-another-has-failed@TC_PLAIN",
+}
+OUTLASTED_BY_PACE = {
+    "answers_at_end_of_grace": {"unseen/a-new-connection-does-not-end-the-minimum-sweeping-time@TVPS_B"},
+}
+
 
 def verdicts(outcomes):
     return {outcome.verdict for outcome in outcomes}
@@ -26,21 +53,23 @@ def test_a_plain_device_passes_every_case(name):
     assert len(having(outcomes, "pass")) == len(trial_of(name).cases)
 
 
-@pytest.mark.parametrize("half", [0, 1])
-def test_every_habit_is_accepted(half):
+@pytest.mark.parametrize(
+    ("half", "not_applicable"), [(0, OUTLASTED_BY_A_SLOW_CONNECTION | NEED_SEPARATE_FAILURES), (1, set())]
+)
+def test_every_habit_is_accepted(half, not_applicable):
     outcomes = trial_of("plain").run(variants=DECIDABLE_HABITS[half::2])
-    assert having(outcomes, "fail", "error") == {}
-    possible = [outcome for outcome in outcomes if outcome.reason != "the two sections fail together"]
+    assert having(outcomes, "fail", "error", "inconclusive") == {}
+    assert set(having(outcomes, "not-applicable")) == not_applicable
     assert len(outcomes) == len(trial_of("plain").cases)
-    assert len(having(outcomes, "pass")) >= 0.99 * len(possible)
 
 
 @pytest.mark.parametrize(("offset", "pace"), list(enumerate(PACES)))
 def test_a_slow_device_is_not_accused(offset, pace):
     cases = trial_of("plain").cases[offset % 7 :: 7]
     outcomes = trial_of("plain").run(variants=[pace], cases=cases)
-    assert having(outcomes, "fail", "error") == {}
-    assert len(having(outcomes, "pass")) >= 0.98 * len(cases)
+    assert having(outcomes, "fail", "error", "inconclusive") == {}
+    assert set(having(outcomes, "not-applicable")) == OUTLASTED_BY_PACE.get(pace, set())
+    assert len(outcomes) == len(cases)
 
 
 @pytest.mark.parametrize("start", STARTS)

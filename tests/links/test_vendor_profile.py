@@ -21,7 +21,6 @@ def change_everything(settings):
             point["inward"] = "against" if point["inward"] == "reference" else "reference"
 
 
-@pytest.mark.skipif(not VENDOR_PROFILE.exists(), reason="../shared is not there")
 @pytest.mark.parametrize("changed", [False, True], ids=["as it is", "everything changed"])
 def test_every_diagram_passes(tmp_path, changed):
     settings = lab_settings(VENDOR_PROFILE)

@@ -1,12 +1,11 @@
 """Bytes from independent stacks decode, and encode to the same bytes."""
 
-import json
 import shutil
 import subprocess
 
 import pytest
 
-from support.checkout import SHARED
+from support.checkout import SHARED, facts
 from support.rasta import settings
 from tds_adapters.rasta import pdu
 from tds_adapters.rasta.codes import check_code, md4
@@ -14,14 +13,13 @@ from tds_adapters.rasta.endpoint import Endpoint
 from tds_adapters.rasta.events import Connected, Received
 from tds_core.profile.rasta import STANDARD_MD4_INITIAL
 
-WIRE = SHARED / "wire"
-needs_shared = pytest.mark.skipif(not WIRE.is_dir(), reason="../shared/wire is not there")
+CAPTURES = SHARED / "wire" / "captures"  # from the folder `dumps` of Railway-CCS/dissectors
 CODES = {0: "none", 8: "half", 16: "full"}
 
 
 @pytest.fixture(scope="module")
 def vectors():
-    return json.loads((WIRE / "vectors.json").read_text())
+    return facts("wire")
 
 
 def configured(config, **keys):
@@ -57,7 +55,6 @@ def test_check_values(option, wire):
     assert check_code(b"123456789", option).hex() == wire
 
 
-@needs_shared
 def test_vectors_of_the_codes(vectors):
     for each in vectors["md4"]:
         initial = [int(word, 16) for word in each["initial"]]
@@ -66,7 +63,6 @@ def test_vectors_of_the_codes(vectors):
         assert check_code(bytes.fromhex(each["input_hex"]), each["option"]).hex() == each["wire_hex"]
 
 
-@needs_shared
 def test_every_vector(vectors):
     frames = [(each, each["config"]) for each in vectors["rasta_frames"]]
     frames += [(each, run["config"]) for run in vectors["rasta_exchanges"] for each in run["frames"]]
@@ -80,7 +76,6 @@ def test_every_vector(vectors):
             assert [message.hex() for message in pdu.unpack_messages(decoded.body)] == fields["messages"]
 
 
-@needs_shared
 @pytest.mark.parametrize("role", ["client", "server"])
 def test_we_take_the_place_of_each_recorded_peer(vectors, role):
     """Given its numbers and its clock, we greet in its bytes and take what its peer sends next."""
@@ -98,7 +93,6 @@ def test_we_take_the_place_of_each_recorded_peer(vectors, role):
             assert end.take_frames()[0].hex() == own[0]["hex"]
 
 
-@needs_shared
 def test_we_follow_the_reference_stack_through_its_retransmission(vectors):
     run = next(run for run in vectors["rasta_exchanges"] if "SBB" in run["name"] and "loss" in run["name"])
     served = [each for each in run["frames"] if each["role"] == "server"]
@@ -119,20 +113,18 @@ def test_we_follow_the_reference_stack_through_its_retransmission(vectors):
 
 
 def captured(name):
-    if not shutil.which("tshark"):
-        pytest.skip("tshark is not installed")
-    command = ["tshark", "-r", WIRE / "captures" / name, "-T", "fields", "-e", "udp.payload"]
+    if not (shutil.which("tshark") and (CAPTURES / name).exists()):
+        pytest.skip(f"it needs tshark and Railway-CCS's capture {name}")
+    command = ["tshark", "-r", CAPTURES / name, "-T", "fields", "-e", "udp.payload"]
     return [bytes.fromhex(line) for line in subprocess.check_output(command, text=True).split()]
 
 
-@needs_shared
 def test_the_captured_session():
     frames, rasta = captured("rasta_c_ESTW_C.pcapng"), settings()
     kinds = {round_trip(frame, rasta)[1].kind.name for frame in frames}
     assert (len(frames), kinds) == (416, {"ConnReq", "ConnResp", "HB", "Data", "DiscReq"})
 
 
-@needs_shared
 def test_the_captured_examples():
     initials = (STANDARD_MD4_INITIAL, (0xAFB16782, 0x304C59DE, *STANDARD_MD4_INITIAL[2:]))
     variants = [

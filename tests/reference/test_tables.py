@@ -1,16 +1,13 @@
 """The tables hold what the catalogue and the specification say they should."""
 
-import re
 from collections import Counter
-from pathlib import Path
 
-import pytest
-
+from support.checkout import facts
 from tds_core import catalogue
 from tds_model.machines import TABLES
 from tds_model.terms import After, Moment, On, When
 
-SPECIFICATION = Path(__file__).parents[3] / "shared" / "spec" / "state-machines.md"
+SPECIFICATION = facts("eu-doc-43")
 ROWS = {row.id: row for _, row in TABLES.rows()}
 
 
@@ -30,18 +27,14 @@ def test_every_transition_of_the_tds_stands_under_its_requirement():
     }
 
 
-@pytest.mark.skipif(not SPECIFICATION.exists(), reason="the extract of the specification is not here")
 def test_rows_have_the_form_that_the_specification_gives_them():
-    text = SPECIFICATION.read_text(encoding="utf-8").partition("## S_SCI_TDS_Command")[0]
-    printed = re.findall(
-        r"^\| (Eu\.TDS\.\d+) \| [^`|]+ \| ([^|]+) \| ([^|]+) \| ([^|]+) \| [^|]+ \| [^|]+ \|$", text, re.M
-    )
-    assert len(printed) > 300
-    for key, target, trigger, guard in printed:
-        row = ROWS[key]
-        assert (row.target is None) == (target == "(internal)"), key
-        assert (row.guard is None) == (guard in ("-", "`else`")), key
-        assert isinstance(row.trigger, After) == trigger.startswith("`after"), key
-        assert isinstance(row.trigger, On | When | After) == (trigger != "-") or key == "Eu.TDS.6134", key
-    for moment, key in re.findall(r"(entry|exit) \((Eu\.TDS\.\d+)\)", text):
-        assert ROWS[key].trigger is Moment(moment), key
+    assert len(SPECIFICATION["forms"]) > 300
+    for printed in SPECIFICATION["forms"]:
+        key, row = printed["id"], ROWS[printed["id"]]
+        assert (row.target is None, row.guard is not None) == (printed["internal"], printed["guarded"]), key
+        assert isinstance(row.trigger, After) == (printed["trigger"] == "time"), key
+        assert (
+            isinstance(row.trigger, On | When | After) == bool(printed["trigger"]) or key == "Eu.TDS.6134"
+        ), key
+    for printed in SPECIFICATION["entry_and_exit"]:
+        assert ROWS[printed["id"]].trigger is Moment(printed["moment"]), printed["id"]

@@ -158,8 +158,23 @@ def test_a_line_of_twelve_sections_with_four_on_the_rig():
     assert set(verdicts(outcomes)) == {"pass", "inconclusive"}
     assert {outcome.element for outcome in outcomes.values()} <= {None, "S4", "S5", "S6", "S7"}
     left = not_passed(outcomes)
-    assert {case: why for case, why in left.items() if "'fallback'" not in why and "I > " not in why} == {}
-    assert len(left) < 30
+    without_room = {case for case, why in left.items() if "I > " in why}
+    assert without_room == {
+        f"SD-2.1.3.4.{number}/a-sweep-times-out-just-after-a-wheel-has-left-{state}/{state}-and-{able}/{sweep}@S0"
+        for number, state in ((2, "occupied"), (5, "disturbed"))
+        for able in ("able", "unable")
+        for sweep in ("fc-p", "fc-p-a")
+    }
+    assert all("'fallback'" in left[case] for case in left.keys() - without_room)
+    by_fallback = "the-tds-is-driven-into-fallback-mode"
+    assert left.keys() - without_room == {
+        "SD-2.4.1/the-tds-enters-fallback-mode@REFERENCE",
+        "SD-2.4.1/in-fallback-mode-the-tds-reports-nothing-and-accepts-no-connection@S0",
+        f"SD-2.4.3/a-reset-makes-the-tds-boot/{by_fallback}@REFERENCE",
+        f"SD-2.4.3/after-a-reset-a-section-starts-afresh/{by_fallback}@S0",
+        f"outages/fc-c-is-rejected-by-a-section-that-has-restarted-with-its-failure/{by_fallback}@S0",
+        "outages/a-section-works-again-after-fallback-mode/b@S0",
+    }
 
 
 def test_the_device_is_restarted_only_where_a_case_asks_for_it():

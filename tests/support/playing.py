@@ -3,8 +3,6 @@
 from collections import Counter
 from functools import cache
 
-import pytest
-
 from support.checkout import ROOT, VENDOR_PROFILE
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.suite import bundled_profile, plan_suite
@@ -18,8 +16,6 @@ OTHER_LINKS = ("diagnostics/", "rasta/")
 
 
 def vendor_profile():
-    if not VENDOR_PROFILE.is_file():
-        pytest.skip("the reference material is not beside the checkout")
     return load_profile(VENDOR_PROFILE)
 
 
