@@ -35,7 +35,7 @@ MOST_TITLE_ROWS = 100
 
 
 @dataclass
-class Table:
+class HeadedSheet:
     name: str  # of the file and the sheet, for messages
     sheet: Sheet
     heading_row: int
@@ -82,7 +82,9 @@ def column_mapping(options: Iterable[str]) -> dict[str, str]:
     return mapping
 
 
-def find_table(sheets: list[Sheet], name: str, mapping: dict[str, str], title: str | None = None) -> Table:
+def find_table(
+    sheets: list[Sheet], name: str, mapping: dict[str, str], title: str | None = None
+) -> HeadedSheet:
     if title is not None:
         sheets = _sheets_called(title, sheets, name)
     tables = [table for sheet in sheets if (table := _best_headings(sheet, name, mapping))]
@@ -108,21 +110,21 @@ def _sheets_called(title: str, sheets: list[Sheet], name: str) -> list[Sheet]:
     raise UsageError(f"{name}: has no sheet {quoted(title)}, only {_listed(titles)}")
 
 
-def _best_headings(sheet: Sheet, name: str, mapping: dict[str, str]) -> Table | None:
+def _best_headings(sheet: Sheet, name: str, mapping: dict[str, str]) -> HeadedSheet | None:
     name += f", sheet {quoted(sheet.title)}" if sheet.title else ""
     candidates = []
     for number, cells in islice(sheet.rows.items(), MOST_TITLE_ROWS + 1):
         headings = [cell.text for cell in cells]
-        candidates.append(table := Table(name, sheet, number, headings, _places(headings, mapping)))
+        candidates.append(table := HeadedSheet(name, sheet, number, headings, _places(headings, mapping)))
         if table.places:
             # In CSV, a heading that was merged over two rows stands only in the upper one.
             above = [cell.text for cell in sheet.rows.get(number - 1, ())] + [""] * len(headings)
             joined = [own or upper for own, upper in zip(headings, above, strict=False)]
-            candidates.append(Table(name, sheet, number, joined, _places(joined, mapping)))
+            candidates.append(HeadedSheet(name, sheet, number, joined, _places(joined, mapping)))
     return max(candidates, key=_rank, default=None)
 
 
-def _rank(table: Table) -> tuple[int, int]:
+def _rank(table: HeadedSheet) -> tuple[int, int]:
     """Without a known heading, the widest row is the best guess to show in the message."""
     return len(table.places), 0 if table.places else sum(map(bool, table.headings))
 
@@ -143,7 +145,7 @@ def _places(headings: list[str], mapping: dict[str, str]) -> dict[str, list[int]
     return places
 
 
-def _heading_problems(table: Table, mapping: dict[str, str]) -> list[str]:
+def _heading_problems(table: HeadedSheet, mapping: dict[str, str]) -> list[str]:
     problems = []
     unread = table.unread_headings()
     for column, theirs in mapping.items():

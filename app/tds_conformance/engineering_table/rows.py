@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tds_conformance.engineering_table import values
-from tds_conformance.engineering_table.columns import Table
+from tds_conformance.engineering_table.columns import HeadedSheet
 from tds_conformance.engineering_table.sheets import Cell
 from tds_core.user_files import quoted
 
@@ -20,13 +20,13 @@ class Remarks:
 
 
 @dataclass(frozen=True)
-class Row:
+class DataRow:
     number: int
     cells: dict[str, Cell]  # by our column's name; empty cells are left out
     units: dict[str, str]  # of the timers' columns
 
 
-def data_rows(table: Table, remarks: Remarks) -> Iterator[Row]:
+def data_rows(table: HeadedSheet, remarks: Remarks) -> Iterator[DataRow]:
     timers = [column for column in table.places if column.endswith("_ms")]
     stated = {column: unit for column in timers if (unit := values.split_unit(table.heading(column))[1])}
     above: dict[str, Cell] = {}
@@ -50,10 +50,10 @@ def data_rows(table: Table, remarks: Remarks) -> Iterator[Row]:
                 if values.keyword(cell.text) in _DITTO and column in above:
                     cells[column] = above[column]
             above = cells
-            yield Row(number, cells, dict.fromkeys(timers, "ms") | stated)
+            yield DataRow(number, cells, dict.fromkeys(timers, "ms") | stated)
 
 
-def _layout_problem(table: Table, number: int) -> str | None:
+def _layout_problem(table: HeadedSheet, number: int) -> str | None:
     """Whether cells have slipped out of their columns, or two columns of one name disagree."""
     cells, separator = table.sheet.rows[number], table.sheet.separator
     read = {index for indices in table.places.values() for index in indices}
@@ -75,7 +75,7 @@ def _layout_problem(table: Table, number: int) -> str | None:
     return None
 
 
-def _repeats_headings(table: Table, cells: dict[str, Cell]) -> bool:
+def _repeats_headings(table: HeadedSheet, cells: dict[str, Cell]) -> bool:
     return len(cells) > 1 and all(
         values.keyword(cell.text) == values.keyword(table.heading(column)) for column, cell in cells.items()
     )
@@ -100,7 +100,7 @@ def _is_remark(cells: dict[str, Cell]) -> bool:
     return texts[0] == "```" or bool(_TOTAL.match(texts[0]))
 
 
-def _names_section_below(table: Table, cells: dict[str, Cell], following: int | None) -> bool:
+def _names_section_below(table: HeadedSheet, cells: dict[str, Cell], following: int | None) -> bool:
     """A section's name may have a row of its own, above rows that leave the name out."""
     if "section" not in cells or following is None:
         return False

@@ -9,15 +9,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from tds_conformance.engineering_table import values
-from tds_conformance.engineering_table.columns import Table, column_mapping, find_table
-from tds_conformance.engineering_table.rows import Remarks, Row, data_rows
+from tds_conformance.engineering_table.columns import HeadedSheet, column_mapping, find_table
+from tds_conformance.engineering_table.rows import DataRow, Remarks, data_rows
 from tds_conformance.engineering_table.sheets import EMPTY, MOST_BYTES, read_sheets
 from tds_core.errors import UsageError
 from tds_core.profile import AxleCounter
 from tds_core.profile.model import MOST_ELEMENTS
 from tds_core.profile.values import wire_name
 from tds_core.text import printable
-from tds_core.user_files import MOST_PROBLEMS_SHOWN, problem_cause, quoted, read_bytes
+from tds_core.user_files import MOST_PROBLEMS_SHOWN, BadKey, problem_cause, quoted, read_bytes
 
 _POINT_COLUMNS = ("inward", "sweep_permitted")
 _ALWAYS_NEEDED = ("variant", "inhibition_ms", "notification_delay_ms")
@@ -62,7 +62,7 @@ def read_sections(
 
 
 class _Reader:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: HeadedSheet) -> None:
         self.table = table
         self.remarks = Remarks()
         self.sections: dict[str, _Entry] = {}
@@ -91,13 +91,13 @@ class _Reader:
             sections, [*self._column_notes(), *self._empty_commands(), *self._overlaps(), *self.remarks.notes]
         )
 
-    def _section(self, row: Row) -> _Entry | None:
+    def _section(self, row: DataRow) -> _Entry | None:
         name = self._name(row, "section")
         if len(self.sections) == MOST_ELEMENTS and name and name not in self.sections:
             raise UsageError(f"{self.table.where(row.number, 'section')}: more than {MOST_ELEMENTS} sections")
         return self.sections.setdefault(name, _Entry(name, row.number)) if name else None
 
-    def _name(self, row: Row, column: str) -> str | None:
+    def _name(self, row: DataRow, column: str) -> str | None:
         if not (read := self._value(row, column)):
             return None
         name: str = read.value
@@ -110,7 +110,7 @@ class _Reader:
             self._refuse(row.number, column, cause)
         return name
 
-    def _add(self, section: _Entry, row: Row) -> None:
+    def _add(self, section: _Entry, row: DataRow) -> None:
         point = None
         if "point" in row.cells:
             if name := self._name(row, "point"):
@@ -128,14 +128,14 @@ class _Reader:
                     cause = f"{quoted(read.text)} contradicts {quoted(first.text)} in row {first.row}"
                     self._refuse(row.number, column, f"{cause}, for {whose}")
 
-    def _value(self, row: Row, column: str) -> _Value | None:
+    def _value(self, row: DataRow, column: str) -> _Value | None:
         try:
             return _Value(_parsed(row, column), row.cells[column].text, row.number)
         except ValueError as error:
             self._refuse(row.number, column, str(error))
             return None
 
-    def _check_forgotten_names(self, rows: list[Row]) -> None:
+    def _check_forgotten_names(self, rows: list[DataRow]) -> None:
         """Where rows repeat their section's name, a full row without one may belong above or below."""
         names = [row.cells.get("section", EMPTY) for row in rows]
         if not any(one.text and one == other and one is not other for one, other in pairwise(names)):
@@ -173,7 +173,8 @@ class _Reader:
                 AxleCounter.model_validate(data)
         except ValidationError as error:
             for detail in error.errors():
-                key, *below = (*detail["loc"], *getattr(detail.get("ctx", {}).get("error"), "location", ()))
+                cause = detail.get("ctx", {}).get("error")
+                key, *below = cause.location if isinstance(cause, BadKey) else detail["loc"]
                 column = f"{below[0]}_commands" if key == "commands" else str(key).replace("points", "point")
                 row = section.given[column].row if column in section.given else section.row
                 self._refuse(
@@ -226,7 +227,7 @@ class _Reader:
             raise UsageError("\n".join(lines))
 
 
-def _parsed(row: Row, column: str) -> Any:
+def _parsed(row: DataRow, column: str) -> Any:
     cell = row.cells[column]
     if cell.problem:
         raise ValueError(cell.problem)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from typing import get_args
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -123,7 +124,7 @@ def milliseconds(cell: Cell, column: str, unit: str) -> int:
         numbers, unit = _readings(written[1]), written[2] or unit
     if not numbers:
         raise ValueError(f"must be a time, such as 5000 or 5 s, not {quoted(cell.text)}")
-    limits = next(item for item in _metadata(column) if isinstance(item, TimerRange))
+    limits = _timer_range(column)
     times = sorted(number * _MS_PER_UNIT[unit] for number in numbers)
     allowed = [int(ms) for ms in times if limits.least <= ms <= limits.most and not ms % limits.step]
     if len(allowed) > 1:
@@ -136,10 +137,10 @@ def milliseconds(cell: Cell, column: str, unit: str) -> int:
     return allowed[0]
 
 
-def _metadata(column: str) -> tuple[object, ...]:
+def _timer_range(column: str) -> TimerRange:
     field = AxleCounter.model_fields[column]
-    optional = getattr(field.annotation, "__args__", ())
-    return tuple(field.metadata) or optional[0].__metadata__
+    if_optional = [item for option in get_args(field.annotation) for item in get_args(option)]
+    return next(item for item in (*field.metadata, *if_optional) if isinstance(item, TimerRange))
 
 
 def _readings(text: str) -> set[Decimal]:
