@@ -14,6 +14,7 @@ from tds_core import telegrams as t
 PROTOCOL_TYPE = 0x20
 IDENTIFIER_BYTES = 20
 _HEADER = struct.Struct(f"<BH{IDENTIFIER_BYTES}s{IDENTIFIER_BYTES}s")
+HEADER_BYTES = _HEADER.size
 
 
 class Layout(NamedTuple):
@@ -54,7 +55,7 @@ class MalformedTelegram(ValueError):
     def __init__(self, field: str, problem: str, data: bytes, *, formal: bool = True) -> None:
         shown = data[:128].hex(" ") + (" ..." if len(data) > 128 else "")
         super().__init__(f"{field}: {problem} (bytes: {shown or 'none'})")
-        self.field = field
+        self.field, self.problem = field, problem
         self.formal = formal
 
 

@@ -11,11 +11,17 @@ from typing import Literal
 
 from tds_core import telegrams as t
 from tds_core.codec import LAYOUTS, describe_value
+from tds_core.profile import AxleCounter, Element, Tdp
 
 ElementKind = Literal["axle_counter", "track_circuit", "tdp", "device"]
 Receiver = Literal["EIL", "maintainer"]
 Values = dict[str, str]  # by the name of a telegram's field
 Allowed = dict[str, list[str]]  # a field that is left out may have any value
+
+# The checks that more than one judge makes.
+FALSE_VACANT = "false vacant"
+RESTART = "unprovoked restart"
+INCOMPLETE_REPORT = "incomplete initial report"
 
 
 class DeviationKind(StrEnum):
@@ -122,6 +128,12 @@ def is_wrong_side(kind: DeviationKind, expected: Allowed, actual: Values, before
         truth = allowed_values([before]) if before else {"occupancy": [], "ability": [], "passing": []}
         return _is_permissive(actual, truth)
     return False
+
+
+def element_kind(element: Element | None) -> ElementKind:
+    if isinstance(element, AxleCounter):
+        return "axle_counter"
+    return "device" if element is None else "tdp" if isinstance(element, Tdp) else "track_circuit"
 
 
 def values_of(telegram: t.Telegram | None) -> Values:

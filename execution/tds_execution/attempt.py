@@ -120,6 +120,8 @@ class AttemptRunner:
         result = judgement or stop
         assert result
         fault = first_fault(self.context.entries)
+        failed_before = result.discrepancy if result.verdict is Verdict.FAIL else None
+        faults = [logged.entry.fault for logged in self.context.entries if logged.entry.fault]
         if fault and not (
             result.verdict is Verdict.FAIL and result.discrepancy and result.discrepancy.at < fault.at
         ):
@@ -128,6 +130,7 @@ class AttemptRunner:
         elif stop and result.verdict is not Verdict.FAIL:
             return stop
         result.failed |= fault.requirements if fault else set()
+        result.further += [each for each in (failed_before, *faults) if each]
         return result
 
     def _in_test(self, fault: Discrepancy) -> bool:

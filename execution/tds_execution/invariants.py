@@ -1,7 +1,17 @@
 """What fails a case wherever it is seen: a malformed telegram, an unprovoked restart, a false "vacant"."""
 
 from tds_core import telegrams as t
+from tds_core.codec import LAYOUTS
+from tds_core.first_deviation import (
+    FALSE_VACANT,
+    RESTART,
+    DeviationKind,
+    FirstDeviation,
+    element_kind,
+    values_of,
+)
 from tds_core.ports import Interval
+from tds_core.telegram_words import malformed_deviation
 from tds_execution import traceability
 from tds_execution.element_tracker import ElementState
 from tds_execution.judging.log import Discrepancy, LogEntry
@@ -13,7 +23,8 @@ def first_violation(session: SessionState, entry: LogEntry) -> Discrepancy | Non
     """Judges an arrival by the state that the session had before it."""
     if entry.malformed:
         actual = f"the device sent a malformed telegram; {entry.malformed}"
-        return Discrepancy("", actual, entry.at.late, traceability.TELEGRAM_FORMAT)
+        facts = malformed_deviation(entry.data, entry.malformed)
+        return Discrepancy("", actual, entry.at.late, traceability.TELEGRAM_FORMAT, facts=facts)
     if isinstance(entry.telegram, t.OccupancyStatus):
         return _section_violation(session, entry.telegram, entry)
     if entry.copy and entry.copy[0] == "vacant":
@@ -26,7 +37,9 @@ def first_violation(session: SessionState, entry: LogEntry) -> Discrepancy | Non
 
 
 def unprovoked_restart(sign: str, at: Interval) -> Discrepancy:
-    return Discrepancy("", f"the device restarted or left unprovoked: {sign}", at.late, traceability.SCI)
+    actual = f"the device restarted or left unprovoked: {sign}"
+    facts = FirstDeviation(DeviationKind.OTHER, check=RESTART)
+    return Discrepancy("", actual, at.late, traceability.SCI, facts=facts)
 
 
 def _section_violation(
@@ -49,6 +62,17 @@ def _false_vacant(known: ElementState, entry: LogEntry, *, retold: bool) -> Disc
     counted = isinstance(known.vacancy, CountedVacancy)
     cause = "balanced count, forced clear or successful sweep" if counted else "free track circuit"
     actual = f'{known.element.id} reported a false "vacant", which no {cause} explains'
-    return Discrepancy(
-        "", actual, entry.at.late, traceability.OCCUPANCY if counted else traceability.TRACK_CIRCUIT
+    before = values_of(known.status)
+    facts = FirstDeviation(
+        DeviationKind.UNEXPECTED,
+        element_kind(known.element),
+        LAYOUTS[t.OccupancyStatus].name,
+        actual=values_of(entry.telegram) or {"occupancy": "vacant"},
+        before=before,
+        check=FALSE_VACANT,
+        wrong_side=True,
+        expected_text=f'no "vacant" without a {cause}',
+        actual_text=actual,
     )
+    requirements = traceability.OCCUPANCY if counted else traceability.TRACK_CIRCUIT
+    return Discrepancy("", actual, entry.at.late, requirements, facts=facts)

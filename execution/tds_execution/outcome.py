@@ -1,12 +1,17 @@
 """From the judgement of a case's last attempt to its outcome in the run record."""
 
+from dataclasses import replace
+
+from tds_core.deciding_rulings import deciding_rulings
+from tds_core.first_deviation import FALSE_VACANT, DeviationKind, FirstDeviation
 from tds_core.record import Case, Outcome, Verdict
+from tds_execution.judging.deviations import as_false_vacant
 from tds_execution.judging.judge import Judgement
 from tds_execution.judging.log import Discrepancy
 
-_FIELD_RULINGS = ("OP-16", "OP-19", "OP-20", "OP-21", "OP-22", "OP-29", "OP-30")
 _LINK_FEATURES = "rasta/"  # their failures are the link's, whichever telegram shows them
 _RESPONSE_TIMES = {f"Eu.TDS.{number}" for number in range(7130, 7136)}
+_MOST_LATER = 20
 
 
 def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
@@ -19,6 +24,7 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
             discrepancy.actual,
             discrepancy.step,
         )
+        outcome.first_deviation = _facts(discrepancy, judgement.further)
     if judgement.verdict is Verdict.PASS:
         outcome.unproven = sorted(own & (_RESPONSE_TIMES - judgement.proven | judgement.unproven))
     elif judgement.verdict is Verdict.FAIL and discrepancy:
@@ -26,11 +32,35 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
         kept_apart = case.feature.startswith(_LINK_FEATURES) and not always_fails
         outcome.failed = sorted(judgement.failed & own if kept_apart else judgement.failed)
         outcome.unproven = sorted(own - judgement.proven - judgement.failed)
-        outcome.rests_on = _rulings_behind(case, discrepancy)
+        outcome.later_deviations = _later(discrepancy, judgement.further)
+        outcome.rests_on = _rulings_behind(case, outcome)
 
 
-def _rulings_behind(case: Case, discrepancy: Discrepancy) -> list[str]:
-    """A diagram draws its own telegrams; rulings supply only the fields that it leaves out."""
-    if case.sd is None and not discrepancy.only_late:
-        return case.rulings
-    return [ruling for ruling in case.rulings if discrepancy.only_details and ruling in _FIELD_RULINGS]
+def _facts(discrepancy: Discrepancy, others: list[Discrepancy]) -> FirstDeviation:
+    facts = discrepancy.facts or FirstDeviation(DeviationKind.OTHER)
+    if facts.check == FALSE_VACANT:
+        for other in others:
+            if other.entry is discrepancy.entry and other.facts and other.facts.check is None:
+                return as_false_vacant(other.facts, facts)
+    return replace(
+        facts,
+        expected_text=facts.expected_text or discrepancy.expected,
+        actual_text=facts.actual_text or discrepancy.actual,
+    )
+
+
+def _later(first: Discrepancy, further: list[Discrepancy]) -> list[FirstDeviation]:
+    distinct = {id(each): each for each in further if each is not first}.values()
+    later = [
+        _facts(each, [])
+        for each in sorted(distinct, key=lambda each: each.at)
+        if not (first.facts and first.facts.check == FALSE_VACANT and each.entry is first.entry)
+    ]
+    return sorted(later, key=lambda each: not each.wrong_side)[:_MOST_LATER]
+
+
+def _rulings_behind(case: Case, outcome: Outcome) -> list[str]:
+    """None, if any deviation of the case breaks the specification without a ruling."""
+    deviations = filter(None, (outcome.first_deviation, *outcome.later_deviations))
+    deciding = [deciding_rulings(each, case.rulings, drawn=case.sd is not None) for each in deviations]
+    return list(dict.fromkeys(key for keys in deciding for key in keys)) if all(deciding) else []

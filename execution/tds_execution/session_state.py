@@ -42,6 +42,8 @@ class SessionState:
             self._follow_telegram(entry.telegram, entry)
 
     def _follow_telegram(self, telegram: t.Telegram, entry: LogEntry) -> None:
+        if telegram.sender in self.tracker:
+            entry.previous = self.tracker[telegram.sender].status
         if isinstance(telegram, t.OccupancyStatus | t.TdpStatus):
             known = self.tracker[telegram.sender]
             if known.vacancy and isinstance(telegram, t.OccupancyStatus):

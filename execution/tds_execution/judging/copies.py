@@ -1,7 +1,9 @@
 """The maintainer gets a copy of each status (Eu.TDS.6655, Eu.TDS.6547), and nothing else."""
 
+from tds_core.first_deviation import DeviationKind
 from tds_core.telegrams import Ability, OccupancyStatus, TdpStatus
 from tds_execution import traceability
+from tds_execution.judging.deviations import of_copy
 from tds_execution.judging.log import Copy, Discrepancy, LogEntry
 from tds_execution.judging.trace import ExecutionTrace
 from tds_execution.script import Expectation
@@ -65,6 +67,7 @@ def missing_copies(trace: ExecutionTrace, owing: list[tuple[LogEntry, Expectatio
                         at,
                         requirements | traceability.MAINTAINER_INTERFACE,
                         step=expectation.step,
+                        facts=of_copy(trace, DeviationKind.MISSING, status),
                     )
                 )
     return discrepancies
@@ -91,9 +94,7 @@ def surplus_copies(trace: ExecutionTrace) -> list[Discrepancy]:
         elif logged.phase == "test" and entry.at.late < trace.horizon:
             actual = f"the maintainer was told '{entry.text}' of {entry.element} with no such telegram"
             requirements = traceability.MAINTAINER_INTERFACE
-            return [
-                Discrepancy(
-                    "", actual, entry.at.late, requirements, entry=entry, step=logged.step, after_gap=True
-                )
-            ]
+            found = Discrepancy("", actual, entry.at.late, requirements, entry=entry, step=logged.step)
+            found.after_gap, found.facts = True, of_copy(trace, DeviationKind.UNEXPECTED, entry)
+            return [found]
     return []

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from tds_core import telegrams as t
+from tds_core.first_deviation import INCOMPLETE_REPORT, DeviationKind, FirstDeviation
 from tds_core.profile import Profile
 from tds_execution import traceability
 from tds_execution.judging.log import Discrepancy, LogEntry
@@ -76,4 +77,5 @@ def _report(profile: Profile, report: list[LogEntry], own: Collection[str]) -> I
             f"none came from {', '.join(missing[:_MOST_NAMED])}{more}",
             0,
             traceability.STATUS_REPORT,
+            facts=FirstDeviation(DeviationKind.OTHER, check=INCOMPLETE_REPORT),
         )

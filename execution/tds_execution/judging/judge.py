@@ -20,6 +20,8 @@ class Judgement:
     verdict: Verdict
     reason: str = ""
     discrepancy: Discrepancy | None = None
+    # What else is wrong for certain: after a telegram that was only late, or caused by the same stimulus.
+    further: list[Discrepancy] = field(default_factory=list)
     failed: set[str] = field(default_factory=set)
     proven: set[str] = field(default_factory=set)
     unproven: set[str] = field(default_factory=set)
@@ -55,10 +57,12 @@ def judge(trace: ExecutionTrace) -> Judgement:
             judgement.worth_retrying |= not discrepancy.setup or _race(trace, result, discrepancy) is not None
         else:
             judgement.discrepancy = judgement.discrepancy or discrepancy
+            judgement.further += [discrepancy] if discrepancy is not judgement.discrepancy else []
             judgement.failed |= discrepancy.requirements or traceability.SCI
         if not discrepancy.only_late:
             break  # whatever follows may be its consequence
     if judgement.discrepancy:
+        judgement.further += _wrong_side_of_same_step(trace, result, judgement.discrepancy, discrepancies)
         judgement.verdict, judgement.reason = Verdict.FAIL, judgement.discrepancy.sentence
         return judgement
     if missed := _missed(trace):
@@ -81,6 +85,22 @@ def judge(trace: ExecutionTrace) -> Judgement:
             doubts[0] if doubts else (None, "the script was not played to its end")
         )
     return judgement
+
+
+def _wrong_side_of_same_step(
+    trace: ExecutionTrace, result: Match, first: Discrepancy, discrepancies: list[Discrepancy]
+) -> list[Discrepancy]:
+    """One stimulus can cause two telegrams in either order. The harmless one must not hide the other."""
+    return [
+        other
+        for other in discrepancies
+        if other is not first
+        and other.facts
+        and other.facts.wrong_side
+        and first.facts
+        and other.facts.cause == first.facts.cause
+        and not _inconclusive(trace, result, other)
+    ]
 
 
 def _best_reading(trace: ExecutionTrace) -> Match:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from tds_core.first_deviation import FirstDeviation
 from tds_core.ports import Interval, Note
 from tds_core.record import Party, Phase, Verdict
 from tds_core.telegrams import Telegram
@@ -27,6 +28,7 @@ class Discrepancy:
     only_details: bool = False  # the right state, with a wrong field
     owed: bool = False  # an answer that no race explains the lack of
     after_gap: bool = False  # its telegram would be right if an earlier one had been lost on the way
+    facts: FirstDeviation | None = None  # without them, findings are grouped by the wording
 
     @property
     def sentence(self) -> str:
@@ -45,6 +47,7 @@ class LogEntry:
     element: str | None = None  # or the TDS, for a generic telegram
     data: bytes = b""
     telegram: Telegram | None = None  # from the device, to the interlocking or the maintainer
+    previous: Telegram | None = None  # the status that its element had reported before it
     copy: Copy | None = None
     judged: bool = False  # the case has to account for it
     note: Note | None = None

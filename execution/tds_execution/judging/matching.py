@@ -9,9 +9,11 @@ from dataclasses import dataclass, field
 from math import inf
 
 from tds_core import telegrams as t
+from tds_core.first_deviation import DeviationKind as Kind
 from tds_core.profile import AxleCounter, TrackCircuit
 from tds_core.record import Reading, Timing, Verdict
 from tds_execution import traceability
+from tds_execution.judging import deviations
 from tds_execution.judging.log import Discrepancy, LogEntry
 from tds_execution.judging.trace import ExecutionTrace, wait_limit
 from tds_execution.script import Expectation
@@ -138,7 +140,7 @@ class _StreamJudge:
         if wrong:
             came = ", ".join(rule.words(rule.value(telegram)) for rule in wrong)
             actual = f"it came with {came}, {self._after(entry, expectation)}"
-            discrepancy = self._discrepancy(expectation, expectation.words(*wrong), actual, entry)
+            discrepancy = self._discrepancy(Kind.WRONG, expectation, expectation.words(*wrong), actual, entry)
             discrepancy.only_details, discrepancy.requirements = (
                 True,
                 discrepancy.requirements - traceability.TIMER_VALUES,
@@ -171,7 +173,7 @@ class _StreamJudge:
             return
         expected = f"{expectation.words()} within {limit.ms} ms"
         discrepancy = self._discrepancy(
-            expectation, expected, f"it came {self._after(entry, expectation)}", entry
+            Kind.LATE, expectation, expected, f"it came {self._after(entry, expectation)}", entry
         )
         discrepancy.requirements, discrepancy.only_late = requirements, True
         if least <= limit.ms:
@@ -191,11 +193,11 @@ class _StreamJudge:
         start = self._trace.stamps[cause.timer.start]
         expected = f"{expectation.words()} no sooner than the {cause.timer.kind.name} of {cause.timer.ms} ms"
         actual = f"it came after {_span(max(0.0, entry.at.early - start.late), entry.at.late - start.early)}"
-        return self._discrepancy(expectation, expected, actual, entry)
+        return self._discrepancy(Kind.EARLY, expectation, expected, actual, entry)
 
     def _wrong(self, entry: LogEntry, expectation: Expectation) -> Discrepancy:
         actual = f"{entry.text} came {self._after(entry, expectation)}"
-        discrepancy = self._discrepancy(expectation, expectation.words(), actual, entry)
+        discrepancy = self._discrepancy(Kind.WRONG, expectation, expectation.words(), actual, entry)
         if self._trace.script.actions[expectation.action].timer:
             discrepancy.requirements -= traceability.TIMER_VALUES  # something came when the timer ran out
         return discrepancy
@@ -206,7 +208,9 @@ class _StreamJudge:
         cause, limit = self._trace.script.actions[expectation.action], expectation.limit
         waited = wait_limit(expectation, self._trace.profile)
         expected = f"{expectation.words()} within {limit.ms} ms of '{cause.text}'"
-        discrepancy = self._discrepancy(expectation, expected, f"none came in {waited} ms", None)
+        discrepancy = self._discrepancy(
+            Kind.MISSING, expectation, expected, f"none came in {waited} ms", None
+        )
         discrepancy.at, discrepancy.owed = (
             self._trace.stamps[expectation.action].late + waited,
             cause.always_answered,
@@ -233,6 +237,7 @@ class _StreamJudge:
             expected, actual, entry.at.late, requirements, entry=entry, step=cause.step, setup=setup
         )
         discrepancy.after_gap = trace.touched_connection
+        discrepancy.facts = deviations.of_unexpected(trace, entry, index)
         return discrepancy
 
     def _requirements(self, expectation: Expectation) -> frozenset[str]:
@@ -245,7 +250,7 @@ class _StreamJudge:
         )
 
     def _discrepancy(
-        self, expectation: Expectation, expected: str, actual: str, entry: LogEntry | None
+        self, kind: Kind, expectation: Expectation, expected: str, actual: str, entry: LogEntry | None
     ) -> Discrepancy:
         at = entry.at.late if entry else inf
         requirements = self._requirements(expectation)
@@ -253,6 +258,7 @@ class _StreamJudge:
             expected, actual, at, requirements, entry=entry, step=expectation.step, setup=expectation.setup
         )
         trace, cause = self._trace, expectation.action
+        discrepancy.facts = deviations.of_expectation(trace, kind, expectation, entry, actual)
         one_of_several = any(other.action == cause for other in self._expected if other is not expectation)
         discrepancy.after_gap = one_of_several or at >= trace.next_cause(cause) or trace.touched_connection
         return discrepancy
