@@ -232,12 +232,17 @@ class _StreamJudge:
         actual = f"{entry.text} came from {entry.element}, {since:.0f} ms after '{cause.text}'"
         requirements = trace.script.subject | cause.requirements | _sender_machines(trace, entry)
         setup = cause.setup and trace.entries[position].phase != "test"
-        expected = "no message to the maintainer" if entry.target == "maintainer" else "no telegram"
+        facts = deviations.of_unexpected(trace, entry, index)
         discrepancy = Discrepancy(
-            expected, actual, entry.at.late, requirements, entry=entry, step=cause.step, setup=setup
+            facts.expected_text,
+            actual,
+            entry.at.late,
+            requirements,
+            entry=entry,
+            step=cause.step,
+            setup=setup,
         )
-        discrepancy.after_gap = trace.touched_connection
-        discrepancy.facts = deviations.of_unexpected(trace, entry, index)
+        discrepancy.after_gap, discrepancy.facts = trace.touched_connection, facts
         return discrepancy
 
     def _requirements(self, expectation: Expectation) -> frozenset[str]:
