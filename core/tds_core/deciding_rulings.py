@@ -38,21 +38,23 @@ def _never(_: FirstDeviation) -> bool:
 
 # The fields that the diagrams leave out.
 _FIELD_SCOPES: dict[str, _Scope] = {
-    "OP-06": _in_field("filling_level"),
+    "OP-06": _in_field("filling_level", where=lambda deviation: "0" in deviation.expected["filling_level"]),
     "OP-19": _in_field("trigger", where=_after_timer),
     "OP-20": _in_field("trigger", where=lambda d: d.cause in ("connection", "failure", "repair", "UFL")),
     "OP-21": _in_field("trigger", where=lambda d: d.cause == "undefined pattern" or _after_timer(d)),
-    "OP-22": _in_field("filling_level"),
+    "OP-22": _in_field("filling_level", where=lambda deviation: deviation.cause != "UFL"),
     "OP-29": _in_field("disturbance", "trigger", where=_of_track_circuit),
     "OP-30": _in_field("filling_level", where=_of_track_circuit),
 }
 # Rulings on behaviour that supply only some of the checks of their scenarios.
 _BEHAVIOUR_SCOPES: dict[str, _Scope] = {
+    "OP-01": lambda deviation: deviation.cause not in ("failure", "repair", "connection"),
+    "OP-04": lambda deviation: deviation.cause == "DRFC" or deviation.actual.get("ability") == "able",
     "OP-16": lambda deviation: deviation.telegram in _SWEEP_FAILED,
     "OP-23": _of_timer_zero,
     # These only add to what passes, so what fails beside them fails without them too.
     **dict.fromkeys(
-        ("OP-07", "OP-08", "OP-09", "OP-10", "OP-12", "OP-24", "OP-31", "OP-35", "OP-36"), _never
+        ("OP-07", "OP-08", "OP-09", "OP-10", "OP-12", "OP-18", "OP-24", "OP-31", "OP-33", "OP-35", "OP-36"), _never
     ),
 }
 

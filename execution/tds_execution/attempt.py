@@ -145,7 +145,7 @@ class AttemptRunner:
                 {"reset", "power"} & self._session.capabilities.ops
             )
         if (obstacle and not self.script.from_any_state) or context.faulty:
-            return Judgement(Verdict.INCONCLUSIVE, obstacle or "")
+            return Judgement(Verdict.INCONCLUSIVE, obstacle or "", element_stuck=True)
         self._played = True
         yield from self.player.run()
         for observer in self._observers if self.player.trace.complete else ():
@@ -166,7 +166,7 @@ class AttemptRunner:
             silent = judgement and judgement.verdict is Verdict.PASS and self._ends_in_silence()
             if silent and not (yield from self._prove_alive(position)):
                 reason = "the device answered nothing afterwards, so its silence proves nothing"
-                return Judgement(Verdict.INCONCLUSIVE, reason)
+                return Judgement(Verdict.INCONCLUSIVE, reason, element_stuck=True)
         return None
 
     def _revoke(self, name: str) -> Wait[None]:

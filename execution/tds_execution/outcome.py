@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tds_core.deciding_rulings import deciding_rulings
-from tds_core.first_deviation import FALSE_VACANT, DeviationKind, FirstDeviation
+from tds_core.first_deviation import FALSE_VACANT, NO_START_STATE, DeviationKind, FirstDeviation
 from tds_core.record import Case, Outcome, Verdict
 from tds_execution.judging.deviations import as_false_vacant
 from tds_execution.judging.judge import Judgement
@@ -25,6 +25,8 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
             discrepancy.step,
         )
         outcome.first_deviation = _facts(discrepancy, judgement.further)
+    elif judgement.element_stuck:
+        outcome.first_deviation = FirstDeviation(DeviationKind.OTHER, check=NO_START_STATE)
     if judgement.verdict is Verdict.PASS:
         outcome.unproven = sorted(own & (_RESPONSE_TIMES - judgement.proven | judgement.unproven))
     elif judgement.verdict is Verdict.FAIL and discrepancy:
@@ -33,7 +35,7 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
         outcome.failed = sorted(judgement.failed & own if kept_apart else judgement.failed)
         outcome.unproven = sorted(own - judgement.proven - judgement.failed)
         outcome.later_deviations = _later(discrepancy, judgement.further)
-        outcome.rests_on = _rulings_behind(case, outcome)
+        outcome.rests_on = _rulings_behind(case, outcome, judgement.idle_rulings)
 
 
 def _facts(discrepancy: Discrepancy, others: list[Discrepancy]) -> FirstDeviation:
@@ -59,8 +61,9 @@ def _later(first: Discrepancy, further: list[Discrepancy]) -> list[FirstDeviatio
     return sorted(later, key=lambda each: not each.wrong_side)[:_MOST_LATER]
 
 
-def _rulings_behind(case: Case, outcome: Outcome) -> list[str]:
+def _rulings_behind(case: Case, outcome: Outcome, idle: set[str]) -> list[str]:
     """None, if any deviation of the case breaks the specification without a ruling."""
     deviations = filter(None, (outcome.first_deviation, *outcome.later_deviations))
-    deciding = [deciding_rulings(each, case.rulings, drawn=case.sd is not None) for each in deviations]
+    rulings = [key for key in case.rulings if key not in idle]
+    deciding = [deciding_rulings(each, rulings, drawn=case.sd is not None) for each in deviations]
     return list(dict.fromkeys(key for keys in deciding for key in keys)) if all(deciding) else []

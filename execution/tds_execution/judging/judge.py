@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from tds_core.ports import Note
+from tds_core.profile import AxleCounter
 from tds_core.record import Reading, Timing, Verdict
 from tds_execution import traceability
 from tds_execution.judging.copies import missing_copies, surplus_copies
@@ -27,6 +28,8 @@ class Judgement:
     unproven: set[str] = field(default_factory=set)
     readings: list[Reading] = field(default_factory=list)
     timings: list[Timing] = field(default_factory=list)
+    element_stuck: bool = False  # it did not follow the stimuli that lead to its starting state
+    idle_rulings: set[str] = field(default_factory=set)  # nothing that was played is subject to them
     worth_retrying: bool = False  # the suite's own timing was in the way
 
 
@@ -62,6 +65,7 @@ def judge(trace: ExecutionTrace) -> Judgement:
         if not discrepancy.only_late:
             break  # whatever follows may be its consequence
     if judgement.discrepancy:
+        judgement.idle_rulings = set() if _passed_barred_point(trace) else {"OP-05"}
         judgement.further += _wrong_side_of_same_step(trace, result, judgement.discrepancy, discrepancies)
         judgement.verdict, judgement.reason = Verdict.FAIL, judgement.discrepancy.sentence
         return judgement
@@ -101,6 +105,12 @@ def _wrong_side_of_same_step(
         and other.facts.cause == first.facts.cause
         and not _inconclusive(trace, result, other)
     ]
+
+
+def _passed_barred_point(trace: ExecutionTrace) -> bool:
+    sections = [each for each in trace.script.elements if isinstance(each, AxleCounter) and each.sweeps]
+    barred = {point.id for section in sections for point in section.points if not point.sweep_permitted}
+    return any(action.arguments.get("point") in barred for action in trace.script.actions[: len(trace.stamps)])
 
 
 def _best_reading(trace: ExecutionTrace) -> Match:

@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tds_core.first_deviation import FirstDeviation
+from tds_core.first_deviation import NO_START_STATE, DeviationKind, FirstDeviation
 from tds_core.record import Case, Outcome, RunStart, Verdict
+from tds_core.telegram_words import state_words
 from tds_reports.findings.commands import repeat_command
 from tds_reports.findings.symptoms import Effect, Symptom, deviations_of, symptom_of
 from tds_reports.findings.titles import title_of
@@ -54,7 +55,7 @@ def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]]) -> list[F
     _join_those_without_stimulus(groups)
     spoilt: dict[str, list[str]] = defaultdict(list)
     for member in members:
-        if member.outcome.verdict is Verdict.INCONCLUSIVE and (key := _nearest(member.symptom, groups)):
+        if member.outcome.verdict is Verdict.INCONCLUSIVE and (key := _spoilt_by(member, groups)):
             spoilt[key].append(member.case.id)
     ranked = []
     for key, group in groups.items():
@@ -78,7 +79,26 @@ def _nearest(symptom: Symptom, groups: dict[str, list[_Member]]) -> str | None:
     if symptom.id in groups:
         return symptom.id
     alike = [key for key, group in groups.items() if group[0].symptom.stem == symptom.stem]
-    return min(alike, key=lambda key: (-len(groups[key]), key), default=None)
+    return _largest(alike, groups)
+
+
+def _spoilt_by(member: _Member, groups: dict[str, list[_Member]]) -> str | None:
+    """Failing the same symptom, a finding by which the same element does not reach the same state."""
+    stuck, wanted = member.deviation.check == NO_START_STATE, state_words(member.deviation.expected)
+
+    def explains(failure: _Member) -> bool:
+        same_element = failure.outcome.element == member.outcome.element
+        same_state = stuck or (wanted and wanted == state_words(failure.deviation.expected))
+        in_time = failure.deviation.kind is not DeviationKind.LATE
+        return bool(same_element and same_state and in_time and failure.symptom.is_of_state)
+
+    return _nearest(member.symptom, groups) or _largest(
+        [key for key, group in groups.items() if any(map(explains, group))], groups
+    )
+
+
+def _largest(keys: list[str], groups: dict[str, list[_Member]]) -> str | None:
+    return min(keys, key=lambda key: (-len(groups[key]), key), default=None)
 
 
 def _length(member: _Member) -> tuple[bool, bool, int, int]:

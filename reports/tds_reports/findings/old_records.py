@@ -12,6 +12,7 @@ from tds_core.deciding_rulings import deciding_rulings
 from tds_core.first_deviation import (
     FALSE_VACANT,
     INCOMPLETE_REPORT,
+    NO_START_STATE,
     RESTART,
     Allowed,
     DeviationKind,
@@ -31,14 +32,19 @@ _DUE = re.compile(
     r"(?: within (?P<limit>\d+) ms(?: of '(?P<cause>.*)')?| no sooner than the .* of (?P<timer>\d+) ms)?"
 )
 _TIME = re.compile(r"(\d+) ms(?: after '(.*)'|$)")
+_STUCK = re.compile("could not be brought to its starting state|does not answer a wheel|answered nothing")
 _FIELD = re.compile(r"(filling level|\S+) (.+)")
 _CAUSES = {
     r"command (\S+) for": r"\1",
+    r"^Cd_FC: mode (FC\S+)": r"\1",
+    r"^Cd_FC: mode acknowledgement": "ACK",
+    r"^Cd_Update_Filling_Level": "UFL",
+    r"^Cd_(DRFC|Cancel)": r"\1",
     r"runs out|would have run out": "timer_ms",
     r"^critical failure of .* injected": "failure",
     r"^critical failure of .* revoked": "repair",
     r"declared successful": "sweep_successful",
-    r"wheel|undefined pattern|^the POM|^the power": "wheel",
+    r"wheel|undefined pattern|^the POM|^the power|is free for": "wheel",
     r".": "connection",
 }
 _CHECKS = {"the device restarted or left unprovoked": RESTART, "a status of every element": INCOMPLETE_REPORT}
@@ -53,7 +59,7 @@ def with_deviations(run: Run) -> Run:
         for case in run.start.cases
         if (outcome := run.outcomes.get(case.id))
         and not outcome.first_deviation
-        and (outcome.verdict is Verdict.FAIL or (outcome.verdict is Verdict.INCONCLUSIVE and outcome.actual))
+        and (outcome.verdict is Verdict.FAIL or _was_spoilt(outcome))
     ]
     if not lacking:
         return run
@@ -65,6 +71,10 @@ def with_deviations(run: Run) -> Run:
     }
     recovered = {case.id: _recovered(case, run.outcomes[case.id], kinds) for case in lacking}
     return replace(run, outcomes=run.outcomes | recovered)
+
+
+def _was_spoilt(outcome: Outcome) -> bool:
+    return outcome.verdict is Verdict.INCONCLUSIVE and bool(outcome.actual or _STUCK.search(outcome.reason))
 
 
 def _recovered(case: Case, outcome: Outcome, kinds: dict[str | None, ElementKind]) -> Outcome:
@@ -83,6 +93,8 @@ def _read(outcome: Outcome, kinds: dict[str | None, ElementKind]) -> FirstDeviat
     lines = outcome.attempts[-1].exchange if outcome.attempts else []
     place = next((index for index, line in enumerate(lines) if line.deviation), len(lines))
     line = lines[place] if lines[place:] else None
+    if not actual and _STUCK.search(outcome.reason):
+        return FirstDeviation(DeviationKind.OTHER, check=NO_START_STATE)
     if actual.startswith("the device sent a malformed telegram; "):
         return malformed_deviation(_bytes(line), actual.partition("; ")[2])
     due, came = _DUE.fullmatch(expected), _telegram(line)
@@ -94,6 +106,8 @@ def _read(outcome: Outcome, kinds: dict[str | None, ElementKind]) -> FirstDeviat
     if 'reported a false "vacant"' in actual:
         found.telegram, found.check, found.wrong_side = LAYOUTS[OccupancyStatus].name, FALSE_VACANT, True
         found.actual = found.actual or {"occupancy": "vacant"}
+        if line and line.phase in ("set-up", "test"):
+            found.cause, found.took_ms = _last_stimulus(lines[:place], line)
         return found
     if due and not (came and LAYOUTS[type(came)].name != due["name"]):
         _read_due(found, due, actual)
@@ -119,6 +133,8 @@ def _read(outcome: Outcome, kinds: dict[str | None, ElementKind]) -> FirstDeviat
 
 def _read_due(found: FirstDeviation, due: re.Match[str], actual: str) -> None:
     found.telegram, found.expected = due["name"], _fields(due["fields"] or "")
+    if found.element_kind == "axle_counter" and "occupancy" in found.expected:
+        found.expected.setdefault("disturbance", ["not applicable"])
     found.receiver = "maintainer" if due["copy"] or due["maintainer"] else "EIL"
     if actual.startswith("none came"):
         found.kind, found.cause, found.took_ms = DeviationKind.MISSING, _cause(due["cause"]), None
@@ -148,6 +164,13 @@ def _fields(text: str) -> Allowed:
 def _cause(text: str | None) -> str | None:
     matches = ((re.search(pattern, text or ""), name) for pattern, name in _CAUSES.items())
     return next((match.expand(name) for match, name in matches if match), None)
+
+
+def _last_stimulus(earlier: list[Line], line: Line) -> tuple[str | None, float | None]:
+    for each in reversed(earlier):
+        if each.kind in ("stimulus", "timer") or each.source == "EIL":
+            return _cause(each.text), line.late - each.early
+    return None, None
 
 
 def _status_before(lines: list[Line], sender: str | None) -> Values:

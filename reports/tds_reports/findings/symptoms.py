@@ -68,6 +68,10 @@ class Symptom:
     stimulus: str | None = ""  # None where it would matter, but is not known
 
     @property
+    def is_of_state(self) -> bool:
+        return self.subject == STATUS and self.receiver == "EIL" and self.effect is not Effect.WRONG_FIELD
+
+    @property
     def stem(self) -> str:
         """The id without the stimulus."""
         receiver = "maintainer" if self.receiver == "maintainer" else ""
@@ -101,6 +105,7 @@ def symptom_of(deviation: FirstDeviation, element: str | None) -> Symptom:
     subject = _SUBJECTS.get(deviation.telegram, deviation.telegram.removeprefix("Msg_"))
     effect = _effect(deviation, subject == STATUS and deviation.receiver == "EIL")
     fields = sorted(each.name for each in deviation.fields) if effect is Effect.WRONG_FIELD else []
+    fields = ["disturbance"] if "disturbance" in fields else fields  # the change trigger goes with it
     stimulus = _stimulus(deviation) if _has_stimulus(deviation, subject, effect) else ""
     if effect is Effect.LATE and subject == STATUS and deviation.cause in _FC_COMMANDS:
         stimulus = "FC"  # Eu.TDS.7132, and not the response time of a timer
@@ -117,7 +122,8 @@ def _effect(deviation: FirstDeviation, is_status: bool) -> Effect:
             return Effect.FALSE_VACANT
         if told.get("passing") == "not passed":
             return Effect.FALSE_NOT_PASSED
-        able = told.get("ability") == "able" and "occupancy" not in differing
+        withheld = "occupancy" in differing and deviation.expected["occupancy"][0] in ("occupied", "disturbed")
+        able = told.get("ability") == "able" and not withheld
         return Effect.FALSE_ABLE if able else Effect.WITHHELD
     if deviation.kind is DeviationKind.WRONG and differing.isdisjoint(STATE_FIELDS):
         return Effect.WRONG_FIELD

@@ -16,7 +16,7 @@ _ELEMENTS = {
 }
 _STIMULI = {
     "": "",
-    BY_TIME: " as time passes",
+    BY_TIME: " after a wait",
     "wheel": " after a wheel",
     "failure": " after a critical failure or its end",
     "connection": " when the connection or the supply changes",
@@ -45,7 +45,7 @@ def title_of(symptom: Symptom, deviations: list[FirstDeviation]) -> str:
         return f"{_ELEMENTS[symptom.element_kind]} {_of_status(symptom, deviations)}"
     subject = _subject(symptom)
     if symptom.effect is Effect.UNEXPECTED:
-        return f"{subject} come where none is due{_after(symptom)}"
+        return f"{subject} come unexpectedly{_after(symptom)}"
     if symptom.effect is Effect.MISSING:
         return f"{subject} are missing"
     return f"{subject} come {_off_by(deviations)}{'late' if symptom.effect is Effect.LATE else 'too early'}"
@@ -67,8 +67,9 @@ def _of_status(symptom: Symptom, deviations: list[FirstDeviation]) -> str:
         case Effect.MISSING | Effect.WITHHELD if kinds != {DeviationKind.WRONG}:
             return f"do not report {due}{after}"
     if kinds == {DeviationKind.WRONG}:
-        return f"report {told} in place of {due}{after}"
-    return f"report {told} where it is not due{after}"
+        told, due = Counter((state_words(d.actual), state_words(d.expected)) for d in deviations).most_common()[0][0]
+        return f'report "{told}" in place of "{due}"{after}'
+    return f"report {told} unexpectedly{after}"
 
 
 def _of_fields(symptom: Symptom, deviations: list[FirstDeviation]) -> str:
@@ -103,6 +104,8 @@ def _subject(symptom: Symptom) -> str:
         REJECTION: "Rejections",
         SWEEP_FAILURE: "Messages that a sweep failed",
     }.get(symptom.subject, f"Msg_{symptom.subject} telegrams")
+    if symptom.subject == STATUS and symptom.receiver == "maintainer":
+        return f"The maintainer's copies of {subject[0].lower()}{subject[1:]}"
     return subject + " to the maintainer" * (symptom.receiver == "maintainer")
 
 
@@ -122,9 +125,8 @@ def _off_by(deviations: list[FirstDeviation]) -> str:
 
 
 def _listed(states: Iterable[str]) -> str:
-    """The commonest two. The ability is left out where it would only lengthen the list."""
+    """Up to two. The ability is left out where it would only lengthen the list."""
     counts = Counter(filter(None, states))
     if len(counts) > 1:
         counts = Counter(state.partition(" and ")[0] for state in counts.elements())
-    named = " or ".join(f'"{state}"' for state, _ in counts.most_common(2))
-    return f"{named} or another status" if len(counts) > 2 else named or "a status"
+    return " or ".join(f'"{state}"' for state, _ in counts.most_common()) if 0 < len(counts) <= 2 else "a status"
