@@ -19,11 +19,10 @@ from tds_core.profile import Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_core.text import printable
 from tds_execution.queue import CaseQueue
-from tds_reports.console import failure_text
+from tds_reports.console import FailurePrinter
 from tds_reports.store import Recorder
 from tds_steps.planner import Planned
 
-_FAILURES_IN_FULL = 10
 _UNFINISHED = (Verdict.ERROR, Verdict.NOT_RUN)
 
 
@@ -43,7 +42,7 @@ class Execution:
         self._lock = threading.Lock()
         self._queue = CaseQueue(())
         self._advance: Callable[[], None] = lambda: None
-        self._failures = 0
+        self._failures = FailurePrinter()
         self._deadline = inf
 
     def run(self) -> str | None:
@@ -123,9 +122,7 @@ class Execution:
             if outcome.verdict is Verdict.FAIL and self.excused(outcome):
                 print(f"known deviation  {printable(outcome.case)}", flush=True)
             elif outcome.verdict is Verdict.FAIL:
-                self._failures += 1
-                text = failure_text(self._cases[outcome.case], outcome)
-                print(text if self._failures <= _FAILURES_IN_FULL else text.splitlines()[0], flush=True)
+                print(self._failures.text(self._cases[outcome.case], outcome), flush=True)
                 if self.fail_fast:
                     self._stop("--fail-fast stopped the run at the first failure")
 

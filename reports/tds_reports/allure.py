@@ -15,6 +15,7 @@ from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.console import failure_text
 from tds_reports.exchange import exchange_text
+from tds_reports.findings.wording import failed_wrong_side
 from tds_reports.folder import write_text
 from tds_reports.requirements import document_name
 from tds_reports.summary import Summary
@@ -28,6 +29,8 @@ STATUSES = {
     Verdict.ERROR: "broken",
     Verdict.NOT_RUN: "broken",
 }
+WRONG_SIDE = "wrong-side: "  # follows the verdict in a message, which is all that a category can match
+WRONG_SIDE_CATEGORY = "Wrong-side failure: less restrictive than the truth"
 CATEGORIES = {
     Verdict.FAIL: "Fail: the device is at fault",
     Verdict.INCONCLUSIVE: "Inconclusive: not judged",
@@ -50,7 +53,7 @@ def describe(result: TestResult, case: Case, outcome: Outcome) -> dict[str, str]
     if outcome.verdict != Verdict.PASS:
         trace = failure_text(case, outcome) if outcome.attempts else None
         result.statusDetails = StatusDetails(
-            message=printable(f"{outcome.verdict}: {outcome.reason}"), trace=trace
+            message=printable(f"{outcome.verdict}: {WRONG_SIDE * failed_wrong_side(outcome)}{outcome.reason}"), trace=trace
         )
     if outcome.attempts:
         first, last = outcome.attempts[0], outcome.attempts[-1]
@@ -69,9 +72,13 @@ def describe(result: TestResult, case: Case, outcome: Outcome) -> dict[str, str]
 
 
 def categories() -> list[dict[str, Any]]:
+    patterns = [
+        (WRONG_SIDE_CATEGORY, Verdict.FAIL, WRONG_SIDE),
+        *((name, verdict, f"(?!{WRONG_SIDE})") for verdict, name in CATEGORIES.items()),
+    ]
     return [
-        {"name": name, "matchedStatuses": [STATUSES[verdict]], "messageRegex": f"{verdict}: .*"}
-        for verdict, name in CATEGORIES.items()
+        {"name": name, "matchedStatuses": [STATUSES[verdict]], "messageRegex": f"{verdict}: {pattern}.*"}
+        for name, verdict, pattern in patterns
     ]
 
 
@@ -101,6 +108,8 @@ def _labels(case: Case, outcome: Outcome) -> Iterator[tuple[str, str]]:
     names = _requirement_names()
     yield from (("feature", names.get(key, key)) for key in outcome.failed or case.requirements)
     yield from (("tag", tag) for tag in (outcome.verdict.value, *case.rulings))
+    if failed_wrong_side(outcome):
+        yield "severity", "blocker"
     yield "framework", "tds-conformance"
 
 

@@ -3,25 +3,45 @@
 from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.exchange import lead_up, line_texts
+from tds_reports.findings import Finding
+from tds_reports.findings.symptoms import deviations_of, symptom_of
+from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, basis, extent, failed_wrong_side, overview
 from tds_reports.summary import Summary
-from tds_reports.wording import counted, further_reason, tally
+from tds_reports.wording import counted, tally
 
 MOST_LINES = 14
 MOST_LISTED = 10
 
 
+class FailurePrinter:
+    """Words the failures of a running suite: the first of each finding in full, the others in one line."""
+
+    def __init__(self) -> None:
+        self._shown: set[str] = set()
+
+    def text(self, case: Case, outcome: Outcome) -> str:
+        name = next((symptom_of(each, outcome.element).id for each in deviations_of(outcome)), case.id)
+        dangerous = failed_wrong_side(outcome)
+        if name not in self._shown and (dangerous or len(self._shown) < MOST_LISTED):
+            self._shown.add(name)
+            return failure_text(case, outcome)
+        return printable(f"{_heading(case, outcome)}  [{'wrong-side: ' * dangerous}{name}]")
+
+
 def failure_text(case: Case, outcome: Outcome) -> str:
     """For the person who must mend the device. It also serves an inconclusive or broken case."""
-    step = outcome.step
+    step, account = outcome.step, account_of(outcome)
     facts = {
+        "wrong-side": WRONG_SIDE_MEANING if failed_wrong_side(outcome) else None,
         "requirement": ", ".join(outcome.failed),
         "ruling": ", ".join(outcome.rests_on),
         "step": case.steps[step] if step is not None and 0 <= step < len(case.steps) else None,
-        "expected": outcome.expected,
-        "actual": outcome.actual,
-        "reason": further_reason(outcome),
+        "expected": account.expected,
+        "actual": account.actual,
+        "reason": account.reason,
+        "also": "; ".join(account.further[:3]),
     }
-    rows = [f"{outcome.verdict.upper()}  {case.id}  {case.scenario}"]
+    rows = [_heading(case, outcome)]
     rows += [f"  {name:<12} {value}" for name, value in facts.items() if value]
     skipped, lines = lead_up(outcome, MOST_LINES)
     if skipped:
@@ -34,13 +54,15 @@ def summary_text(summary: Summary) -> str:
     width = 1 + max(len(document.name) for document in summary.documents)
     rows = [
         f"{summary.verdict.upper()}  {summary.product}",
+        *_findings(summary),
         f"  {'cases':<{width}} {tally(summary.counts)}",
         *(f"  {document.name:<{width}} {tally(document.counts)}" for document in summary.documents),
         *(f"  - {caveat.text}" for caveat in summary.caveats),
     ]
     undecided: dict[str, int] = {}
-    for _, outcome in summary.cases:
-        if outcome.verdict in (Verdict.INCONCLUSIVE, Verdict.ERROR):
+    explained = {case_id for finding in summary.findings for case_id in finding.spoilt}
+    for case, outcome in summary.cases:
+        if outcome.verdict in (Verdict.INCONCLUSIVE, Verdict.ERROR) and case.id not in explained:
             cause = f"{outcome.verdict}: {outcome.reason}"
             undecided[cause] = undecided.get(cause, 0) + 1
     commonest = sorted(undecided, key=undecided.__getitem__, reverse=True)
@@ -49,6 +71,29 @@ def summary_text(summary: Summary) -> str:
         rows.append(f"  Known deviations keep {counted(len(excused), 'case')} from failing the job.")
     rows += _some([f"The known deviation no longer holds: {stale}" for stale in summary.review.stale])
     return "\n".join(map(printable, rows))
+
+
+def _heading(case: Case, outcome: Outcome) -> str:
+    return f"{outcome.verdict.upper()}  {case.id}  {case.scenario}"
+
+
+def _findings(summary: Summary) -> list[str]:
+    """Every wrong-side finding, and the first few of the others."""
+    findings = summary.findings
+    if not findings:
+        return []
+    shown = max(MOST_LISTED, sum(finding.wrong_side for finding in findings))
+    rows = [row for finding in findings[:shown] for row in _finding(finding, summary.is_known(finding))]
+    rest = [f"  ... and {len(findings) - shown:,} more, in report.html"] if findings[shown:] else []
+    return [*rows, *rest, f"  {overview(findings)}"]
+
+
+def _finding(finding: Finding, known: bool) -> list[str]:
+    return [
+        f"  {'WRONG-SIDE' if finding.wrong_side else 'finding':<11} {finding.title}",
+        f"{'':<14}{finding.id}{' (known deviation)' * known}: {extent(finding)}; {basis(finding)}",
+        f"{'':<14}{finding.command}",
+    ]
 
 
 def _some(rows: list[str]) -> list[str]:

@@ -5,6 +5,8 @@ import re
 from tds_core import catalogue
 from tds_core.record import Verdict
 from tds_core.text import printable
+from tds_reports.findings import Finding
+from tds_reports.findings.wording import WRONG_SIDE_MEANING, basis, extent, failed_wrong_side, overview
 from tds_reports.requirements import Standing
 from tds_reports.summary import Summary
 from tds_reports.wording import tally
@@ -14,6 +16,7 @@ MOST_LISTED = 20
 
 def summary_markdown(summary: Summary) -> str:
     rows = [f"## TDS conformance: {summary.verdict.upper()}", "", f"Product: {_code(summary.product)}", ""]
+    rows += _findings(summary)
     rows += [f"Cases: {tally(summary.counts)}.", ""]
     rows += [f"| Requirements | {' | '.join(Standing)} |", f"|---|{'--:|' * len(Standing)}"]
     rows += [
@@ -29,7 +32,7 @@ def summary_markdown(summary: Summary) -> str:
     ):
         excused = summary.review.excused
         found = sorted(
-            (case.id in excused, case.id, outcome.reason)
+            (case.id in excused, not failed_wrong_side(outcome), case.id, outcome.reason)
             for case, outcome in summary.cases
             if outcome.verdict == verdict
         )
@@ -37,7 +40,7 @@ def summary_markdown(summary: Summary) -> str:
             f"{title} cases",
             [
                 f"{_code(case)}{' (known deviation)' if known else ''}: {_code(reason)}"
-                for known, case, reason in found
+                for known, _, case, reason in found
             ],
         )
     return "\n".join(rows) + "\n"
@@ -57,6 +60,25 @@ def rulings_markdown() -> str:
     return "\n".join(rows) + "\n"
 
 
+def _findings(summary: Summary) -> list[str]:
+    if not summary.findings:
+        return []
+    groups: dict[str, list[str]] = {}
+    for finding in summary.findings:
+        groups.setdefault(_group(finding), []).append(
+            f"{_text(finding.title, strong=True)}{' (known deviation)' * summary.is_known(finding)}. "
+            f"{_code(finding.id)}: {extent(finding)}; {_text(basis(finding))}. Repeat: {_code(finding.command)}"
+        )
+    sections = [row for title, items in groups.items() for row in _section(title, items)]
+    return [*sections[1:], "", _text(overview(summary.findings)), ""]
+
+
+def _group(finding: Finding) -> str:
+    if finding.wrong_side:
+        return f"Wrong-side findings: {WRONG_SIDE_MEANING}"
+    return f"Findings against {'our rulings only' if finding.rests_on else 'the letter of the specification'}"
+
+
 def _section(title: str, items: list[str]) -> list[str]:
     rest = [f"and {len(items) - MOST_LISTED:,} more, in report.html"] if len(items) > MOST_LISTED else []
     return ["", f"### {title}", "", *(f"- {item}" for item in items[:MOST_LISTED] + rest)] if items else []
@@ -69,6 +91,7 @@ def _code(text: str) -> str:
     return f"{fence} {text} {fence}"
 
 
-def _text(text: str) -> str:
-    plain = re.fullmatch(r"[\w ,.:;()'-]*", text.replace("[diagnostics]", "")) and "www." not in text
-    return text.replace("_", r"\_") if plain else _code(text)
+def _text(text: str, *, strong: bool = False) -> str:
+    plain = re.fullmatch(r"[\w ,.:;()'\"-]*", text.replace("[diagnostics]", "")) and "www." not in text
+    text = text.replace("_", r"\_") if plain else _code(text)
+    return f"**{text}**" if strong else text
