@@ -79,6 +79,11 @@ def deciding_rulings(deviation: FirstDeviation, rulings: Sequence[str], *, drawn
     ]
 
 
+def rulings_behind_all(each_rests_on: Sequence[Sequence[str]]) -> list[str]:
+    """The rulings behind several failures. There are none if any one failure stands without a ruling."""
+    return sorted({key for keys in each_rests_on for key in keys}) if all(each_rests_on) else []
+
+
 def _of_fields(deviation: FirstDeviation, rulings: Sequence[str], differing: set[str]) -> list[str]:
     """None, if any of the wrong fields is one that the specification itself fixes."""
     open_fields = {"filling_level", "trigger"} | ({"disturbance"} if _of_track_circuit(deviation) else set())

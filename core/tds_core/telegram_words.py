@@ -51,11 +51,9 @@ def malformed_part(data: bytes) -> str | None:
     try:
         decode(data)
     except MalformedTelegram as error:
-        first = {"protocol type": 0, "message type": 1}.get(error.field, HEADER_BYTES)
-        part = {0: data[:1], 1: data[1:3]}.get(
-            first, data[HEADER_BYTES:] if data[HEADER_BYTES - 1 :] else data
-        )
-        place = "after the header" if data[HEADER_BYTES - 1 :] and first == HEADER_BYTES else "bytes"
+        place, part = "bytes", {"protocol type": data[:1], "message type": data[1:3]}.get(error.field, data)
+        if part is data and len(data) >= HEADER_BYTES:
+            place, part = "after the header", data[HEADER_BYTES:]
         shown = part[:_MOST_BYTES].hex(" ") + " ..." * (len(part) > _MOST_BYTES)
         return f"{field_name(error.field)}: {error.problem} ({place}: {shown or 'nothing'})"
     return None

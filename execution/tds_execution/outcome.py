@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tds_core.deciding_rulings import deciding_rulings
+from tds_core.deciding_rulings import deciding_rulings, rulings_behind_all
 from tds_core.first_deviation import FALSE_VACANT, NO_START_STATE, DeviationKind, FirstDeviation
 from tds_core.record import Case, Outcome, Verdict
 from tds_execution.judging.deviations import as_false_vacant
@@ -62,8 +62,7 @@ def _later(first: Discrepancy, further: list[Discrepancy]) -> list[FirstDeviatio
 
 
 def _rulings_behind(case: Case, outcome: Outcome, idle: set[str]) -> list[str]:
-    """None, if any deviation of the case breaks the specification without a ruling."""
     deviations = filter(None, (outcome.first_deviation, *outcome.later_deviations))
     rulings = [key for key in case.rulings if key not in idle]
-    deciding = [deciding_rulings(each, rulings, drawn=case.sd is not None) for each in deviations]
-    return list(dict.fromkeys(key for keys in deciding for key in keys)) if all(deciding) else []
+    drawn = case.sd is not None
+    return rulings_behind_all([deciding_rulings(each, rulings, drawn=drawn) for each in deviations])

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from tds_core import catalogue
 from tds_core.catalogue import Requirement
+from tds_core.deciding_rulings import rulings_behind_all
 from tds_core.record import Case, Outcome, Run, Verdict
 from tds_reports.scope import is_bundled, scope_of
 
@@ -40,7 +41,7 @@ class RequirementResult:
     requirement: Requirement
     verdict: Standing
     cases: dict[str, Standing]  # what each selected case says of this requirement alone
-    rests_on: list[str]  # the rulings that decided a failure
+    rests_on: list[str]  # empty unless each of its failures rests on a ruling
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +55,7 @@ class Document:
 def judge_requirements(run: Run) -> list[RequirementResult]:
     listed: dict[str, dict[str, Standing]] = defaultdict(dict)
     shown: dict[str, set[Standing]] = defaultdict(set)
-    rests_on: dict[str, set[str]] = defaultdict(set)
+    rests_on: dict[str, list[list[str]]] = defaultdict(list)
     for case in run.start.cases:
         outcome = run.outcomes.get(case.id)
         needed = is_bundled(case, run.start) or (case.selected and not case.generated)
@@ -65,7 +66,7 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
             if case.selected:
                 listed[key][case.id] = standing or Standing.NOT_TESTED
             if outcome and standing == Standing.FAIL:
-                rests_on[key].update(outcome.rests_on)
+                rests_on[key].append(outcome.rests_on)
     known = catalogue.requirements()
     # A key that the catalogue has since dropped still shows, so that an old failure is not lost.
     retired = [_retired(key) for key in listed if key not in known]
@@ -82,7 +83,7 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
             requirement,
             _verdict(requirement, shown[requirement.key], listed[requirement.key], packages, versions),
             listed[requirement.key],
-            sorted(rests_on[requirement.key]),
+            rulings_behind_all(rests_on[requirement.key]),
         )
         for requirement in (*known.values(), *retired)
     ]

@@ -4,10 +4,15 @@ import re
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from tds_core.catalogue import Requirement
+from tds_core.codec import MalformedTelegram, decode
+from tds_core.first_deviation import in_words
 from tds_core.record import Line, Outcome
+from tds_core.telegram_words import malformed_part
+from tds_core.telegrams import OccupancyStatus
 
 
 def counted(number: int, noun: str) -> str:
@@ -51,11 +56,25 @@ def further_reason(outcome: Outcome) -> str | None:
 
 def said(line: Line) -> str:
     """A line's text, with the element that it is about."""
-    return (
-        f"{line.text} ({line.element})"
-        if line.element and line.element not in line.text and line.kind != "timer"
-        else line.text
-    )
+    text = _with_bytes_explained(line.text, line.hex, line.source == "EIL") if line.hex else line.text
+    named = not line.element or line.element in text or line.kind == "timer"
+    return text if named else f"{text} ({line.element})"
+
+
+@lru_cache(maxsize=4096)
+def _with_bytes_explained(text: str, digits: str, is_command: bool) -> str:
+    """Adds a command's receiver and what is wrong with a malformed telegram, and signs the filling level."""
+    try:
+        data = bytes.fromhex(digits)
+        telegram = decode(data)
+    except MalformedTelegram:
+        return f"{'malformed telegram' if text.startswith('malformed') else text}; {malformed_part(data)}"
+    except ValueError:
+        return text
+    if isinstance(telegram, OccupancyStatus):
+        level = telegram.filling_level
+        return text.replace(f"filling level {level}", f"filling level {in_words('filling_level', level)}")
+    return f"{text} to {telegram.receiver}" if is_command else text
 
 
 def instant(line: Line) -> str:

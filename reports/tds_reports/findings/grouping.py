@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tds_core.deciding_rulings import rulings_behind_all
 from tds_core.first_deviation import NO_START_STATE, DeviationKind, FirstDeviation
 from tds_core.record import Case, Outcome, RunStart, Verdict
 from tds_core.telegram_words import state_words
@@ -110,7 +111,6 @@ def _length(member: _Member) -> tuple[bool, bool, int, int]:
 
 def _finding(start: RunStart, group: list[_Member], spoilt: list[str]) -> Finding:
     first = group[0]
-    rulings = [member.outcome.rests_on for member in group]
     symptoms = {
         symptom_of(deviation, member.outcome.element).id
         for member in group
@@ -123,7 +123,7 @@ def _finding(start: RunStart, group: list[_Member], spoilt: list[str]) -> Findin
         failed=[member.case.id for member in group],
         spoilt=spoilt,
         requirements=sorted({key for member in group for key in member.outcome.failed}),
-        rests_on=sorted({key for keys in rulings for key in keys}) if all(rulings) else [],
+        rests_on=rulings_behind_all([member.outcome.rests_on for member in group]),
         command=repeat_command(start, first.case),
         deviation=first.deviation,
         also=sorted(symptoms - {first.symptom.id}),
