@@ -54,7 +54,8 @@ _BEHAVIOUR_SCOPES: dict[str, _Scope] = {
     "OP-23": _of_timer_zero,
     # These only add to what passes, so what fails beside them fails without them too.
     **dict.fromkeys(
-        ("OP-07", "OP-08", "OP-09", "OP-10", "OP-12", "OP-18", "OP-24", "OP-31", "OP-33", "OP-35", "OP-36"), _never
+        ("OP-07", "OP-08", "OP-09", "OP-10", "OP-12", "OP-18", "OP-24", "OP-31", "OP-33", "OP-35", "OP-36"),
+        _never,
     ),
 }
 

@@ -53,7 +53,10 @@ def describe(result: TestResult, case: Case, outcome: Outcome) -> dict[str, str]
     if outcome.verdict != Verdict.PASS:
         trace = failure_text(case, outcome) if outcome.attempts else None
         result.statusDetails = StatusDetails(
-            message=printable(f"{outcome.verdict}: {WRONG_SIDE * failed_wrong_side(outcome)}{outcome.reason}"), trace=trace
+            message=printable(
+                f"{outcome.verdict}: {WRONG_SIDE * failed_wrong_side(outcome)}{outcome.reason}"
+            ),
+            trace=trace,
         )
     if outcome.attempts:
         first, last = outcome.attempts[0], outcome.attempts[-1]

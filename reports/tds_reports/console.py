@@ -5,7 +5,14 @@ from tds_core.text import printable
 from tds_reports.exchange import lead_up, line_texts
 from tds_reports.findings import Finding
 from tds_reports.findings.symptoms import deviations_of, symptom_of
-from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, basis, extent, failed_wrong_side, overview
+from tds_reports.findings.wording import (
+    WRONG_SIDE_MEANING,
+    account_of,
+    basis,
+    extent,
+    failed_wrong_side,
+    overview,
+)
 from tds_reports.summary import Summary
 from tds_reports.wording import counted, tally
 

@@ -29,7 +29,9 @@ class Deviation(Table):
     @model_validator(mode="after")
     def _says_how_it_fails(self) -> Self:
         if (self.finding is None) == (self.case is None):
-            raise ValueError("needs either `finding` or `case`; `tds-conformance deviations DIR` writes entries")
+            raise ValueError(
+                "needs either `finding` or `case`; `tds-conformance deviations DIR` writes entries"
+            )
         others = ("verdict", "actual", "failed") if self.finding else ("example", "also")
         if stray := [key for key in others if getattr(self, key)]:
             raise ValueError(f"`{stray[0]}` does not go with `{'finding' if self.finding else 'case'}`")

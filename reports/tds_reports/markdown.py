@@ -67,7 +67,8 @@ def _findings(summary: Summary) -> list[str]:
     for finding in summary.findings:
         groups.setdefault(_group(finding), []).append(
             f"{_text(finding.title, strong=True)}{' (known deviation)' * summary.is_known(finding)}. "
-            f"{_code(finding.id)}: {extent(finding)}; {_text(basis(finding))}. Repeat: {_code(finding.command)}"
+            f"{_code(finding.id)}: {extent(finding)}; {_text(basis(finding))}. "
+            f"Repeat: {_code(finding.command)}"
         )
     sections = [row for title, items in groups.items() for row in _section(title, items)]
     return [*sections[1:], "", _text(overview(summary.findings)), ""]

@@ -10,6 +10,8 @@ from pydantic import BaseModel, ConfigDict
 from tds_core.record import Case, DeviceClaim, Outcome, ProfileChange, Reading, Run, Timing, Verdict
 from tds_reports.attestations import Attestation
 from tds_reports.caveats import clock_of, is_reference, kind_of, never_stimulated
+from tds_reports.findings.results import DeviationEntry, FindingEntry, deviation_entry, finding_entry
+from tds_reports.findings.wording import account_of, failed_wrong_side
 from tds_reports.identities import REFERENCE, identities, sightings, undeclared_elements
 from tds_reports.requirements import RequirementResult, Standing, count_standings
 from tds_reports.summary import Summary
@@ -40,6 +42,10 @@ class CaseEntry(_Object):
     scenario: str
     expected: str | None
     actual: str | None
+    observed: str | None = None
+    deviation: DeviationEntry | None = None
+    finding: str | None = None
+    wrong_side: bool = False
     failed: list[str]
     rests_on: list[str]
     readings: list[Reading]
@@ -130,6 +136,7 @@ class Results(_Object):
     options: dict[str, Any]
     devices: list[DeviceEntry]
     attestations: list[Attestation]
+    findings: list[FindingEntry] = []
     cases: list[CaseEntry]
     requirements: list[RequirementEntry]
 
@@ -164,6 +171,7 @@ def _results(summary: Summary) -> dict[str, Any]:
     named = [*(device["implementation"] for device in devices), *(s.implementation for s in sightings(run))]
     implementations = dict.fromkeys(filter(None, named))
     attestations = summary.attestations.entries if summary.attestations else ()
+    finding_of = {case_id: finding.id for finding in summary.findings for case_id in finding.cases}
     return {
         "format": 1,
         "verdict": summary.verdict,
@@ -199,8 +207,10 @@ def _results(summary: Summary) -> dict[str, Any]:
         "options": start.options,
         "devices": devices,
         "attestations": [entry.model_dump(mode="json") for entry in attestations],
+        "findings": list(map(finding_entry, summary.findings)),
         "cases": [
-            _case(case, outcome, summary.review.excused.get(case.id)) for case, outcome in summary.cases
+            _case(case, outcome, summary.review.excused.get(case.id), finding_of.get(case.id))
+            for case, outcome in summary.cases
         ],
         "requirements": list(map(_requirement, summary.requirements)),
     }
@@ -229,7 +239,7 @@ def _device(run: Run, device: DeviceClaim) -> dict[str, Any]:
     }
 
 
-def _case(case: Case, outcome: Outcome, known_deviation: str | None) -> dict[str, Any]:
+def _case(case: Case, outcome: Outcome, known_deviation: str | None, finding: str | None) -> dict[str, Any]:
     return {
         "id": case.id,
         "sd": case.sd,
@@ -242,6 +252,10 @@ def _case(case: Case, outcome: Outcome, known_deviation: str | None) -> dict[str
         "scenario": case.scenario,
         "expected": outcome.expected,
         "actual": outcome.actual,
+        "observed": account_of(outcome).actual or outcome.actual,
+        "deviation": deviation_entry(outcome),
+        "finding": finding,
+        "wrong_side": failed_wrong_side(outcome),
         "failed": outcome.failed,
         "rests_on": outcome.rests_on,
         "readings": outcome.readings,

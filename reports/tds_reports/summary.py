@@ -8,6 +8,8 @@ from tds_reports.attempts import with_attempt_remarks
 from tds_reports.attestations import Attestations
 from tds_reports.caveats import Caveat, caveats, clock_of
 from tds_reports.deviations import Deviations, Review
+from tds_reports.findings import Finding, group_findings
+from tds_reports.findings.old_records import with_deviations
 from tds_reports.identities import unguarded_change
 from tds_reports.requirements import Document, RequirementResult, by_document, judge_requirements
 from tds_reports.scope import Scope, scope_of
@@ -22,6 +24,7 @@ class Summary:
     exit_code: int
     counts: dict[Verdict, int]  # of cases, with every verdict present
     cases: list[tuple[Case, Outcome]]  # the selected ones, in the order of the plan
+    findings: list[Finding]  # the wrong-side ones first
     requirements: list[RequirementResult]
     documents: list[Document]
     scope: Scope
@@ -47,6 +50,10 @@ class Summary:
             return "The bundled reference TDS"
         return "; ".join(dict.fromkeys(map(product_name, self.run.start.devices)))
 
+    def is_known(self, finding: Finding) -> bool:
+        """Whether the file of known deviations excuses all its failures."""
+        return all(case_id in self.review.excused for case_id in finding.failed)
+
 
 def summarise(
     run: Run,
@@ -54,13 +61,15 @@ def summarise(
     attestations: Attestations | None = None,
     record_digest: str | None = None,
 ) -> Summary:
+    run = with_deviations(run)
     cases = [
         (case, with_attempt_remarks(run.outcomes.get(case.id) or _left(case)))
         for case in run.start.cases
         if case.selected
     ]
     counts = Counter(outcome.verdict for _, outcome in cases)
-    review = deviations.review(run.start.cases, run.outcomes) if deviations else Review()
+    findings = group_findings(run.start, cases)
+    review = deviations.review(run, findings) if deviations else Review()
     requirements = judge_requirements(run)
     return Summary(
         run=run,
@@ -68,6 +77,7 @@ def summarise(
         exit_code=EXIT_CODES[Verdict.FAIL if review.stale else _for_the_job(cases, review)],
         counts={verdict: counts[verdict] for verdict in Verdict},
         cases=cases,
+        findings=findings,
         requirements=requirements,
         documents=by_document(requirements),
         scope=scope_of(run),

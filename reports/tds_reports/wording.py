@@ -68,7 +68,8 @@ def _with_bytes_explained(text: str, digits: str, is_command: bool) -> str:
         data = bytes.fromhex(digits)
         telegram = decode(data)
     except MalformedTelegram:
-        return f"{'malformed telegram' if text.startswith('malformed') else text}; {malformed_part(data)}"
+        shown = "malformed telegram" if text.startswith("malformed telegram") else text
+        return f"{shown}; {malformed_part(data)}" if is_command or shown != text else text
     except ValueError:
         return text
     if isinstance(telegram, OccupancyStatus):

@@ -9,9 +9,9 @@ import typer
 def command(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run.")]) -> None:
     """Print a file of known deviations with one entry for each finding of a run."""
     from tds_core.record import Verdict
-    from tds_reports.bundle import DEVIATIONS
     from tds_reports.deviations import load_deviations
     from tds_reports.findings.deviations_file import deviations_toml
+    from tds_reports.folder import DEVIATIONS
     from tds_reports.store import load_run
     from tds_reports.summary import summarise
     from tds_reports.wording import counted

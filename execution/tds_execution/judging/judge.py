@@ -110,7 +110,9 @@ def _wrong_side_of_same_step(
 def _passed_barred_point(trace: ExecutionTrace) -> bool:
     sections = [each for each in trace.script.elements if isinstance(each, AxleCounter) and each.sweeps]
     barred = {point.id for section in sections for point in section.points if not point.sweep_permitted}
-    return any(action.arguments.get("point") in barred for action in trace.script.actions[: len(trace.stamps)])
+    return any(
+        action.arguments.get("point") in barred for action in trace.script.actions[: len(trace.stamps)]
+    )
 
 
 def _best_reading(trace: ExecutionTrace) -> Match:

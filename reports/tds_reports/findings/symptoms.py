@@ -122,7 +122,10 @@ def _effect(deviation: FirstDeviation, is_status: bool) -> Effect:
             return Effect.FALSE_VACANT
         if told.get("passing") == "not passed":
             return Effect.FALSE_NOT_PASSED
-        withheld = "occupancy" in differing and deviation.expected["occupancy"][0] in ("occupied", "disturbed")
+        withheld = "occupancy" in differing and deviation.expected["occupancy"][0] in (
+            "occupied",
+            "disturbed",
+        )
         able = told.get("ability") == "able" and not withheld
         return Effect.FALSE_ABLE if able else Effect.WITHHELD
     if deviation.kind is DeviationKind.WRONG and differing.isdisjoint(STATE_FIELDS):

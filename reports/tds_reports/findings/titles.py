@@ -67,7 +67,9 @@ def _of_status(symptom: Symptom, deviations: list[FirstDeviation]) -> str:
         case Effect.MISSING | Effect.WITHHELD if kinds != {DeviationKind.WRONG}:
             return f"do not report {due}{after}"
     if kinds == {DeviationKind.WRONG}:
-        told, due = Counter((state_words(d.actual), state_words(d.expected)) for d in deviations).most_common()[0][0]
+        told, due = Counter(
+            (state_words(d.actual), state_words(d.expected)) for d in deviations
+        ).most_common()[0][0]
         return f'report "{told}" in place of "{due}"{after}'
     return f"report {told} unexpectedly{after}"
 
@@ -129,4 +131,6 @@ def _listed(states: Iterable[str]) -> str:
     counts = Counter(filter(None, states))
     if len(counts) > 1:
         counts = Counter(state.partition(" and ")[0] for state in counts.elements())
-    return " or ".join(f'"{state}"' for state, _ in counts.most_common()) if 0 < len(counts) <= 2 else "a status"
+    return (
+        " or ".join(f'"{state}"' for state, _ in counts.most_common()) if 0 < len(counts) <= 2 else "a status"
+    )

@@ -7,7 +7,9 @@ from tds_core.record import Outcome, Verdict
 from tds_reports.findings.grouping import Finding
 from tds_reports.wording import counted, further_reason
 
-WRONG_SIDE_MEANING = "the interlocking was told, or left to believe, something less restrictive than the truth"
+WRONG_SIDE_MEANING = (
+    "the interlocking was told, or left to believe, something less restrictive than the truth"
+)
 _MOST_REQUIREMENTS = 3
 
 
@@ -31,7 +33,9 @@ def account_of(outcome: Outcome) -> Account:
     ]
     if not expected:
         return Account(None, None, outcome.reason, list(dict.fromkeys(further)))
-    return Account(expected, actual, None if repeats else further_reason(outcome), list(dict.fromkeys(further)))
+    return Account(
+        expected, actual, None if repeats else further_reason(outcome), list(dict.fromkeys(further))
+    )
 
 
 def failed_wrong_side(outcome: Outcome) -> bool:
