@@ -137,3 +137,12 @@ def test_reqif_passes_the_schema_with_any_text_in_it(tmp_path, program):
     checked = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (checked.returncode, "0 errors, 0 schema issues" in checked.stdout) == (0, True), checked.stdout
     assert program("verify", tmp_path)[0] == 0
+
+
+def test_report_traces_the_transitions_of_a_real_run(tmp_path, program):
+    case = "SD-2.1.2.1.5/the-last-wheel-leaves@AC_A"
+    assert program("run", "--select", case, "--out", tmp_path)[0] == 0
+    assert program("report", tmp_path, "--format", "csv")[0] == 0
+    rows = rows_of((tmp_path / "transitions.csv").read_text())
+    # Eu.TDS.6229 starts the delay of notification when the count reaches zero.
+    assert ["Eu.TDS.6229", case, "pass", "1", MACHINE] in [list(row.values()) for row in rows]

@@ -37,6 +37,7 @@ def command(
     ] = None,
 ) -> None:
     """Draw the reports of a run again, or merge several runs. Needs no device."""
+    from tds_conformance.adequacy.transitions import transitions_taken
     from tds_core.text import printable
     from tds_reports.attestations import load_attestations
     from tds_reports.console import summary_text
@@ -46,7 +47,8 @@ def command(
     out = out or folders[0]
     chosen = dict.fromkeys(formats or (Format.HTML, Format.PDF, Format.CSV))
     attested = load_attestations(attestations) if attestations else None
-    summary = redraw(folders, out, chosen, attested, load_details(details) if details else None)
+    given = load_details(details) if details else None
+    summary = redraw(folders, out, chosen, attested, given, transitions_taken)
     print(summary_text(summary))
     for name in (name for each in chosen for name in FORMATS[each]):
         print(printable(f"wrote {out / name}"))

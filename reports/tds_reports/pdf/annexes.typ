@@ -6,7 +6,8 @@
   for table in device.at(part) {
     heading(level: 3, table.title)
     let rest = table.columns.len() - 1
-    let columns = if part == "ics" { (75mm, ..(20mm, 1fr).slice(2 - rest)) } else { (..(auto,) * rest, 1fr) }
+    let columns = if part == "ics" { (75mm, ..(20mm, 1fr).slice(2 - rest)) } else { (1fr,) * (rest + 1) }
+    if part == "ixit" and rest == 1 { columns = (auto, 1fr) }
     listing(columns, table.columns, table.rows, inset: (left: 0pt, right: 12pt, y: 3pt))
   }
 }
@@ -41,6 +42,7 @@
     if requirement.cited == () { aside(requirement.why) } else { requirement.cited.map(citation).join(linebreak()) },
   )
   if document.requirements != () {
+    set table.cell(breakable: false)
     listing(
       (29mm, 1fr, 21mm, 2.1fr), ("Identifier, section", "Requirement", "Verdict, cases", "Shown by"),
       document.requirements.map(row),

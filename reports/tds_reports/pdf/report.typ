@@ -5,7 +5,6 @@
 #set text(font: "Libertinus Serif", size: 9.5pt, lang: "en", ligatures: false)
 #set par(leading: 0.5em)
 #set table(stroke: (x, y) => (bottom: rule), inset: (left: 0pt, right: 5pt, y: 3pt))
-#set table.cell(breakable: false)
 #set page(
   paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm),
   header: if draft { align(center, text(fill: tone("missing"), weight: "bold")[DRAFT: not for issue]) },
