@@ -11,15 +11,32 @@ Eu.Doc.43 leaves the order of evaluation open. These rules make its sequence dia
 """
 
 from collections import deque
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from tds_model.tables import ROOT, ElementModel, Machine, Transition, parent
-from tds_model.terms import ARGUMENT, Action, Add, After, Moment, OnlyIf, Send, Set, Values, When, evaluate
+from tds_model.terms import (
+    ARGUMENT,
+    READINGS,
+    Action,
+    Add,
+    After,
+    Moment,
+    OnlyIf,
+    Send,
+    Set,
+    Values,
+    When,
+    evaluate,
+)
 
-_MOST_ROUNDS = 200  # sound tables settle in a few dozen; faulty ones may never
+_MOST_ROUNDS = 200  # correct tables settle in a few dozen
 _MOST_REMEMBERED = 20_000
+
+
+class NotSettled(Exception):
+    """The machines keep triggering each other, so the tables are wrong."""
 
 
 class State(NamedTuple):
@@ -78,9 +95,11 @@ class Engine:
         return state.values[self._places[variable]]
 
 
-def compute_step(element_model: ElementModel, state: State, stimulus: Stimulus | None) -> Step:
+def compute_step(
+    element_model: ElementModel, state: State, stimulus: Stimulus | None, readings: Container[str] = ()
+) -> Step:
     """Without a stimulus, the step takes the machines' initial transitions."""
-    return _Settling(element_model, state).run(stimulus)
+    return _Settling(element_model, state, readings).run(stimulus)
 
 
 def first_state(element_model: ElementModel, settings: Mapping[str, Hashable]) -> State:
@@ -109,10 +128,10 @@ class _Running:
 
 
 class _Settling:
-    def __init__(self, element_model: ElementModel, state: State) -> None:
+    def __init__(self, element_model: ElementModel, state: State, readings: Container[str]) -> None:
         self.element_model, self.before = element_model, state
         self.values: dict[str, Any] = dict(zip(element_model.variables, state.values, strict=True))
-        self.values.update(element_model.transient, **{ARGUMENT: None})
+        self.values.update(element_model.transient, **{ARGUMENT: None, READINGS: readings})
         self.machines = list(map(_Running, element_model.machines, state.active))
         self.outputs: list[Output] = []
         self.timers: dict[str, int | None] = {}
@@ -126,6 +145,8 @@ class _Settling:
             if (running := self._next_with_work()) is None:
                 break
             self._work(running)
+        else:
+            raise NotSettled(f"the machines have not settled {_MOST_ROUNDS} rounds after {stimulus}")
         state = State(
             tuple(tuple(sorted(running.active)) for running in self.machines),
             tuple(self.values[name] for name in self.element_model.variables),

@@ -11,6 +11,7 @@ from typing import Any
 Values = Mapping[str, Any]
 
 ARGUMENT = "argument"  # the variable that holds the parameter of the signal being handled
+READINGS = "readings"  # the variable that holds the readings which the device follows in this step
 
 
 def _words(value: object) -> str:
@@ -65,6 +66,22 @@ class Configured(Term):
 
     def __str__(self) -> str:
         return f"{self.command} configured"
+
+
+@dataclass(frozen=True)
+class Follows(Term):
+    """In this step, the device follows this one of the readings that a ruling accepts."""
+
+    reading: str
+
+    def holds(self, values: Values) -> bool:
+        return self.reading in values[READINGS]
+
+    def variables(self) -> Iterator[str]:
+        yield READINGS
+
+    def __str__(self) -> str:
+        return f"by {self.reading}"
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from collections.abc import Hashable, Mapping
 from copy import copy
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-from tds_core.profile import AxleCounter
 from tds_core.telegrams import Telegram
 from tds_model.engine import Signal, Step, engine_for, first_state
+from tds_model.sweep_rule import Sweep
 from tds_model.tables import ElementModel
 
 
@@ -36,24 +36,3 @@ class ModelInstance:
         twin = copy(self)
         twin.tickets = dict(self.tickets)
         return twin
-
-
-class Sweep(NamedTuple):
-    """The wheels of the running sweep, as far as the national rule for its success needs them."""
-
-    balance: int = 0
-    matched: int | None = 0  # how many wheels of the declared pattern have come; None after any other
-
-    def after(self, section: AxleCounter, point: str, direction: str) -> "Sweep":
-        if section.sweep_success == "balanced":
-            return Sweep(self.balance + (1 if direction == section.point(point).inward else -1))
-        if self.matched is not None and self.matched < len(section.sweep_succeeds):
-            wheel = section.sweep_succeeds[self.matched]
-            if (wheel.point, wheel.direction) == (point, direction):
-                return Sweep(matched=self.matched + 1)
-        return Sweep(matched=None)
-
-    def succeeded(self, section: AxleCounter) -> bool:
-        if section.sweep_success == "balanced":
-            return self.balance == 0
-        return section.sweep_success == "declared" and self.matched == len(section.sweep_succeeds)

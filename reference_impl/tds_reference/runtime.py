@@ -15,10 +15,11 @@ from tds_model.machines.connection import DELIVER, REPORT_ELEMENTS, TELL_ELEMENT
 from tds_model.machines.signals import REJECTED_TO_MAINTAINER
 from tds_model.options import Options
 from tds_model.readings import read_with
+from tds_model.sweep_rule import Sweep
 from tds_model.tables import Tables
 from tds_model.telegram_readings import reword, substance
 from tds_reference.event_queue import EventQueue
-from tds_reference.instance import ModelInstance, Sweep
+from tds_reference.instance import ModelInstance
 
 Tracer = Callable[[str | None, Step], None]
 """Gets every step with the id of its element, or None for the connection."""
@@ -201,7 +202,7 @@ class DeviceRuntime:
             unit = self.units[element.id]
             if isinstance(element, AxleCounter) and element.sweep_success != "bench" and unit["sweeping"]:
                 unit.sweep = unit.sweep.after(element, point, direction)
-                if unit.sweep.succeeded(element):
+                if unit.sweep.succeeds(element) == "yes":
                     self.stimulate(element.id, Signal("Sweeping_Successful"))
 
     def command(self, section: str, command: str, source: Source) -> None:

@@ -1,0 +1,115 @@
+"""One element, or the PDI procedure, as the monitor follows it."""
+
+from collections.abc import Hashable
+from math import inf
+from typing import Any
+
+from tds_core import telegrams as t
+from tds_core.monitoring import Coverage, ExchangeEvent, Violation
+from tds_model.allowed import Stream
+from tds_model.behaviour import Input
+from tds_oracle.explanation import Explainer
+from tds_oracle.search import Connection, Given, Match, Owed, Search, TooAmbiguous
+
+
+class JudgedMachine:
+    """After a violation, or when too much is possible, its state is unknown until it is started again."""
+
+    def __init__(
+        self, name: str, search: Search, explainer: Explainer, grace_ms: int, violations: list[Violation]
+    ) -> None:
+        self.name, self.search, self.explainer = name, search, explainer
+        self.coverage = Coverage()
+        self.undecided_until = -inf
+        self._grace_ms, self._violations = grace_ms, violations
+        self._overdue: tuple[list[Owed], t.Telegram | None] | None = None  # with the status before
+        self._last_input: Input | None = None
+
+    @property
+    def known(self) -> bool:
+        return bool(self.search.configurations)
+
+    @property
+    def next_deadline(self) -> float:
+        return self.undecided_until if self._overdue else self.search.next_deadline
+
+    def start(self, states: list[Any], connection: Connection | None) -> None:
+        self.note_path()
+        self.search.start(states, connection)
+
+    def lose_track(self) -> None:
+        """A telegram that is overdue is excused too, since the link may have held it up."""
+        self.coverage.unjudged += len(self.search.unnoticed())
+        self.start([], None)
+        self._overdue, self.undecided_until = None, -inf
+
+    def give(self, channel: Hashable, given: Given) -> None:
+        self._last_input = given.inputs[0]
+        if self.search.configurations:
+            self.search.give(channel, given)
+
+    def advance(self, now: float) -> None:
+        if self._overdue:
+            if self.undecided_until < now:
+                self._report_missing()
+        elif self.search.configurations:
+            try:
+                if not self.search.advance(now):
+                    self._overdue = self.search.unmet, self.search.last_status
+                    self.undecided_until = max(owed.due for owed in self.search.unmet) + self._grace_ms
+                    self.start([], None)
+                    self.advance(now)
+            except TooAmbiguous:
+                self.lose_track()
+
+    def receive(self, stream: Stream, event: ExchangeEvent) -> Match | None:
+        """None if the telegram was not judged, or was wrong."""
+        search, telegram = self.search, event.telegram
+        assert telegram
+        if self._overdue:
+            self._receive_overdue(stream, event)
+        if not search.configurations:
+            return None
+        try:
+            match = search.receive(stream, telegram, event.at)
+        except TooAmbiguous:
+            self.lose_track()
+            return None
+        if match is None:
+            self.report(self._explain(event))
+        elif not match.surely_in_time:
+            self.coverage.unjudged += 1
+        return match
+
+    def report(self, violation: Violation) -> None:
+        self._violations.append(violation)
+        self.start([], None)
+        self._overdue, self.undecided_until = None, -inf
+
+    def note_path(self) -> None:
+        self.coverage.taken.update((self.name, state, given) for state, given in self.search.take_path())
+
+    def _explain(self, event: ExchangeEvent) -> Violation:
+        search, telegram = self.search, event.telegram
+        assert telegram
+        unmet = [owed for owed in search.unmet if not owed.dispensable or owed.allowed.has_state(telegram)]
+        if not any(owed.allowed.has_state(telegram) for owed in unmet):
+            early = search.too_early(search.configurations, telegram)
+            if early and not unmet:
+                return self.explainer.early(*early, search.last_status, event)
+        if unmet:
+            return self.explainer.unmet(unmet, search.last_status, event)
+        return self.explainer.unexpected(search.last_status, event, self._last_input)
+
+    def _receive_overdue(self, stream: Stream, event: ExchangeEvent) -> None:
+        assert self._overdue
+        assert event.telegram
+        unmet, before = self._overdue
+        if late := [o for o in unmet if o.allowed.stream is stream and o.allowed.accepts(event.telegram)]:
+            self.report(self.explainer.unmet(late, before, event))
+
+    def _report_missing(self) -> None:
+        assert self._overdue
+        unmet, before = self._overdue
+        owed = max(unmet, key=lambda owed: owed.preceded_by is not None)
+        self.report(self.explainer.missing(owed, before, self.undecided_until))
