@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
@@ -49,6 +49,10 @@ def requirements_csv(summary: Summary, trace: Trace) -> str:
 
 
 def cases_csv(summary: Summary) -> str:
+    findings: dict[str, list[str]] = defaultdict(list)
+    for finding in summary.findings:
+        for case_id in finding.cases:
+            findings[case_id].append(finding.id)
     return _table(
         {
             "id": case.id,
@@ -62,6 +66,7 @@ def cases_csv(summary: Summary) -> str:
             "failed": " ".join(outcome.failed),
             "rests_on": " ".join(outcome.rests_on),
             "known_deviation": summary.review.excused.get(case.id),
+            "findings": " ".join(findings[case.id]),
         }
         for case, outcome in summary.cases
     )

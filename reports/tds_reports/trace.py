@@ -1,7 +1,7 @@
 """Traceability: the few cases that show each requirement and each transition best.
 
-A requirement cites the cases that decided its verdict: failed ones if there are any, then those that could
-not be judged, then passed ones. Among these it prefers, in this order:
+A requirement cites the cases that decided its verdict: failed ones if there are any, else those that could
+not be judged, else passed ones. Among passed cases it prefers, in this order:
 
 1. the answer closest to the limit, if the requirement is a response time;
 2. for a state machine or its block, the case that adds most of its transitions and takes few others;
@@ -20,7 +20,8 @@ from dataclasses import dataclass
 from tds_core import catalogue
 from tds_core.catalogue import Requirement
 from tds_core.record import Case, Outcome, Verdict
-from tds_reports.requirements import RequirementResult, Standing
+from tds_reports.findings import Finding
+from tds_reports.requirements import Standing
 from tds_reports.summary import Summary
 from tds_reports.wording import counted, milliseconds
 
@@ -54,10 +55,18 @@ def has_own_id(requirement: Requirement) -> bool:
 def trace_of(summary: Summary, taken: Taken) -> Trace:
     cases = {case.id: (case, outcome) for case, outcome in summary.cases}
     machines = _transitions_by_requirement()
-    cited = {
-        result.requirement.key: _cite(result, cases, machines[result.requirement.key], taken)
-        for result in summary.requirements
-    }
+    cited = {}
+    for result in summary.requirements:
+        key = result.requirement.key
+        standing = next((each for each in _DECIDING if each in result.cases.values()), None)
+        candidates = [cases[case_id] for case_id, shown in result.cases.items() if shown == standing]
+        if standing == Standing.FAIL:
+            cited[key] = _cite_failed([case for case, _ in candidates], summary.findings)
+        elif standing == Standing.PASS:
+            cited[key] = _cite_passed(key, candidates, machines[key], taken)
+        else:
+            shortest = _pick([case for case, _ in candidates], _by_length)
+            cited[key] = {case.id: "could not be judged" for case in shortest}
     return Trace(cited, _transitions(cases, taken) if taken else [])
 
 
@@ -75,16 +84,27 @@ def _transitions_by_requirement() -> dict[str, set[str]]:
     return found
 
 
-def _cite(
-    result: RequirementResult, cases: Mapping[str, tuple[Case, Outcome]], machine: set[str], taken: Taken
+def _by_length(case: Case) -> tuple[float, ...]:
+    return case.generated, len(case.steps)
+
+
+def _cite_failed(candidates: list[Case], findings: list[Finding]) -> dict[str, str]:
+    """Cites one case of each finding first, and so the wrong-side ones before the others."""
+    by_id = {case.id: case for case in candidates}
+    cited: dict[str, str] = {}
+    for finding in findings:
+        its = [by_id[case_id] for case_id in (finding.shortest, *finding.failed) if case_id in by_id]
+        if its and len(cited) < MOST_CITED:
+            cited.setdefault(its[0].id, f"fails it: {finding.title.rstrip('.')}")
+    for case in _pick(candidates, _by_length, [by_id[case_id] for case_id in cited]):
+        cited.setdefault(case.id, "fails it")
+    return cited
+
+
+def _cite_passed(
+    key: str, passed: list[tuple[Case, Outcome]], machine: set[str], taken: Taken
 ) -> dict[str, str]:
-    key = result.requirement.key
-    standing = next((each for each in _DECIDING if each in result.cases.values()), None)
-    candidates = [cases[case_id][0] for case_id, shown in result.cases.items() if shown == standing]
-    if standing != Standing.PASS:
-        why = "fails it" if standing == Standing.FAIL else "could not be judged"
-        chosen = _pick(candidates, lambda case: (case.generated, key not in case.subject, len(case.steps)))
-        return {case.id: why for case in chosen}
+    candidates = [case for case, _ in passed]
 
     def rank(case: Case) -> tuple[float, ...]:
         return case.generated, key not in case.subject, not case.sd, len(case.requirements), len(case.steps)
@@ -92,8 +112,8 @@ def _cite(
     cited: dict[str, str] = {}
     margins = {
         case.id: min(found)
-        for case in candidates
-        if (found := [t.limit_ms - t.most_ms for t in cases[case.id][1].timings if t.requirement == key])
+        for case, outcome in passed
+        if (found := [t.limit_ms - t.most_ms for t in outcome.timings if t.requirement == key])
     }
     if margins:
         closest = min(candidates, key=lambda case: (margins.get(case.id, float("inf")), rank(case)))
@@ -115,7 +135,7 @@ def _cite(
         )
         cited[widest.id] = f"takes {amount}"
         left -= added
-    for case in _pick(candidates, rank, [cases[case_id][0] for case_id in cited]):
+    for case in _pick(candidates, rank, [case for case in candidates if case.id in cited]):
         cited.setdefault(case.id, "written for it" if key in case.subject and not case.sd else "")
     return cited
 

@@ -1,5 +1,6 @@
 """The PDF as a test report: its details, the ICS and IXIT, and the profile that is kept beside it."""
 
+import json
 import re
 import tomllib
 
@@ -10,6 +11,7 @@ from support.checkout import EXAMPLES
 from support.records import device, recorded, run_of
 from tds_conformance.suite import bundled_profile
 from tds_core.errors import UsageError
+from tds_core.first_deviation import DeviationKind, FirstDeviation
 from tds_core.profile import load_profile, parse_profile
 from tds_core.record import DeviceClaim
 from tds_reports.details import conflicts, load_details, missing
@@ -190,3 +192,19 @@ def test_each_device_has_a_profile_that_loads_again():
     copies = dict(profile_copies(run))
     assert list(copies) == [f"test-basis/profile{suffix}.toml" for suffix in ("", "-2", "-3")]
     assert [parse_profile(text).public() for text in copies.values()] == [each.public() for each in profiles]
+
+
+def test_wrong_side_findings_lead_page_1_and_are_cited_first(tmp_path, program):
+    run = run_of({"harmless": "fail", "dangerous": "fail"})
+    harmless, dangerous = run.outcomes.values()
+    harmless.first_deviation = FirstDeviation(DeviationKind.OTHER, check="a lamp stays dark")
+    dangerous.first_deviation = FirstDeviation(DeviationKind.OTHER, check="a train is lost", wrong_side=True)
+    assert program("report", recorded(run, tmp_path))[0] == 0
+    first, second = (
+        each["title"] for each in json.loads((tmp_path / "results.json").read_text())["findings"]
+    )
+    page = pages_of(tmp_path)[0]
+    order = ["FAIL", "Wrong-side failures", first, second, "What this run does not show"]
+    assert "train is lost" in first
+    assert sorted(order, key=page.index) == order
+    assert "dangerous@T1 harmless@T1" in (tmp_path / "requirements.csv").read_text()

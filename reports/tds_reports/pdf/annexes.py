@@ -9,13 +9,14 @@ from tds_core import catalogue
 from tds_core.catalogue import Requirement
 from tds_core.record import Case, Outcome, Verdict
 from tds_reports import facts
-from tds_reports.ics import ics, ixit
+from tds_reports.ics import Listing, ics, ixit
 from tds_reports.pdf.numbering import Numbering
 from tds_reports.requirements import STANDING_MEANINGS, Document, RequirementResult, Standing
 from tds_reports.summary import Summary
 from tds_reports.trace import Trace, Transition, has_own_id
 from tds_reports.wording import case_tally, place
 
+_WIDEST_COLUMN = 50  # characters
 _PREFIX = "Eu.TDS."
 _WITHOUT_CASES = (Standing.NOT_TESTED, Standing.NOT_APPLICABLE, Standing.INSPECTION)
 
@@ -69,8 +70,8 @@ def annexes(summary: Summary, trace: Trace, numbering: Numbering) -> dict[str, A
             {
                 "name": device.name,
                 "seen": facts.device_identity(run, device),
-                "ics": list(map(asdict, ics(device))),
-                "ixit": list(map(asdict, ixit(device))),
+                "ics": list(map(_table, ics(device))),
+                "ixit": list(map(_table, ixit(device))),
             }
             for device in run.start.devices
         ],
@@ -84,8 +85,14 @@ def annexes(summary: Summary, trace: Trace, numbering: Numbering) -> dict[str, A
             for key, group in by_machine.items()
         ],
         "rulings": list(map(asdict, catalogue.rulings().values())),
-        "features": _cases_by_feature(trace, numbering),
+        "features": _cases_by_feature(summary, trace, numbering),
     }
+
+
+def _table(listing: Listing) -> dict[str, Any]:
+    """Shares the page's width among the columns by their longest cells."""
+    columns = zip(listing.columns, *listing.rows, strict=True)
+    return asdict(listing) | {"widths": [4 + min(max(map(len, cells)), _WIDEST_COLUMN) for cells in columns]}
 
 
 def _marked(requirement: Requirement) -> str:
@@ -98,7 +105,13 @@ def _machine_name(key: str | None) -> str:
     return f"{key} {catalogue.requirements()[key].title}"
 
 
-def _cases_by_feature(trace: Trace, numbering: Numbering) -> list[tuple[str, list[dict[str, Any]]]]:
+def _cases_by_feature(
+    summary: Summary, trace: Trace, numbering: Numbering
+) -> list[tuple[str, list[dict[str, Any]]]]:
+    findings: dict[str, list[str]] = defaultdict(list)
+    for number, finding in enumerate(summary.findings, 1):
+        for case_id in finding.cases:
+            findings[case_id].append(str(number))
     cited_by: dict[str, set[str]] = defaultdict(set)
     for key, cited in trace.cited_for_requirement.items():
         for case_id in cited:
@@ -113,6 +126,7 @@ def _cases_by_feature(trace: Trace, numbering: Numbering) -> list[tuple[str, lis
         unproven = set(outcome.unproven) if judged else set()
         others = set(case.requirements) - unproven - cited_by[case.id] - set(outcome.failed)
         keys = {
+            "Finding": findings[case.id],
             "Fails": outcome.failed,
             "Cited for": sorted(cited_by[case.id].difference(outcome.failed)),
             "Transitions": transitions[case.id],

@@ -5,10 +5,7 @@
   set text(size: 8.5pt)
   for table in device.at(part) {
     heading(level: 3, table.title)
-    let rest = table.columns.len() - 1
-    let columns = if part == "ics" { (75mm, ..(20mm, 1fr).slice(2 - rest)) } else { (1fr,) * (rest + 1) }
-    if part == "ixit" and rest == 1 { columns = (auto, 1fr) }
-    listing(columns, table.columns, table.rows, inset: (left: 0pt, right: 12pt, y: 3pt))
+    listing(table.widths.map(width => width * 1fr), table.columns, table.rows)
   }
 }
 #let citation(case) = {
@@ -44,7 +41,7 @@
   if document.requirements != () {
     set table.cell(breakable: false)
     listing(
-      (29mm, 1fr, 21mm, 2.1fr), ("Identifier, section", "Requirement", "Verdict, cases", "Shown by"),
+      (29mm, 1fr, 23mm, 2.1fr), ("Identifier, section", "Requirement", "Verdict, cases", "Shown by"),
       document.requirements.map(row),
     )
   }
@@ -81,7 +78,7 @@
 
 = From cases to requirements
 #lead-in[
-  Under each case stand the requirements that it fails, the requirements and transitions that cite it, and the
+  Under each case stand its finding and the requirements that it fails, the requirements and transitions that cite it, and the
   other requirements that it checks. A number alone is an Eu.TDS identifier.
 ]
 #for (name, cases) in report.features {

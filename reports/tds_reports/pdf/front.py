@@ -17,6 +17,7 @@ _ON_TIMES = ("Judging times", "Resolution")
 def front(summary: Summary, given: Particulars) -> dict[str, Any]:
     first, last = days_of_test(summary.run)
     method = facts.method_facts(summary)
+    attestations = summary.attestations.entries if summary.attestations else ()
     return {
         "product": summary.product,
         "specification": summary.run.start.specification,
@@ -25,6 +26,7 @@ def front(summary: Summary, given: Particulars) -> dict[str, Any]:
         "disclaimer": facts.NO_CERTIFICATE,
         "record": summary.record_digest,
         "caveats": [(caveat.topic, caveat.text) for caveat in summary.caveats],
+        "not_met": list(dict.fromkeys(entry.requirement for entry in attestations if not entry.met)),
         "counts": list(summary.counts.items()),
         "requirement_counts": [(each.name, list(each.counts.values())) for each in summary.documents],
         "given": given.model_dump(mode="json"),

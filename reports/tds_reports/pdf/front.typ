@@ -12,6 +12,25 @@
   #text(size: 16pt, upper(badge(report.verdict))) #h(0.8em) #report.headline
 ])
 
+#if report.findings != () {
+  // Up to ten wrong-side findings are named here. The others only fill a list of four.
+  let wrong-side = report.findings.filter(finding => finding.wrong_side).len()
+  let entries(from, to) = for (index, finding) in report.findings.enumerate() {
+    if from <= index and index < to {
+      block(spacing: 0.7em)[*Finding #(index + 1): #finding.title* #if wrong-side <= 4 { aside[(#finding.brief)] }]
+    }
+  }
+  if wrong-side > 0 {
+    panel(tone("fail"))[
+      #text(fill: tone("fail"), weight: "bold")[Wrong-side failures:] #report.wrong_side_meaning.
+      #entries(0, calc.min(wrong-side, 10))
+      #if wrong-side > 10 [And #(wrong-side - 10) more.]
+    ]
+  }
+  entries(wrong-side, 4)
+  block(spacing: 0.9em)[#report.overview Section 3.1 has them all.]
+}
+#if report.not_met != () { panel(tone("fail"))[*Attested as NOT MET:* #report.not_met.join(", "). See the attestations in section 3.] }
 #if not blank(given.report.replaces) {
   panel(soft)[*Amended report.* It replaces test report #given.report.replaces. Section 1 says what was changed.]
 }
@@ -65,8 +84,7 @@
   )
 ]
 
-#pagebreak()
-#outline(depth: 1)
+#block(breakable: false, above: 2em, outline(depth: 1))
 
 = Particulars
 #facts((

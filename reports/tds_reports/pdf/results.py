@@ -5,27 +5,32 @@ from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
-from tds_core.record import Case, Outcome, Verdict
+from tds_core.record import Case, Line, Outcome, Verdict
 from tds_reports import facts
 from tds_reports.exchange import lead_up
+from tds_reports.findings import Finding
+from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, basis, extent, overview
 from tds_reports.pdf.numbering import Numbering
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
-from tds_reports.wording import further_reason, instant, route, said
+from tds_reports.wording import instant, route, said
 
-MOST_FAILURES_DRAWN = 50
+MOST_EXCHANGES = 50
 MOST_LINES = 8
 
 
 def results(summary: Summary, numbering: Numbering) -> dict[str, Any]:
-    failures = [(case, outcome) for case, outcome in numbering.cases if outcome.verdict == Verdict.FAIL]
+    cases = {case.id: (case, outcome) for case, outcome in summary.cases}
     unjudged: dict[tuple[str, str], list[str]] = defaultdict(list)
     for case, outcome in numbering.cases:
         if outcome.verdict in (Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.NOT_RUN):
             unjudged[outcome.verdict, outcome.reason].append(case.id)
     return {
-        "failures": [
-            _failure(case, outcome, numbering.of(case.id)) for case, outcome in failures[:MOST_FAILURES_DRAWN]
+        "overview": overview(summary.findings),
+        "wrong_side_meaning": WRONG_SIDE_MEANING,
+        "findings": [
+            _finding(finding, *cases[finding.shortest], numbering, drawn=number <= MOST_EXCHANGES)
+            for number, finding in enumerate(summary.findings, 1)
         ],
         "unjudged": [(*cause, numbering.ranges(found)) for cause, found in unjudged.items()],
         "known": [
@@ -40,26 +45,37 @@ def results(summary: Summary, numbering: Numbering) -> dict[str, Any]:
     }
 
 
-def _failure(case: Case, outcome: Outcome, number: int) -> dict[str, Any]:
+def _finding(
+    finding: Finding, shortest: Case, outcome: Outcome, numbering: Numbering, *, drawn: bool
+) -> dict[str, Any]:
+    account = account_of(outcome)
     details = {
-        "Case": case.id,
-        "Fails": ", ".join(outcome.failed),
-        "Rests on our ruling": ", ".join(outcome.rests_on),
-        "Expected": outcome.expected,
-        "Actual": outcome.actual,
-        "Reason": further_reason(outcome),
+        "Identifier": finding.id,
+        "Fails": ", ".join(finding.requirements),
+        "Rests on our ruling": ", ".join(finding.rests_on),
+        "Failed cases": numbering.ranges(finding.failed),
+        "Set-up spoilt in": numbering.ranges(finding.spoilt),
+        "To see it again": finding.command,
+        "Shortest case": f"No. {numbering.of(shortest.id)}: {shortest.scenario} ({shortest.id})",
+        "Expected": account.expected,
+        "Actual": account.actual,
+        "Reason": account.reason,
+        "Later in this case": "; ".join(account.further),
     }
     return {
-        "title": f"No. {number}: {case.scenario}",
-        "facts": [(name, value) for name, value in details.items() if value],
-        "lines": [
-            {
-                "time": instant(line).replace("+-", "\u00b1"),
-                "route": route(line),
-                "text": said(line),
-                "bytes": " ".join(re.findall("..", line.hex or "")) if line.deviation else "",
-                "deviation": line.deviation,
-            }
-            for line in lead_up(outcome, MOST_LINES)[1]
-        ],
+        "title": finding.title,
+        "wrong_side": finding.wrong_side,
+        "brief": f"{extent(finding)}; {basis(finding)}",
+        "facts": list(details.items()),
+        "lines": list(map(_line, lead_up(outcome, MOST_LINES)[1])) if drawn else [],
+    }
+
+
+def _line(line: Line) -> dict[str, Any]:
+    return {
+        "time": instant(line).replace("+-", "\u00b1"),
+        "route": route(line),
+        "text": said(line),
+        "bytes": " ".join(re.findall("..", line.hex or "")) if line.deviation else "",
+        "deviation": line.deviation,
     }

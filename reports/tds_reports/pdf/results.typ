@@ -3,17 +3,21 @@
 = Results
 Annex C gives the verdict on each requirement, and Annex F that on each case.
 
-== Failed cases
-#if report.failures == () [No case failed.]
-#for failure in report.failures {
-  heading(level: 3, failure.title)
-  block(sticky: true, breakable: false, facts(failure.facts))
+== Findings
+#if report.findings == () [No case failed.] else {
+  lead-in[A finding is a group of cases that failed in the same way. #report.overview]
+}
+#for (number, finding) in report.findings.enumerate(start: 1) {
+  heading(level: 3)[Finding #number#if finding.wrong_side { text(fill: tone("fail"))[, wrong-side] }: #finding.title]
+  facts(finding.facts)
   let row(line) = {
     let marked(body) = if line.deviation { text(fill: tone("fail"), body) } else { body }
     let bytes = if line.bytes != "" { linebreak() + text(font: "DejaVu Sans Mono", size: 6.5pt, line.bytes) }
     (line.time, line.route, if line.deviation [*First deviation:* ] + line.text + bytes).map(marked)
   }
-  if failure.lines != () { listing((26mm, 30mm, 1fr), ("Time", "From, to", "What led there"), failure.lines.map(row)) }
+  if finding.lines != () {
+    listing((26mm, 30mm, 1fr), ("Time", "From, to", "What led there"), finding.lines.map(row))
+  }
 }
 #if report.unjudged != () {
   heading(level: 2)[Cases that were not judged]
