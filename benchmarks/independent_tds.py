@@ -1,8 +1,8 @@
-"""The whole suite against the second TDS: every fault, every quirk, and seeded mixes on varied profiles.
+"""The whole suite against the independent TDS: every fault, every permitted variant, and seeded mixes.
 
 python benchmarks/independent_tds.py faults [--record] [NAME]...
 python benchmarks/independent_tds.py explored [NAME]...
-python benchmarks/independent_tds.py quirks [NAME]...
+python benchmarks/independent_tds.py variants [NAME]...
 python benchmarks/independent_tds.py mixes [--seed N] [--count N]
 
 Exits with 1 if a fault gets through that is not known to, or if a legal device earns a `fail` or an `error`.
@@ -77,7 +77,7 @@ def variants(options):
         acquitted(variant_name, trial_of("plain").run(variants=[variant_name]), variant_name in BENCH_LIMITS)
         for variant_name in options.names or PERMITTED_VARIANTS
     ]
-    print(f"{sum(results)} of {len(results)} quirks without a fail or an error")
+    print(f"{sum(results)} of {len(results)} variants without a fail or an error")
     return all(results)
 
 
@@ -93,7 +93,7 @@ def mixes(options):
 
 
 def main():
-    sweeps = {"faults": faults, "explored": explored, "quirks": variants, "mixes": mixes}
+    sweeps = {"faults": faults, "explored": explored, "variants": variants, "mixes": mixes}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sweep", choices=sweeps)
     parser.add_argument("names", nargs="*")

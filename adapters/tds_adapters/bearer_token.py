@@ -11,7 +11,7 @@ def token_variable(profile: Profile) -> str:
 
 
 def read_token(variable: str) -> str:
-    """Empty if there is none."""
+    """Returns the token from the environment, or an empty text."""
     token = os.environ.get(variable, "").strip()
     if not (token.isascii() and token.isprintable()):
         raise LinkError(f"the token in the variable {variable} has a character that HTTP cannot carry")

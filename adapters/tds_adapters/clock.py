@@ -6,5 +6,5 @@ _START = time.perf_counter()
 
 
 def now_ms() -> float:
-    """Monotonic, and finer than `time.monotonic`, which moves in steps of 16 ms on Windows."""
+    """Returns monotonic time. It is finer than `time.monotonic`, which moves in steps of 16 ms on Windows."""
     return (time.perf_counter() - _START) * 1000

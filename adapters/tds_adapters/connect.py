@@ -29,7 +29,9 @@ _OPERATOR_PATIENCE_MS = 600_000
 
 
 def open_device(profile: Profile, tap: "Tap | None" = None) -> Device:
-    """Nothing is connected, started or loaded before `attach`. `tap` sees the packets of a RaSTA link."""
+    """Builds the device. Nothing is connected or started before `attach`. `tap` sees a RaSTA
+    link's packets.
+    """
     bench = profile.bench
     device: Device
     if bench.clock == "virtual":

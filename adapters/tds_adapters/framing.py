@@ -29,7 +29,7 @@ def _remark(what: str, data: bytes) -> str:
 
 
 class ReliableFrames:
-    """For TCP, which loses nothing: every length is believed."""
+    """Splits a TCP stream. TCP loses nothing, so every length is trusted."""
 
     undecided = False
 
@@ -100,7 +100,7 @@ def _is_well_formed(telegram: bytes) -> bool:
 
 
 def _sort_out(odd: bytes) -> list[Piece]:
-    """Noise, then the longest run of frames that ends where the bytes end."""
+    """Splits bytes into noise and the longest run of frames that ends where the bytes end."""
     starts = {len(odd)}
     for high_byte in reversed(list(re.finditer(b"[\0-\3]", odd[1:]))):
         start = high_byte.start()

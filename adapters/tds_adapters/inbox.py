@@ -22,7 +22,7 @@ _FLOOD_BYTES = 8 << 20
 
 
 class Inbox:
-    """Thread-safe. `patience_ms` is how long a link may go unwatched before `wait` gives up."""
+    """Collects arrivals from all threads. `wait` gives up on a link that is not read for `patience_ms`."""
 
     def __init__(self, patience_ms: float = 10_000) -> None:
         self._patience_ms = patience_ms
@@ -116,9 +116,9 @@ class Feed:
         self._inbox._add(self, arrival)
 
     def close(self) -> None:
-        """The link is down, so `wait` no longer waits for it."""
+        """Notes that the link is down, so that `wait` no longer waits for it."""
         self._inbox._end(self, None)
 
     def fail(self, cause: str) -> None:
-        """The link is broken: the device's calls raise `LinkError(cause)` until it is attached again."""
+        """Notes that the link is broken. The device's calls raise `LinkError` until it is attached again."""
         self._inbox._end(self, cause)

@@ -43,7 +43,7 @@ def is_event(message: Message) -> bool:
 
 
 def answers(heard: Heard, request: Message) -> bool:
-    """False for a late reply to an older request, and for a request that a serial line echoes."""
+    """Whether this is the reply to the request, and not a late one or the echo of a serial line."""
     if isinstance(heard, str) or is_event(heard) or ("op" in heard and "ok" not in heard):
         return False
     refuse_id_as_string(heard, request)
@@ -79,12 +79,12 @@ def read_reply(op: str, reply: Message, at: Interval) -> Reply:
 
 
 def read_before_greeting(heard: Heard, at: Interval) -> Arrival | None:
-    """Text is logged. Events, whole or torn, belong to whoever had the bench last."""
+    """Logs text, and drops events: before `hello` they belong to the bench's previous client."""
     return Arrival("note", at, body={"text": excerpt(heard, 500)}) if isinstance(heard, str) else None
 
 
 def read_arrival(heard: Heard, at: Interval) -> Arrival | None:
-    """None for what the suite does not know, which it ignores."""
+    """Turns an event into an arrival. Returns None for an unknown event."""
     if isinstance(heard, str):
         if _PART_OF_EVENT.search(heard) and not _PART_OF_REQUEST.search(heard):
             raise LinkError(f"the bench sent an event that cannot be read: {excerpt(heard, 200)}")
@@ -100,7 +100,7 @@ def read_arrival(heard: Heard, at: Interval) -> Arrival | None:
 
 
 def read_capabilities(hello: Reply, clock: Literal["real", "virtual"], *, tunnel: bool) -> BenchCapabilities:
-    """The reply to `hello`, held against what the profile says of the bench."""
+    """Reads the reply to `hello`, and compares it with the profile."""
     if hello.error:
         raise LinkError(f"the bench refused `hello` for protocol {PROTOCOL}: {hello.error}")
     protocol, its_clock = hello.body.get("protocol"), hello.body.get("clock")

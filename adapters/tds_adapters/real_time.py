@@ -23,7 +23,7 @@ class LiveBench(Protocol):
 
 @runtime_checkable
 class Disturbable(Protocol):
-    """An SCI link on which the suite can stage faults itself, without the bench."""
+    """An SCI link on which the suite can inject faults itself, without the bench."""
 
     def disturb(self, arguments: Mapping[str, Any]) -> Reply: ...
 

@@ -64,7 +64,7 @@ def open_runner(
 
 
 def _diagnostic_link(profile: Profile, simulation: Simulation | None) -> DiagnosticLink:
-    """The reference in this process is read without a socket, and so without loading asyncua."""
+    """Returns the link to the diagnostics. The in-process reference needs no socket, and no asyncua."""
     assert profile.diagnostics
     if simulation is not None:
         from tds_reference import ReferenceDevice

@@ -50,7 +50,7 @@ _KINDS = {layout.message_type: kind for kind, layout in LAYOUTS.items()}
 
 
 class MalformedTelegram(ValueError):
-    """`formal` tells a wrong frame (length, protocol or message type) from a wrong value in it."""
+    """Bytes that are no valid telegram. `formal` marks a wrong length, protocol or message type."""
 
     def __init__(self, field: str, problem: str, data: bytes, *, formal: bool = True) -> None:
         shown = data[:128].hex(" ") + (" ..." if len(data) > 128 else "")
@@ -92,7 +92,7 @@ def decode(data: bytes) -> t.Telegram:
 
 
 def element_sender(data: bytes, interlocking: str) -> str | None:
-    """Who sent a section's or TDP's telegram whose header is sound, whatever its payload."""
+    """Returns the section or TDP that sent a telegram with a valid header, whatever its payload."""
     if len(data) < _HEADER.size:
         return None
     protocol, message_type, sender, receiver = _HEADER.unpack_from(data)

@@ -63,7 +63,10 @@ class Snapshot:
 
 
 class Introspection(Protocol):
-    """Not thread-safe: callbacks run in the thread that drives the device, and may call `snapshot`."""
+    """A view into a simulated device. Callbacks run in the thread that drives it, and may call `snapshot`.
+
+    It is not thread-safe.
+    """
 
     def watch(self, callback: Callable[[Notice], None]) -> None: ...
 

@@ -84,7 +84,7 @@ class Case:
     scenario: str
     values: dict[str, str]
     steps: list[str]  # each with its keyword
-    requirements: list[str]  # all that its checks bear on, as keys of the catalogue
+    requirements: list[str]  # all that it counts for, as keys of the catalogue
     rulings: list[str]
     applies: bool = True
     selected: bool = True

@@ -51,7 +51,9 @@ def is_eulynx(namespace: str) -> bool:
 
 
 def named(variables: tuple[Variable, ...], name: str) -> Variable | None:
-    """A vendor may add a variable of the same name in a namespace of its own."""
+    """Finds a variable by name, preferring EULYNX's namespace, as a vendor may add the same name
+    in its own.
+    """
     found = [variable for variable in variables if variable.name.lower() == name.lower()]
     return min(found, key=lambda variable: not is_eulynx(variable.namespace), default=None)
 
@@ -75,11 +77,13 @@ class ServerLayout:
         return number in _classes(self.model, lineage)
 
     def instances(self, number: int) -> list[Instance]:
-        """Of a class or its subtypes, whether the profile declares them or not."""
+        """Returns the objects of a class or its subtypes, whether the profile declares them or not."""
         return [each for each in self.survey.instances if self.is_a(each.lineage, number)]
 
     def judged(self, number: int) -> list[Instance]:
-        """Without the elements that the profile does not declare, and the devices of those alone."""
+        """Returns the objects of a class, without undeclared elements and the devices that only
+        they contain.
+        """
         return [each for each in self.instances(number) if each.node not in self._undeclared]
 
     def types(self, number: int) -> list[ObjectType]:
@@ -98,7 +102,7 @@ class ServerLayout:
         ]
 
     def identifier(self, instance: Instance) -> str | None:
-        """Without its padding. None where the node has none that could be read as text."""
+        """Returns an element's identifier without its padding, or None if it cannot be read as text."""
         number = next(IDENTIFIERS[kind] for kind in ELEMENT_CLASSES if self.is_a(instance.lineage, kind))
         variable = self.variable(instance, number)
         data = variable.value.data if variable else None
@@ -108,7 +112,7 @@ class ServerLayout:
         return text.rstrip(PADDING) if isinstance(text, str) else None
 
     def bearers(self, element: Element) -> list[Instance]:
-        """The nodes of an element's class that bear its identifier."""
+        """The nodes of an element's class that have its identifier."""
         return self._bearers.get((class_of(element), element.id.rstrip(PADDING)), [])
 
     def node_of(self, element: Element) -> Instance | None:
@@ -138,13 +142,15 @@ class ServerLayout:
         return next((each for each in self.survey.enumerations if is_named(each.lineage[0], name)), None)
 
     def numbers(self, literal: sdi.Literal) -> set[int]:
-        """A literal's number and the server's, so that misnumbering fails the literal and nothing else."""
+        """Returns a literal's number in the document and on the server, so that a wrong one fails only the
+        literal.
+        """
         own = self.enumeration(literal.owner)
         listed = own.literals if own else ()
         return {literal.value, *(n for name, n in listed if literal_key(name) == literal_key(literal.name))}
 
     def is_excused(self, row: sdi.Row) -> bool:
-        """By the profile's `no_interface`, which takes in a class's subtypes and attributes."""
+        """Whether the profile's `no_interface` names the row, its class or a supertype of that."""
         owner = row.owner if isinstance(row, sdi.Attribute) else row.name
         names = {row.name, *(each.name for each in self.model.lineage(owner))}
         return not names.isdisjoint(self.settings.no_interface)

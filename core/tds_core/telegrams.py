@@ -112,7 +112,7 @@ class ResetReason(Code):
 
 @dataclass(frozen=True, slots=True)
 class Telegram:
-    """Identifiers are held without their padding of underscores."""
+    """A telegram. Its identifiers are held without their padding of underscores."""
 
     sender: str
     receiver: str

@@ -93,9 +93,9 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
 def usage_error(
     name: str | Path, error: ValidationError, model: type[BaseModel], data: object = None
 ) -> UsageError:
-    """One line a problem: the file, the key and the cause.
+    """Turns a validation error into a line for each problem, with the file, the key and the cause.
 
-    `model` is what was being validated. Given the `data` too, an entry of a list is also named by its `id`.
+    `model` is what was being validated. With `data`, an entry of a list is also named by its `id`.
     """
     details = error.errors(include_url=False)
     meant = {
@@ -192,7 +192,7 @@ def _toml_hint(line: str, cause: str) -> str:
 
 
 def _key_path(detail: ErrorDetails, data: Any) -> str:
-    """Entries of a list are counted from 1, as people count them."""
+    """Returns the key of an error, such as `tdp[1].id`. Entries of a list are counted from 1."""
     location = (*detail["loc"], *getattr(detail.get("ctx", {}).get("error"), "location", ()))
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in location)
     path = "".join(parts).removeprefix(".")

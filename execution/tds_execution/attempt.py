@@ -1,4 +1,4 @@
-"""One attempt at a case: prepare, play, prove the device alive, clean up, judge."""
+"""One attempt at a case: prepare the device, run the script, check that it still answers, clean up, judge."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -19,7 +19,7 @@ from tds_execution.session import SciLost, Unsupported
 from tds_execution.waiting import Wait
 
 CaseObserver = Callable[[CaseContext, Script], Wait[None]]
-"""Looks at the device when a script has been played to its end and has settled."""
+"""Looks at the device when a script has run to its end and has settled."""
 
 
 class AttemptRunner:
@@ -34,7 +34,7 @@ class AttemptRunner:
         self._played = False
 
     def run(self, unsettled: set[str]) -> Wait[Judgement]:
-        """`untidy` holds the elements that earlier cases left with something still to come."""
+        """Runs the attempt. `unsettled` names the elements that may still send telegrams of earlier cases."""
         stop: Judgement | None = None
         try:
             stop = yield from self._prepare_and_play(unsettled)
@@ -55,7 +55,7 @@ class AttemptRunner:
             )
         if not self.broken:
             try:
-                if judgement and not (yield from self._link_carries(judgement)):
+                if judgement and not (yield from self._link_still_works(judgement)):
                     judgement = None
                     raise LinkError("the SCI link has gone silent")
                 stop = (yield from self._clean_up(judgement)) or stop
@@ -66,7 +66,7 @@ class AttemptRunner:
                 if judgement and judgement.verdict is Verdict.PASS:
                     stop = Judgement(Verdict.INCONCLUSIVE, "its clean-up needs the device to itself")
         if isinstance(self.broken, SciLost) and self.context.alone:
-            with suppress(LinkError):  # a section that comes back afresh shows that it was not the cable
+            with suppress(LinkError):  # a section in its initial state shows a restart, not a cable fault
                 self.context.phase = "clean-up"
                 yield from handshake.establish(self.context, afresh=True)
         if self.broken:
@@ -76,7 +76,10 @@ class AttemptRunner:
         return verdict
 
     def _may_be_lost(self, discrepancy: Discrepancy | None) -> bool:
-        """A serial line drops what is sent during a cut, and then works as if nothing had happened."""
+        """Whether a message that the link lost would explain the discrepancy.
+
+        A serial line drops what is sent while it is interrupted, and gives no sign of that afterwards.
+        """
         sci, bench = self.context.profile.sci.link, self.context.profile.bench.link
         if (
             not discrepancy
@@ -92,8 +95,10 @@ class AttemptRunner:
         bare = self.context.profile.sci.link not in ("bench", "rasta")
         return bare and discrepancy is not None and discrepancy.entry is None and self._session.established
 
-    def _link_carries(self, judgement: Judgement) -> Wait[bool]:
-        """A bare cable can fall silent without a sign, so ask before the device takes the blame."""
+    def _link_still_works(self, judgement: Judgement) -> Wait[bool]:
+        """Checks with a version check that a plain TCP or serial link still works, if a telegram
+        is missing.
+        """
         context = self.context
         if not self._link_is_in_doubt(judgement.discrepancy):
             return True
@@ -157,7 +162,7 @@ class AttemptRunner:
         context.phase, context.step = "clean-up", None
         position = len(context.entries)
         if judgement and not self.player.trace.complete and session.established:
-            yield from context.within(context.profile.sci.grace_ms)  # for the answers that are still out
+            yield from context.within(context.profile.sci.grace_ms)  # for outstanding answers
         with suppress(Unsupported):
             if session.restarting:
                 yield from self._switch_on_again()
@@ -178,7 +183,7 @@ class AttemptRunner:
             yield from context.within(NOTICE_MS)  # for the settled status, if that was another (OP-07)
 
     def _switch_on_again(self) -> Wait[None]:
-        """Undo what the script did to the whole device, so that even a bench without `state` goes on."""
+        """Ends a fallback or a power cut that the script caused. This needs no `state` from the bench."""
         taken = self.script.actions[: len(self.player.trace.stamps)]
         interruptions = [
             action for action in taken if {"reset", "power", "fallback"}.intersection(action.needs)

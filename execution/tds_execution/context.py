@@ -31,7 +31,7 @@ class CaseContext:
         self.phase: Phase = "prepare"
         self.step: int | None = None
         self.began = session.device.now()
-        self.instant: Interval | None = None  # a procedure's own stamp, if narrower than its duration
+        self.instant: Interval | None = None  # when a procedure acted, if it knows that more exactly
         self.faulty = False
         self.restarted = False
         self.interruptions: list[str] = []  # `reset`, `power` and `fallback` since the last connection
@@ -62,7 +62,7 @@ class CaseContext:
         self.log(LogEntry(Interval(self.now(), self.now()), "note", "bench", "bench", text))
 
     def at_point(self, arguments: Mapping[str, Any]) -> str | None:
-        """The element that a wheel was meant for."""
+        """Returns the element that a wheel was meant for, preferring those of this case."""
         reached = [element.id for element in self.profile.at_point.get(arguments.get("point", ""), ())]
         return next((name for name in reached if name in self.elements), reached[0] if reached else None)
 

@@ -26,12 +26,12 @@ class ElementState:
     vacancy: CountedVacancy | TrackCircuitVacancy | None
     status: OccupancyStatus | TdpStatus | None = None
     timers_end: float = -inf  # when the timers of its last wheel are over
-    unjudged_until: float = inf  # until then its telegrams are no business of a case about another element
-    status_in_doubt: bool = False  # a case went wrong on it, so its status may not be the whole truth
+    unjudged_until: float = inf  # until then, a case about another element ignores its telegrams
+    status_in_doubt: bool = False  # a case went wrong on it, so its reported status may be wrong
     stuck: int = 0  # cases in a row for which it could not be brought to its starting state
     obstacle: str | None = None
     swept_last: bool = False  # a sweep was commanded since the last FC-U
-    inputs_set: bool = False  # of a track circuit, which hides them while it is disturbed
+    inputs_set: bool = False  # a track circuit's inputs are known; it hides them while disturbed
 
     @property
     def sweeping(self) -> bool:
@@ -73,7 +73,7 @@ class ElementTracker(dict[str, ElementState]):
             self._on_section(self[arguments["section"]], op, arguments, at, connected)
 
     def report_completed(self, asked_at: float, at: float) -> None:
-        """A change during the report may have been held back until now (OP-26)."""
+        """Notes the end of an initial report. The device may have held a change back until now (OP-26)."""
         self.interrupted_since_report = False
         for known in self.values():
             if known.unjudged_until >= asked_at:

@@ -49,7 +49,10 @@ def exchange(context: CaseContext, trace: ExecutionTrace, discrepancy: Discrepan
 
 
 def _without_other_elements(context: CaseContext) -> list[LoggedEntry]:
-    """A large device's initial reports would swamp the record. The case about that report keeps them all."""
+    """Returns the log without the long runs of initial statuses that a large device sends for other elements.
+
+    The case about the initial report keeps them all.
+    """
     if len(context.session.tracker) <= _MOST_ELEMENTS_IN_FULL:
         return context.entries
     kept: list[LoggedEntry] = []
@@ -70,7 +73,7 @@ def _is_of_other_element(context: CaseContext, entry: LogEntry) -> bool:
 
 
 def _insert(lines: list[Line], new: Line, *, after_equal: bool) -> None:
-    """Before the first line that came later; an expiry stands before the telegram that it causes."""
+    """Inserts a line in the order of time. An expiry goes before the telegram that it causes."""
     index = len(lines)
     while index:
         line = lines[index - 1]

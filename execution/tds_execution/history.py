@@ -13,9 +13,9 @@ class AttemptHistory:
     _suspected: dict[tuple[int | None, str], str] = field(default_factory=dict)
 
     def reconsider(self, judgement: Judgement, *, link_may_explain: bool) -> Judgement:
-        """What a lost telegram would explain is the device's fault only when it happens again.
+        """Makes a failure inconclusive if a lost telegram would explain it, unless it has happened before.
 
-        If it does not, the fault may be one that comes and goes, so the case can no longer pass.
+        If it does not happen again, the fault may be intermittent, so the case can no longer pass.
         """
         discrepancy = judgement.discrepancy
         if judgement.verdict is Verdict.FAIL and discrepancy and link_may_explain:

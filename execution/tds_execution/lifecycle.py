@@ -50,7 +50,7 @@ def interrupt(
     if not stays_up:
         session.close_link()
         session.link_up = False
-    # Only the tunnel is sure to show it: a device without power cannot say goodbye on a cable.
+    # Only the tunnel is sure to show it: a device without power cannot close a connection on a cable.
     if was_established and not left and context.profile.sci.link == "bench":
         expected = "the safe connection to go down" + (" or Msg_PDI_Not_Available" if stays_up else "")
         actual = f"the device was still connected {context.profile.sci.grace_ms} ms later"
@@ -113,7 +113,9 @@ def drop_connection(context: CaseContext) -> Wait[list[Discrepancy]]:
 
 
 def confirm_initial_states(context: CaseContext) -> Wait[list[Discrepancy]]:
-    """Of every section, since only one of each configuration has cases of its own."""
+    """Checks the initial state of every section, since only one of each configuration has cases
+    of its own.
+    """
     discrepancies = []
     for section in context.profile.axle_counter:
         status = context.session.tracker[section.id].status
@@ -132,7 +134,9 @@ def confirm_initial_states(context: CaseContext) -> Wait[list[Discrepancy]]:
 def connect(
     context: CaseContext, meanwhile: handshake.HandshakeStimulus | None = None
 ) -> Wait[list[Discrepancy]]:
-    """Stays on the safe connection if that is up and the device has not been restarted."""
+    """Establishes the PDI connection, on the same safe connection if that is up and the device has not
+    restarted.
+    """
     session = context.session
     afresh = session.restarting or session.established
     try:

@@ -1,4 +1,4 @@
-"""Plays a script's stimuli at their times, and listens for as long as the judge will need."""
+"""Applies a script's stimuli at their times, and listens for as long as the judge will need."""
 
 from dataclasses import dataclass, field
 from math import inf
@@ -19,7 +19,7 @@ _LONGEST_FREE_WAIT_MS = 60_000
 
 
 def _alternatives(one: Expectation, other: Expectation) -> bool:
-    """They answer the same stimulus under different readings."""
+    """Whether two expectations answer the same stimulus under different readings."""
     return one.action == other.action and bool(one.reading and other.reading) and one.reading != other.reading
 
 
@@ -46,7 +46,7 @@ class ScriptPlayer:
         self._marked: set[int] = set()
 
     def run(self) -> Wait[None]:
-        """Stops at the first thing that makes the rest pointless; the judge says what that was."""
+        """Runs the script, and stops as soon as it cannot go on. The judge finds out why."""
         context = self.context
         self.trace.start = len(context.entries)
         try:
@@ -55,7 +55,7 @@ class ScriptPlayer:
                     return
             self.trace.complete = yield from self._listen_to_end()
         finally:
-            # What came during an action that broke off has no stamp to be judged by.
+            # An action that broke off has no time stamp, so what came during it cannot be judged.
             self.trace.end = len(context.entries) if self._unfinished is None else self._unfinished
             self.trace.heard_until = context.session.heard_until if self._unfinished is None else -inf
 
@@ -97,11 +97,11 @@ class ScriptPlayer:
 
     def _await_turn(self, action: Action) -> Wait[bool]:
         context, stamps = self.context, self._schedule.stamps
-        # What ends the connection would take an answer that is still out with it.
+        # An outstanding answer would be lost when the connection ends.
         pressed = self._schedule.comfortable(action) if action.element else inf
         if not (yield from self._await_answers(pressed)):
             return False
-        # An answer that is still out does not hold up a stimulus whose timer would not wait.
+        # An outstanding answer must not delay a stimulus beyond the end of its timer.
         out = {expectation.action for expectation in self._awaited if expectation.required}
         noticed = max(
             (stamps[index].late + NOTICE_MS + context.session.bench_ms for index in out), default=-inf
@@ -113,7 +113,7 @@ class ScriptPlayer:
         return not context.faulty
 
     def _await_answers(self, at_most: float) -> Wait[bool]:
-        """False once a required telegram is overdue."""
+        """Waits for the expected telegrams. Returns False once a required one is overdue."""
         context = self.context
         while self._mark_answers() and not context.faulty:
             first = min(self._awaited, key=self._give_up_at)
@@ -136,7 +136,7 @@ class ScriptPlayer:
         return stamp.late + wait_limit(expectation, self.context.profile) + self.context.session.sci_ms
 
     def _mark_answers(self) -> int:
-        """Strike out what has come, and count what has not."""
+        """Removes the expectations that have been met, and returns how many are left."""
         entries = self.context.entries
         first = min((self.trace.positions[e.action] for e in self._awaited), default=len(entries))
         for position in range(first, len(entries)):
@@ -165,7 +165,7 @@ class ScriptPlayer:
             ]
         )
         if session.capabilities.clock == "virtual":
-            # Waiting costs nothing here, so give a forgotten timer the time to show.
+            # Virtual time is free, so wait until a timer that was not stopped would run out.
             ends = [expiry(timer, stamps).late for timer in script.stopped_timers]
             ends = [at for at in ends if at < context.now() + _LONGEST_FREE_WAIT_MS]
             end = (

@@ -80,7 +80,7 @@ def await_timers(context: CaseContext, known: ElementState) -> Wait[None]:
 
 
 def reach_start_state(context: CaseContext, element: Element) -> Wait[str | None]:
-    """Returns why it could not be done."""
+    """Brings the element to vacant or not passed. Returns the reason if that could not be done."""
     known, grace = context.session.tracker[element.id], context.profile.sci.grace_ms
     position, sweeping, swept = len(context.entries), known.sweeping, known.swept_last
     obstacle = yield from _find_start_state(context, known)
@@ -121,7 +121,7 @@ def _find_start_state(context: CaseContext, known: ElementState) -> Wait[str | N
                 failed.add(move.name)
         except Unsupported as error:
             failed.add(move.name)
-            known.inputs_set = True  # what the bench cannot set, it has not left set
+            known.inputs_set = True  # a bench without this operation cannot have left the condition set
             lacking = f"; {error}"
         yield from await_timers(context, known)
     last = next((e.text for e in reversed(context.since(0)) if e.telegram is known.status), "its last status")
@@ -147,7 +147,7 @@ def _make(context: CaseContext, known: ElementState, move: PreambleStep) -> Wait
 
 
 def check_alive(context: CaseContext, element: Element) -> Wait[bool]:
-    """Provoke an element that is at home into a telegram. True if one came."""
+    """Makes an element in its start state send a telegram. Returns whether one came."""
     position = len(context.entries)
 
     def answered(_: ElementState) -> bool:
@@ -164,7 +164,7 @@ def check_alive(context: CaseContext, element: Element) -> Wait[bool]:
         stimulate = partial(_wheel, context, element, _least_shared_point(context, element), entering=True)
     return (
         yield from _make(
-            context, context.session.tracker[element.id], PreambleStep("stir", stimulate, answered)
+            context, context.session.tracker[element.id], PreambleStep("check alive", stimulate, answered)
         )
     )
 
@@ -224,7 +224,7 @@ def _section_moves(
 
 
 def _sweep(context: CaseContext, section: AxleCounter) -> Wait[None]:
-    """The last resort of a section that has no other way to be cleared."""
+    """Clears a section by a sweep, for one that has no other way to be cleared."""
     points = [p for p in section.points if p.sweep_permitted and context.profile.bench.reaches(p.id)]
     train = [
         (section.point(w.point), w.direction == section.point(w.point).inward) for w in section.sweep_succeeds
@@ -249,7 +249,7 @@ def revoke(context: CaseContext, element: str) -> None:
 
 
 def _revoke_all(context: CaseContext) -> None:
-    """An element may have failed along with any other."""
+    """Revokes the failure of every failed element, because one may have failed together with any other."""
     for name in [name for name, known in context.session.tracker.items() if is_technical(known)]:
         revoke(context, name)
 
@@ -269,7 +269,9 @@ def _pass(context: CaseContext, tdp: Tdp) -> None:
 
 
 def _least_shared_point(context: CaseContext, section: AxleCounter) -> Point:
-    """One that the rig reaches and that moves the fewest others, those of this case least of all."""
+    """Returns a point that the rig reaches and that affects the fewest other elements, above all of this
+    case.
+    """
 
     def side_effects(point: Point) -> tuple[bool, int, int]:
         moved = [element.id for element in context.profile.at_point[point.id]]

@@ -1,4 +1,4 @@
-"""Getting a device from however it is found to where a script starts."""
+"""Brings a device from any state to the one in which a script starts."""
 
 from contextlib import suppress
 from math import inf
@@ -17,9 +17,9 @@ _RETRY_EVERY = 50
 
 
 def prepare(context: CaseContext, script: Script, unsettled: set[str]) -> Wait[str | None]:
-    """Returns what kept the script's elements from their starting state.
+    """Connects and brings the script's elements to their start state. Returns the reason if that fails.
 
-    `unsettled` holds the elements that earlier cases left with something still to come.
+    `unsettled` names the elements that may still send telegrams of earlier cases.
     """
     session = context.session
     if session.needs_restart:
@@ -59,7 +59,9 @@ def prepare(context: CaseContext, script: Script, unsettled: set[str]) -> Wait[s
 
 
 def _reach_start_states(context: CaseContext, script: Script) -> Wait[str | None]:
-    """Twice for two sections, since a wheel for the second may move the first."""
+    """Brings each element to its start state, and the first again, since a wheel for the second
+    may move it.
+    """
     elements = script.elements
     for element in [*elements, *elements[:-1]]:
         if obstacle := (yield from preamble.reach_start_state(context, element)):
@@ -70,7 +72,7 @@ def _reach_start_states(context: CaseContext, script: Script) -> Wait[str | None
 
 
 def _switch_on(context: CaseContext) -> Wait[bool]:
-    """The device may be found switched off or in fallback. True if it is known to be running."""
+    """Starts a device that is switched off or in fallback. Returns whether it is known to be running."""
     state = lifecycle.state_without_asking_a_person(context)
     with suppress(Unsupported):
         if state == "FALLBACK_MODE":
@@ -99,7 +101,7 @@ def _restart(context: CaseContext) -> Wait[None]:
 
 
 def _connect_after_restart(context: CaseContext) -> Wait[list[Discrepancy]]:
-    """A device that ignores the reset is switched off and on."""
+    """Restarts the device and connects. If it ignores the reset, it is switched off and on."""
     yield from reboot(context)
     try:
         return (yield from handshake.establish(context, afresh=True))

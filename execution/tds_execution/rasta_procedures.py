@@ -1,4 +1,4 @@
-"""Staging a fault on a RaSTA link, and telling the device's part in what follows from the suite's."""
+"""Injects a fault on a RaSTA link, and tells the device's part in what follows from the suite's."""
 
 from collections.abc import Mapping
 from functools import partial

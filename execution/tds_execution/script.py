@@ -25,7 +25,7 @@ class NotApplicable(Exception):
 
     def __init__(self, reason: str, unclaimed: frozenset[str] = frozenset()) -> None:
         super().__init__(reason)
-        self.unclaimed = unclaimed  # requirements that the row would have borne on
+        self.unclaimed = unclaimed  # requirements that the row would have counted for
 
 
 class Unsuited(NotApplicable):
@@ -37,7 +37,7 @@ class CannotTell(Exception):
 
 
 class Concluded(Exception):
-    """A procedure ends its case with a verdict other than pass or fail, and the device is none the worse."""
+    """A procedure ends its case with a verdict other than pass or fail. The device needs no recovery."""
 
     def __init__(self, verdict: Verdict, reason: str) -> None:
         super().__init__(reason)
@@ -96,7 +96,7 @@ class Action:
     procedure: Procedure | None = None
     needs: tuple[str, ...] = ()  # bench operations that its procedure uses
     reaction_ms: int = 0  # the device has acted on it by then
-    always_answered: bool = False  # whatever state it finds
+    always_answered: bool = False  # a telegram follows in every state
     within: tuple[Timer, ...] = ()  # it has to come before these run out
     late_in: Timer | None = None
     after_restart: int | None = None  # index of a restart whose boot it may fall into (OP-28)
@@ -158,7 +158,7 @@ class Script:
     stopped_timers: list[Timer] = field(default_factory=list)
     alone: bool = False  # it touches the whole device or its link
     connected: bool = True  # it starts with the PDI connection established
-    from_any_state: bool = False  # it is played even if its element cannot be brought to the start
+    from_any_state: bool = False  # it runs even if its element cannot be brought to the start
     optional_ops: set[str] = field(default_factory=set)  # a bench without one makes the case not applicable
 
     def requirements(self) -> frozenset[str]:

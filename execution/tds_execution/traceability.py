@@ -1,4 +1,6 @@
-"""The requirements that checks bear on. A functional entity is its block and its state machine."""
+"""The requirements that each kind of check counts for. A functional entity is a block and its
+state machine.
+"""
 
 
 def _ids(*numbers: int) -> frozenset[str]:

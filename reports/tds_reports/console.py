@@ -36,7 +36,7 @@ class FailurePrinter:
 
 
 def failure_text(case: Case, outcome: Outcome) -> str:
-    """For the person who must mend the device. It also serves an inconclusive or broken case."""
+    """Describes a failed, inconclusive or broken case for the person who must mend the device."""
     step, account = outcome.step, account_of(outcome)
     facts = {
         "wrong-side": WRONG_SIDE_MEANING if failed_wrong_side(outcome) else None,

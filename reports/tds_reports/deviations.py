@@ -157,5 +157,7 @@ def _would_have_shown(entry: Deviation, run: Run) -> bool:
 
 
 def _fits(text: str, pattern: str) -> bool:
-    """Only `*` is special, because case ids and messages may hold brackets."""
+    """Whether the text matches the pattern. Only `*` is special, because ids and messages may
+    hold brackets.
+    """
     return fnmatchcase(" ".join(text.split()), pattern.replace("[", "[[]").replace("?", "[?]"))

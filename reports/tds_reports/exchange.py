@@ -8,7 +8,9 @@ from tds_reports.wording import instant, route, said
 
 
 def line_texts(lines: list[Line], *, most_digits: int | None = None) -> list[str]:
-    """`most_digits` cuts the bytes of every telegram short but those of the deviating one."""
+    """Returns a text for each line. `most_digits` shortens the bytes of all telegrams but the
+    deviating one.
+    """
     unit_width = len("s +-20 ms") if any(line.late - line.early >= 1 for line in lines) else 1
     return [_line_text(line, unit_width, None if line.deviation else most_digits) for line in lines]
 

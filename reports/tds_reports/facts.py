@@ -138,8 +138,8 @@ def method_facts(summary: Summary) -> Facts:
         (
             "Rulings",
             "Where Eu.Doc.43 is silent or contradicts itself, the suite follows rulings of its own (OP-01 "
-            "and so on). They are model-made, and neither EU-Rail nor EULYNX has reviewed them. A failure "
-            "that one of them decided is marked.",
+            "and so on). They were made by an AI language model, and neither EU-Rail nor EULYNX has "
+            "reviewed them. A failure that one of them decided is marked.",
         ),
         (
             "Fault detection",

@@ -46,7 +46,9 @@ def manifest_text(files: Mapping[str, Path]) -> str:
 
 
 def digest_of(path: Path) -> str | None:
-    """None for what cannot be read, or is no plain file: reading a pipe would wait for ever."""
+    """Returns a file's SHA-256, or None if it cannot be read or is no plain file. A pipe would block for
+    ever.
+    """
     if path.is_symlink() or not path.is_file():
         return None
     digest = hashlib.sha256()
@@ -97,7 +99,9 @@ def refuse_if_signed(folder: Path, advice: str) -> None:
 
 
 def refuse_if_altered(folder: Path, consequence: str) -> list[Difference]:
-    """A new manifest must not make an altered file look untouched. Returns the other differences."""
+    """Refuses a folder whose source files were altered, which a new manifest would hide. Returns other
+    differences.
+    """
     differences = verify(folder)[1] if os.path.lexists(folder / MANIFEST) else []
     for difference in differences:
         if f"{difference.path}/".startswith(_SOURCES):

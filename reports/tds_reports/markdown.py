@@ -51,7 +51,8 @@ def rulings_markdown() -> str:
         "# Rulings",
         "",
         "Where Eu.Doc.43 v4.2 is silent or contradicts itself, the suite follows these rulings. They are",
-        "model-made, and neither EU-Rail nor EULYNX has reviewed them. REQUIRE: anything else fails.",
+        "made by an AI language model, and neither EU-Rail nor EULYNX has reviewed them. "
+        "REQUIRE: anything else fails.",
         "REQUIRE!: the same, against the letter of a state machine. ACCEPT: each reading passes.",
     ]
     for ruling in catalogue.rulings().values():
@@ -86,7 +87,7 @@ def _section(title: str, items: list[str]) -> list[str]:
 
 
 def _code(text: str) -> str:
-    """In a code span nothing becomes a link, a mention or markup."""
+    """Returns the text as a code span, in which nothing becomes a link, a mention or markup."""
     text = printable(text if len(text) <= 500 else f"{text[:500]}...")
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     return f"{fence} {text} {fence}"

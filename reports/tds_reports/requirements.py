@@ -111,7 +111,7 @@ def document_name(requirement: Requirement) -> str:
 
 
 def _shown_by(case: Case, outcome: Outcome | None, key: str) -> Standing | None:
-    """None where the case passed without putting this requirement to the test."""
+    """Returns what one case says of a requirement; None if it passed without testing it."""
     if outcome is None:
         return Standing.NOT_TESTED if case.applies else Standing.NOT_APPLICABLE
     if key in outcome.failed:

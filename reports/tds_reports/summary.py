@@ -105,7 +105,10 @@ def _overall(verdicts: set[Verdict]) -> Verdict:
 
 
 def _for_the_job(cases: list[tuple[Case, Outcome]], review: Review) -> Verdict:
-    """Known deviations excuse their cases, but cannot make a pass of a run in which no case was judged."""
+    """Returns the verdict that sets the exit code.
+
+    Known deviations excuse their cases, but cannot make a pass of a run in which no case was judged.
+    """
     verdict = _overall(
         {Verdict.PASS if case.id in review.excused else ended.verdict for case, ended in cases}
     )

@@ -22,7 +22,7 @@ def model_of(builder: ScriptBuilder) -> sdi.Model:
 
 @dataclass(frozen=True)
 class Check:
-    """A procedure that answers for the diagnostics alone, and not for the telegrams that come meanwhile."""
+    """A procedure that checks the diagnostics alone, and not the telegrams that come meanwhile."""
 
     value_check: Procedure
     timers_run: bool
@@ -40,7 +40,7 @@ class Check:
 
 
 def add_check(builder: ScriptBuilder, text: str, value_check: Procedure, rows: Iterable[int] = ()) -> None:
-    """Append a check that bears on these rows, and make set-up of all that happens on SCI around it."""
+    """Append a check that counts for these rows. All that happens on SCI around it becomes set-up."""
     script, cause = builder.script, builder.cause
     requirements = frozenset(map(model_of(builder).key, rows))
     for action in script.actions:
@@ -67,13 +67,13 @@ def _nothing(_: CaseContext) -> Wait[list[Discrepancy]]:
 
 
 def checks(builder: ScriptBuilder) -> dict[int, Procedure]:
-    """Those so far, by the index of their action."""
+    """Returns the diagnostic checks so far, by the index of their action."""
     procedures = enumerate(action.procedure for action in builder.script.actions)
     return {index: procedure.value_check for index, procedure in procedures if isinstance(procedure, Check)}
 
 
 def attribute_named(builder: ScriptBuilder, name: str, *, of_a_device: bool = False) -> sdi.Attribute:
-    """By its name in either version, so that one scenario serves both."""
+    """Finds an attribute by its name in either version, so that one scenario serves both."""
     own, root = model_of(builder), class_of(builder.element)
     for model in (own, *map(sdi.model, sdi.VERSIONS)):
         owners = model.lineage(model.rows[root].name)

@@ -109,7 +109,7 @@ def _nodes(node: Any, found: dict[str, Any]) -> dict[str, Any]:
 
 
 def _first_problem(name: str, text: str, error: Any) -> str:
-    """Whatever follows the first is mostly its echo."""
+    """Words the first error of the parser. The later ones mostly follow from it."""
     first = getattr(error, "errors", [error])[0]
     number = first.location["line"]
     if "expected: #" not in str(first):
@@ -119,7 +119,7 @@ def _first_problem(name: str, text: str, error: Any) -> str:
 
 
 def _refuse_lost_lines(name: str, nodes: list[Any]) -> None:
-    """Gherkin takes a mistyped first step or scenario for a description, and would drop it silently."""
+    """Refuses a mistyped first step or scenario, which Gherkin would silently take for a description."""
     for node in nodes:
         for line in node.get("description", "").splitlines():
             first, _, rest = " ".join(line.split()).partition(" ")
@@ -217,7 +217,9 @@ def _sources(steps: list[RowStep]) -> list[str | None]:
 
 
 def _read_tags(where: str, tags: list[str]) -> tuple[str | None, frozenset[str], tuple[str, ...]]:
-    """Tags that look like ours have to exist; a lab is free to add others."""
+    """Returns the diagram, requirements and rulings. A tag that looks like ours has to exist; others are
+    free.
+    """
     sd, subject, rulings = None, set(), []
     for tag in tags:
         if tag.startswith("SD-") and tag[3:] in catalogue.diagrams():

@@ -74,7 +74,9 @@ class ScriptBuilder:
 
     @property
     def disconnection_ms(self) -> int:
-        """Nothing confirms a disconnection; one placed in a timer gets the time that a wheel has."""
+        """How long to wait after a disconnection, which nothing confirms. Inside a timer it is as for a
+        wheel.
+        """
         return NOTICE_MS if self.placement else self.grace.ms
 
     @property

@@ -142,6 +142,6 @@ def _nearest(text: str) -> str:
 
 
 def apply_steps(builder: ScriptBuilder, *texts: str) -> None:
-    """Lets a phrase be made of others."""
+    """Applies other phrases, for a phrase that is made of them."""
     for text in texts:
         parse_step(text).apply(builder)

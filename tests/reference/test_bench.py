@@ -118,11 +118,11 @@ def test_a_booting_device_is_unavailable_and_loses_wheels():
     assert rig.answer("", "UFL") == "DU=0"
 
 
-@pytest.mark.parametrize("upset", [{"op": "reset"}, {"op": "fallback"}, {"op": "power", "on": False}])
-def test_a_sweep_that_ends_by_going_down_is_not_reported(upset):
+@pytest.mark.parametrize("interruption", [{"op": "reset"}, {"op": "fallback"}, {"op": "power", "on": False}])
+def test_a_sweep_that_ends_by_going_down_is_not_reported(interruption):
     rig = Rig()
     rig.play("FC-P")
-    assert rig.request(**upset) == [t.PdiNotAvailable("TDS", "EIL")]
+    assert rig.request(**interruption) == [t.PdiNotAvailable("TDS", "EIL")]
 
 
 def test_a_released_device_is_available_again_after_its_pause():

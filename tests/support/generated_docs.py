@@ -11,7 +11,8 @@ INTRODUCTION = """\
 # Rulings
 
 Eu.Doc.43 v4.2 is silent or contradicts itself in the places below, and the suite needs one reading of each.
-**These rulings are model-made. Nobody at EU-Rail or EULYNX has reviewed them.** They rest on the document's
+**These rulings were made by an AI language model. Nobody at EU-Rail or EULYNX has reviewed them.**
+They rest on the document's
 text, not on its drawings. Two limits hold for all: a product that follows a sequence diagram (SD) to the
 letter does not fail, and no reading allows a false "vacant".
 

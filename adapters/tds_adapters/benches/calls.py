@@ -25,7 +25,7 @@ class Callee(Protocol):
 
 
 class CalledBench:
-    """Makes every call on one thread of its own, so that the suite can walk away from one that hangs."""
+    """Calls the bench on a thread of its own, so that a call that hangs does not block the suite."""
 
     def __init__(self, name: str, connect: Callable[[], Callee], timeout_s: float) -> None:
         self._name, self._connect, self._timeout_s = name, connect, timeout_s

@@ -79,7 +79,7 @@ class BenchStream:
 
 
 class LineBench:
-    """Reads only while it awaits a reply, which is all that the virtual clock needs."""
+    """A bench on the virtual clock. It reads only while it awaits a reply."""
 
     def __init__(self, line: BenchStream) -> None:
         self._line = line
@@ -120,7 +120,7 @@ class LineBench:
 
 
 class WatchedRig(Rig):
-    """On the real clock events come at any time, so a thread reads all the while."""
+    """A bench on the real clock. A thread reads it all the time, because events may come at any time."""
 
     def __init__(self, line: BenchStream, *, tunnel: bool) -> None:
         super().__init__(tunnel=tunnel)

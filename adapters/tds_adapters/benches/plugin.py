@@ -13,7 +13,9 @@ GROUP = "tds_conformance.benches"
 
 
 class PluginCallee:
-    """The entry point takes `bench.options`, and gives an object with `handle` and perhaps `close`."""
+    """Calls a plug-in. Its entry point takes `bench.options`, and gives an object with `handle` and perhaps
+    `close`.
+    """
 
     def __init__(self, name: str, options: Mapping[str, Any]) -> None:
         installed = entry_points(group=GROUP)

@@ -71,7 +71,7 @@ class HttpCallee:
         raise LinkError(f"{self._name} answered with HTTP status {status}{hint}")
 
     def _without_token(self, data: bytes) -> bytes:
-        """A bench may echo the request's headers, and what it says goes into reports."""
+        """Hides the token. A bench may echo the request's headers, and what it says goes into reports."""
         if len(self._token) < _SHORTEST_HIDDEN_TOKEN:
             return data
         return data.replace(self._token.encode(), b"(token)")
@@ -85,7 +85,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _root_cause(error: BaseException) -> str:
-    """The outer layers only repeat the URL."""
+    """Returns the message of the innermost exception. The outer ones only repeat the URL."""
     while inner := error.__cause__ or error.__context__:
         error = inner
     return getattr(error, "strerror", None) or str(error)

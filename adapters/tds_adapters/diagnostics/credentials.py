@@ -18,7 +18,9 @@ PEM = b"-----BEGIN"
 
 
 class Credentials:
-    """Each method takes the profile's key, and raises `UsageError` for what cannot be used."""
+    """Loads the files. Each method takes the profile's key, and raises `UsageError` for what
+    cannot be used.
+    """
 
     def __init__(self, settings: Diagnostics, folder: Path) -> None:
         self._settings = settings
@@ -31,14 +33,14 @@ class Credentials:
         return None if variable is None else os.environ[variable]
 
     def certificate(self, key: str) -> bytes:
-        """As DER."""
+        """Returns the certificate as DER."""
         return self._certificate(key).public_bytes(coding.Encoding.DER)
 
     def fingerprint(self, key: str) -> str:
         return self._certificate(key).fingerprint(hashes.SHA256()).hex()
 
     def application_uri(self, key: str) -> str:
-        """OPC UA has an application give the URI that stands in its certificate."""
+        """Returns the URI in the certificate, which OPC UA requires an application to give."""
         for extension in self._certificate(key).extensions:
             if isinstance(extension.value, x509.SubjectAlternativeName):
                 for uri in extension.value.get_values_for_type(x509.UniformResourceIdentifier):
@@ -46,7 +48,7 @@ class Credentials:
         raise self._problem(key, "has no URI among its subject alternative names, which OPC UA needs")
 
     def private_key(self, key: str, certificate_key: str) -> bytes:
-        """As DER."""
+        """Returns the key as DER."""
         content = self._content(key)
         try:
             found = (coding.load_pem_private_key if PEM in content else coding.load_der_private_key)(

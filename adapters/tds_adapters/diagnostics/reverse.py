@@ -18,7 +18,7 @@ REDIAL_S = 0.2
 
 
 class Switchboard:
-    """The client's end: takes the calls of a server and puts each through to a loopback port."""
+    """The client's end: accepts a server's connections, and relays each to a loopback port."""
 
     def __init__(self, timeout_s: float) -> None:
         self._timeout_s = timeout_s
@@ -75,7 +75,7 @@ class Switchboard:
 
 
 async def keep_dialling(client: tuple[str, int], own_port: int, server_uri: str, url: str) -> None:
-    """The server's end: always keep one unanswered call waiting at the client."""
+    """The server's end: keeps one unused connection to the client open at all times."""
     body = b"".join(struct.pack("<i", len(text)) + text for text in (server_uri.encode(), url.encode()))
     async with asyncio.TaskGroup() as relays:
         while True:

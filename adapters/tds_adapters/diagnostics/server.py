@@ -24,7 +24,7 @@ LONGEST_START_S = 300
 
 @contextmanager
 def publish(profile: Profile, source: DiagnosticSource) -> Iterator[None]:
-    """Accepts connections inside the block. Enter it before another thread drives the device."""
+    """Serves the diagnostics inside the block. Enter it before another thread drives the device."""
     background = Background("OPC UA server")
     publisher = _Publisher(profile, source)
     try:

@@ -132,6 +132,6 @@ class Services:
 
 
 def _check(status: Any) -> None:
-    """Half a list of references would make what is there look missing."""
+    """Raises if browsing failed. With part of the references, existing nodes would seem to be missing."""
     if status.is_bad():
         raise LinkError(f"browsing was answered with {status.name}")

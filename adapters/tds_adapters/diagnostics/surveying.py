@@ -110,7 +110,7 @@ class Surveyor:
         return tuple(found)
 
     async def _literals(self, node: NodeId, properties: dict[str, NodeId]) -> tuple[tuple[str, int], ...]:
-        """OPC UA has three places for them."""
+        """Reads an enumeration's literals from whichever of OPC UA's three places has them."""
         for place in ("EnumValues", "EnumStrings"):
             if place in properties:
                 (listed,) = await self._services.read([properties[place]])

@@ -1,4 +1,4 @@
-"""What a bench offers and a device reports, held against the profile."""
+"""Compares what a bench offers and a device reports with the profile."""
 
 from tds_adapters.probing.handshake import Status
 from tds_adapters.probing.probe_report import MOST_LISTED, ProbeReport, listed

@@ -30,7 +30,7 @@ def cannot_bind(own: Address, error: OSError) -> LinkError:
 
 
 class TransportChannel:
-    """The defaults suit a channel without connections."""
+    """One of the redundant channels. The default methods suit one without connections."""
 
     def __init__(self, own: Address, peer: Address) -> None:
         self.own = own
@@ -54,14 +54,14 @@ class TransportChannel:
         """End a connection that `dial` made."""
 
     def sockets(self) -> tuple[list[socket.socket], list[socket.socket]]:
-        """Those to watch for reading, and for writing."""
+        """Returns the sockets to watch for reading, and those for writing."""
         raise NotImplementedError
 
     def receive(self, now: float) -> list[bytes]:
         raise NotImplementedError
 
     def send(self, frame: bytes) -> None:
-        """A frame that cannot be sent is lost."""
+        """Sends a frame. One that cannot be sent is lost."""
         raise NotImplementedError
 
     def release(self) -> None:

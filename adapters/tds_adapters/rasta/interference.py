@@ -14,7 +14,7 @@ Fault = Literal["cut", "lose", "lose answer", "repeat", "reorder", "corrupt", "s
 
 @dataclass
 class Interference:
-    """Acts on one connection. All but "cut" and "silence" strike the next telegram, on every channel."""
+    """A fault on one connection. All but "cut" and "silence" affect the next telegram, on every channel."""
 
     fault: Fault
     settings: Rasta
@@ -33,7 +33,7 @@ class Interference:
 
     @property
     def mended(self) -> bool:
-        """Both ends have got past the fault."""
+        """Whether both ends have recovered from the fault."""
         if self._first_sn_after is None or self.endpoint.has_gap:
             return False
         return self.endpoint.safety.is_confirmed(self._first_sn_after)
@@ -82,7 +82,9 @@ class Interference:
         return number, pdu.decode_pdu(payload, self.settings)
 
     def _corrupted(self, heartbeat: bytes, message: bytes) -> bytes:
-        """One bit is wrong in the safety code or, where there is none, in the check code."""
+        """Returns a frame with one wrong bit in the safety code or, where there is none, in the
+        check code.
+        """
         number, carrier = self._decoded(heartbeat)
         payload = pdu.encode_pdu(
             carrier._replace(kind=Kind.Data, body=pdu.pack_message(message)), self.settings

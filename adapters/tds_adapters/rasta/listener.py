@@ -64,7 +64,7 @@ class RastaListener:
             self._hub.sci_close(self._peer)
 
     def seen_empty(self, at: float) -> None:
-        """The simulation keeps its own time."""
+        """Does nothing, because the simulation keeps its own time."""
 
     def broke(self, error: Exception) -> None:
         print(f"the RaSTA link broke: {error!r}", file=sys.stderr)

@@ -81,7 +81,7 @@ def encode_frame(number: int, payload: bytes, option: CheckCode) -> bytes:
 
 
 def decode_frame(frame: bytes, option: CheckCode) -> tuple[int, bytes]:
-    """Its number and its payload."""
+    """Returns the frame's sequence number and its payload."""
     end = len(frame) - CRCS[option].size
     if end < FRAME_HEADER.size + PDU_HEADER.size:
         raise BadPdu("too short")
@@ -134,7 +134,7 @@ def pack_message(message: bytes) -> bytes:
 
 
 def unpack_messages(body: bytes) -> list[bytes]:
-    """We send one message a PDU, but some stacks pack several."""
+    """Splits a PDU's body into its messages. We send one a PDU, but some stacks pack several."""
     messages, start = [], 0
     while start < len(body):
         end = start + 2 + int.from_bytes(body[start : start + 2], "little")

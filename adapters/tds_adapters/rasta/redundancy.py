@@ -8,7 +8,7 @@ Item = TypeVar("Item")
 
 
 class Redundancy(Generic[Item]):
-    """Lives as long as one connection. It never resends: a gap is the safety layer's to mend."""
+    """The layer for one connection. It never resends; the safety layer repairs a gap."""
 
     def __init__(self, queue_size: int, tseq_ms: int) -> None:
         # The standard holds only `queue_size` of the PDUs within reach. In a burst that turns one loss
@@ -26,13 +26,13 @@ class Redundancy(Generic[Item]):
         return number
 
     def wants(self, number: int) -> bool:
-        """False for the other channel's copy, a leftover of an earlier connection, or one far ahead."""
+        """Whether a frame is new: not the other channel's copy, of an earlier connection, or far ahead."""
         if number == self.expected:
             return True
         return self._begun and ahead(number, self.expected) <= self._reach and number not in self.deferred
 
     def receive(self, number: int, item: Item, now: float) -> list[Item]:
-        """What can now be delivered."""
+        """Takes a frame, and returns what can now be delivered in order."""
         if not self.wants(number):
             return []
         self._begun = True

@@ -22,15 +22,15 @@ _SECOND_CHANNEL_MS = 250  # how long a client waits for its other channels once 
 
 
 def random_first_sn() -> int:
-    """Well below 2**32, because some stacks do not survive the wrap-around."""
+    """Returns a first sequence number well below 2**32, because some stacks fail at the wrap-around."""
     return 1 + secrets.randbelow(1 << 30)
 
 
 class User(Protocol):
-    """Called with the station's lock held."""
+    """What a station calls, with its lock held."""
 
     def admit(self) -> bool:
-        """May a connection begin now? If not, the peer meets silence."""
+        """Whether a connection may begin now. If not, the peer gets no answer."""
 
     def handle(self, event: Event) -> None: ...
 
@@ -75,7 +75,9 @@ class Station:
 
     @property
     def _deadline(self) -> float | None:
-        """In a staged silence our timers stand still, so that it is the peer who gives up."""
+        """Returns the next deadline. During an injected silence there is none, so that the peer gives up
+        first.
+        """
         silent = self._meddling and self._meddling.fault == "silence"
         return self.endpoint.deadline() if self.endpoint and not silent else None
 

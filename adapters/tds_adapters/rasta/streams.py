@@ -193,7 +193,7 @@ class Dialler(_StreamChannel):
 
 
 class Acceptor(_StreamChannel):
-    """A newcomer replaces the present connection, but only once its handshake has succeeded."""
+    """Accepts connections. A new one replaces the present one once its handshake has succeeded."""
 
     def __init__(self, own: Address, peer: Address, side: Side, secure: Secure | None) -> None:
         super().__init__(own, peer, side, secure)

@@ -36,7 +36,7 @@ def make_context(tls: Tls, side: Side, *, is_client: bool) -> ssl.SSLContext:
 
 
 def refusal(error: OSError, side: Side) -> str | None:
-    """The reason, if one end has turned the other down. Trying again will not help then."""
+    """Returns the reason if one end has refused the other, in which case trying again is useless."""
     if isinstance(error, ssl.SSLCertVerificationError):
         key = "tds_name" if "mismatch" in error.verify_message else "ca"
         return f"the peer's certificate is not trusted: {error.verify_message.rstrip('.')} ({_TABLE}.{key})"

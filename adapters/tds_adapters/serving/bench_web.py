@@ -22,7 +22,7 @@ _IDLE_TIMEOUT_S = 900
 
 
 class WebBench(Loop):
-    """With a `token`, every request must bear it."""
+    """Serves the bench protocol. With a `token`, every request has to carry it."""
 
     def __init__(self, hub: Hub, host: str, port: int, token: str, tls: ssl.SSLContext | None) -> None:
         super().__init__()
@@ -108,4 +108,4 @@ class _Handler(BaseHTTPRequestHandler):
         return None
 
     def log_message(self, format: str, *args: Any) -> None:
-        """A hundred polls a second are no news."""
+        """Logs nothing, because polling would fill the log."""

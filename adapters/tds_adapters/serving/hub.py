@@ -14,7 +14,7 @@ Output = Callable[[list[Message]], None]
 
 
 class Hub:
-    """Thread-safe. Output leaves under the lock, so each link has it in the order in which it happened."""
+    """Passes requests to the simulation. It sends output under its lock, so each link gets it in order."""
 
     def __init__(self, simulation: Simulation, *, real_time: bool, tunnel: bool) -> None:
         self._simulation, self._real_time, self._tunnel = simulation, real_time, tunnel

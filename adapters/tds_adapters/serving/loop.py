@@ -77,7 +77,7 @@ class SerialLoop(Loop):
 
     @abstractmethod
     def _serve(self, stream: Stream) -> None:
-        """Until stopped, or until the stream raises."""
+        """Serves the stream until stopped, or until it raises."""
 
 
 def accept(server: socket.socket, timeout_s: float) -> TcpStream | None:

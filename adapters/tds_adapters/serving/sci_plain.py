@@ -72,7 +72,7 @@ class TcpSci(Loop):
 
 
 class SerialSci(SerialLoop):
-    """Its own peer: the line counts as a safe connection whenever the device runs."""
+    """SCI on a serial line, which counts as a safe connection whenever the device runs."""
 
     def __init__(
         self, hub: SciHub, name: str, connect: Callable[[], Stream], receivers: Iterable[str]

@@ -31,7 +31,7 @@ if sys.platform == "win32":
             return True  # Reading will tell that it has ended.
 
     def readable(descriptors: list[int], timeout_s: float) -> list[int]:
-        """Windows can select only sockets."""
+        """Returns the descriptors that have input. It polls, because Windows can select only sockets."""
         deadline = time.monotonic() + timeout_s
         while not (ready := list(filter(_has_input, descriptors))) and time.monotonic() < deadline:
             time.sleep(0.001)
@@ -46,7 +46,9 @@ else:
         return select.select(descriptors, [], [], timeout_s)[0]
 
     def _end(child: "subprocess.Popen[bytes]", *, by_force: bool) -> None:
-        """The whole group, because a command is often a script around the real program."""
+        """Signals the child's whole process group, because a command is often a script around the real
+        program.
+        """
         os.killpg(child.pid, signal.SIGKILL if by_force else signal.SIGTERM)
 
 
@@ -78,7 +80,7 @@ class StandardStreams:
             data = data[os.write(1, data) :]
 
     def close(self) -> None:
-        """They stay open for the rest of the program."""
+        """Does nothing; they stay open for the rest of the program."""
 
 
 class ChildStream:

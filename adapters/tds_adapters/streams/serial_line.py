@@ -49,7 +49,7 @@ class _SerialStream:
 
 @contextmanager
 def _as_os_error() -> Iterator[None]:
-    """pyserial lets through whatever its back ends raise, such as `termios.error` and `ValueError`."""
+    """Turns what pyserial's back ends raise, such as `termios.error` and `ValueError`, into `OSError`."""
     try:
         yield
     except OSError as error:
@@ -63,5 +63,5 @@ def _as_os_error() -> Iterator[None]:
 
 
 def _is_busy(error: OSError) -> bool:
-    """Windows denies access to a port in use, and pyserial passes that on only as text."""
+    """Whether another program has the port open. On Windows, pyserial says so only in its message."""
     return error.errno in (errno.EBUSY, errno.EAGAIN) or f"PermissionError({errno.EACCES}," in str(error)

@@ -26,7 +26,7 @@ class Watcher:
         self._thread.start()
 
     def stop(self) -> None:
-        """Also closes the stream."""
+        """Ends the thread and closes the stream."""
         self._stopping = True
         self._thread.join(timeout=5)
         self._stream.close()

@@ -35,7 +35,7 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
 
 def _features_folder(config: pytest.Config) -> Path | None:
-    """A device is stimulated only on request: the command line must name `features` or something in it."""
+    """Returns the folder `features` if the command line names it or a part. Only then is a device used."""
     paths = [(config.invocation_params.dir / word.partition("::")[0]).resolve() for word in config.args]
     nearest = (
         next((each for each in (path, *path.parents) if each.name == "features"), None) for path in paths

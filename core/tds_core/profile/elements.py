@@ -101,7 +101,9 @@ class AxleCounter(Table):
         return next(point for point in self.points if point.id == point_id)
 
     def claims(self, source: Source, command: str) -> bool:
-        """`command` is a name from the profile, or "Cancel", "ACK" or "visual-sweep"."""
+        """Whether the section takes a command from a source. Also knows "Cancel", "ACK" and
+        "visual-sweep".
+        """
         if command in ("Cancel", "visual-sweep"):
             return self.sweeps and source == ("interlocking" if command == "Cancel" else "maintainer")
         if command == "ACK":

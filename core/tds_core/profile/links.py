@@ -70,7 +70,7 @@ def _network(kind: str, text: str) -> Link:
 
 
 def _serial(text: str, rest: str) -> Link:
-    """A pyserial URL may have options of its own, which stay with it."""
+    """Parses a serial link. A pyserial URL keeps its own options."""
     port, *options = re.split("[?&]", rest)
     speeds = [found[1] for option in options if (found := re.fullmatch(r"(?i)baud=([0-9]{1,8})", option))]
     others = [option for option in options if not option.lower().startswith("baud=")]

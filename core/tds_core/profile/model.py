@@ -52,7 +52,7 @@ class Profile(Table):
     @model_validator(mode="before")
     @classmethod
     def _check_outline(cls, data: Any) -> Any:
-        """What makes a look at the details pointless."""
+        """Refuses a profile whose format or size is wrong, before its details are checked."""
         if not isinstance(data, dict):
             return data
         version = data.get("format", 1)
@@ -113,7 +113,7 @@ class Profile(Table):
         return self
 
     def __copy__(self) -> Self:
-        """A copy may be given other elements, so it must not keep what was worked out from these."""
+        """Copies the profile without its cached values, because the copy may be given other elements."""
         copied = super().__copy__()
         for cached in ("elements", "at_point", "_spellings"):
             vars(copied).pop(cached, None)

@@ -43,7 +43,7 @@ def _address(address: str) -> str:
 
 
 def _file(value: object, info: ValidationInfo) -> Path:
-    """A relative path starts at the profile's folder."""
+    """Returns the path of a PEM file. A relative one starts at the profile's folder."""
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError("must be the path of a PEM file, in quotes")
     return Path((info.context or {}).get("folder", ""), value).absolute()
@@ -74,12 +74,12 @@ class Channel(Table):
     tds: Address
 
     def addresses(self, side: Side) -> tuple[str, str]:
-        """Its own, then its peer's."""
+        """Returns this side's address, then its peer's."""
         return (self.interlocking, self.tds) if side == "interlocking" else (self.tds, self.interlocking)
 
 
 class Tls(Table):
-    """A run needs the interlocking's certificate and key, `serve` those of the TDS."""
+    """The TLS files. A run needs the interlocking's certificate and key, `serve` those of the TDS."""
 
     model_config = ConfigDict(hide_input_in_errors=True)
 
@@ -118,7 +118,7 @@ class Rasta(Table):
     tls: Tls | None = None
 
     def identifiers(self, side: Side) -> tuple[int, int]:
-        """Its own, then its peer's."""
+        """Returns this side's identifier, then its peer's."""
         both = (self.interlocking_id, self.tds_id)
         return both if side == "interlocking" else (both[1], both[0])
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
 class Table(BaseModel):
-    """Types are strict, so that `true` never passes for 1. A choice may be in any letter case."""
+    """A table of the profile. Types are strict, so `true` is not 1. A choice may be in any letter case."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 

@@ -62,7 +62,7 @@ def _identifier(text: str) -> str:
 
 
 def _free_form(table: dict[str, Any]) -> dict[str, Any]:
-    """Anything goes that a report can still write out."""
+    """Accepts any table that a report can write out."""
     level: list[Any] = [table]
     for _ in range(20):
         if any(isinstance(value, int) and value.bit_length() > 128 for value in level):

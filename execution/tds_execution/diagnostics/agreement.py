@@ -28,7 +28,7 @@ TECHNICALLY_DISTURBED_4_0 = 6
 
 
 def mirrored(version: str, element: Element) -> tuple[int, ...]:
-    """The attributes that repeat what SCI says of an element."""
+    """Returns the numbers of the attributes that repeat what SCI says of an element."""
     if isinstance(element, TrackCircuit):
         return (
             (TRACK_CIRCUIT_STATUS, POWER_SUPPLY)
@@ -67,8 +67,8 @@ def _is_change(context: CaseContext, element: Element) -> bool:
     )
 
 
-def _looks(context: CaseContext, element: Element) -> tuple[list[ValueCheck], Concluded | None]:
-    """Those that the server has the nodes for, and what kept any other out."""
+def _possible_checks(context: CaseContext, element: Element) -> tuple[list[ValueCheck], Concluded | None]:
+    """Returns the checks that the server has the nodes for, and the reason why any other is left out."""
     layout, status = observer_of(context).layout, context.session.tracker[element.id].status
     if status is None or not context.session.established:
         return [], Concluded(Verdict.INCONCLUSIVE, f"there is no status of {element.id} to compare with")
@@ -87,7 +87,7 @@ def _looks(context: CaseContext, element: Element) -> tuple[list[ValueCheck], Co
 
 
 def agree_now(context: CaseContext, element: Element, lasts_ms: float = inf) -> Wait[list[Discrepancy]]:
-    value_checks, obstacle = _looks(context, element)
+    value_checks, obstacle = _possible_checks(context, element)
     discrepancies = yield from confirm(context, value_checks, lasts_ms)
     if obstacle and not discrepancies:
         raise obstacle
@@ -95,41 +95,46 @@ def agree_now(context: CaseContext, element: Element, lasts_ms: float = inf) -> 
 
 
 def after_case(context: CaseContext, script: Script) -> Wait[None]:
-    """A watcher. The companion cases report what it finds; this case's verdict stays as it is."""
+    """Compares the diagnostics with the last status telegrams, and logs the result for each element.
+
+    The verdict of this case does not change. The cases tagged `@companion` report the log.
+    """
     observer = observer_of(context)
     if script.open_timers or not context.session.established or context.faulty:
         return
     for element in script.elements:
-        ledger, known = observer.ledgers[element.id], context.session.tracker[element.id]
+        log, known = observer.logs[element.id], context.session.tracker[element.id]
         status = known.status
         try:
-            value_checks, obstacle = _looks(context, element)
-            # One mismatch is proof enough, and each costs a wait.
+            value_checks, obstacle = _possible_checks(context, element)
+            # One mismatch is enough, and each costs a wait.
             mismatches = yield from unmet(
-                context, [x for x in value_checks if x.attribute.number not in ledger.mismatches]
+                context, [x for x in value_checks if x.attribute.number not in log.mismatches]
             )
         except Concluded as error:
             mismatches, obstacle = {}, error
         if known.status is status:  # otherwise it had not settled
-            ledger.compared += 1
-            ledger.obstacle = ledger.obstacle or obstacle
+            log.compared += 1
+            log.obstacle = log.obstacle or obstacle
             for number, (expected, actual) in mismatches.items():
-                ledger.mismatches[number] = (expected, f"{actual}, after an earlier case that remarks on it")
+                log.mismatches[number] = (expected, f"{actual}, after an earlier case that remarks on it")
                 context.remarks.append(f"The diagnostics disagree: expected {expected}, but {actual}.")
 
 
 def have_agreed(context: CaseContext, element: Element) -> Wait[list[Discrepancy]]:
-    """For every element of this one's configuration, since any of them may have stood in for it."""
+    """Reports the logged comparisons of all elements with this configuration. Any of them may have run its
+    cases.
+    """
     alike = [
         each for each in context.profile.elements.values() if each.configuration() == element.configuration()
     ]
-    ledgers = [observer_of(context).ledgers[each.id] for each in alike]
-    if mismatches := {number: found for each in ledgers for number, found in each.mismatches.items()}:
+    logs = [observer_of(context).logs[each.id] for each in alike]
+    if mismatches := {number: found for each in logs for number, found in each.mismatches.items()}:
         return as_discrepancies(context, mismatches)
     if discrepancies := (yield from agree_now(context, element)):
         return discrepancies
-    for ledger in ledgers:
-        if ledger.obstacle:
-            raise ledger.obstacle
-    context.remarks.append(f"Compared now, and after {sum(each.compared for each in ledgers)} earlier cases.")
+    for log in logs:
+        if log.obstacle:
+            raise log.obstacle
+    context.remarks.append(f"Compared now, and after {sum(each.compared for each in logs)} earlier cases.")
     return []

@@ -32,7 +32,7 @@ def excused(reason: str) -> CheckResult:
 
 
 def gravest(checks: Iterable[CheckResult]) -> CheckResult:
-    """With the remarks of them all."""
+    """Returns the worst of the results, with the remarks of all."""
     every = list(checks)
     first = min(every, key=lambda check: _GRAVEST_FIRST.index(check.verdict))
     remarks = dict.fromkeys(remark for check in every for remark in check.remarks)

@@ -51,7 +51,7 @@ def judge_declaration(attribute: sdi.Attribute, variable: Variable) -> CheckResu
 
 
 def judge_value(layout: ServerLayout, attribute: sdi.Attribute, value: Value) -> CheckResult:
-    """Of a value that is there."""
+    """Judges the type and the length of a value that the server gave."""
     is_array = isinstance(value.data, tuple | bytes)
     shown = f"{value.built_in} [{len(value.data)}]" if is_array else value.built_in
     if (
@@ -73,7 +73,7 @@ def judge_value(layout: ServerLayout, attribute: sdi.Attribute, value: Value) ->
 
 
 def _is_open(data_type: Lineage, accepted: tuple[str, ...]) -> bool:
-    """An abstract type leaves the choice to the value."""
+    """Whether the declared type is abstract, so that only the value's own type can be judged."""
     if not data_type or data_type[0] not in ABSTRACT:
         return False
     if data_type[0] == "BaseDataType":

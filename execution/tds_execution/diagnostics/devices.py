@@ -25,7 +25,9 @@ NODES_OF_A_HEAD = 2  # a head between two sections may appear under each
 
 
 def note_counters(context: CaseContext) -> Wait[list[Discrepancy]]:
-    """Waits in full, since nothing shows that a counter has caught up with the steps before."""
+    """Notes the counters' values. It waits the full time first, since nothing shows that a counter is up to
+    date.
+    """
     observer = observer_of(context)
     yield from observer.patiently(context, lambda: False, SLOWEST_SAMPLING_MS)
     layout = observer.layout
@@ -43,7 +45,9 @@ def note_counters(context: CaseContext) -> Wait[list[Discrepancy]]:
 def has_risen(
     context: CaseContext, element: Element, attribute: sdi.Attribute, point: str | None, by: int | None
 ) -> Wait[list[Discrepancy]]:
-    """A section's own counter, or that of a device at `point`. By any amount where `by` is None."""
+    """Checks that a section's counter, or that of a device at `point`, has risen by `by`, or at all if that
+    is None.
+    """
     observer = observer_of(context)
     layout = observer.layout
     holders = _devices(layout, element, attribute, point) if point else [node_of(layout, element)]
@@ -61,7 +65,7 @@ def has_risen(
 def have_counted(
     context: CaseContext, element: Element, wheels: Mapping[tuple[str, str], int]
 ) -> Wait[list[Discrepancy]]:
-    """`wheels` is how many have passed each point in each direction."""
+    """Checks the counters of each head against `wheels`, the passings at each point in each direction."""
     observer = observer_of(context)
     layout = observer.layout
     points = list(dict.fromkeys(point for point, _ in wheels))
@@ -98,7 +102,9 @@ def _counted(
 def detect_a_vehicle(
     context: CaseContext, element: Element, attribute: sdi.Attribute, detected: bool
 ) -> Wait[list[Discrepancy]]:
-    """One device of a section is enough to detect a vehicle, and none may once it has left."""
+    """Checks that at least one device of the section detects a vehicle, or that none does after
+    it has left.
+    """
     observer = observer_of(context)
     layout = observer.layout
     devices = _devices(layout, element, attribute, element.id)
@@ -118,7 +124,7 @@ def detect_a_vehicle(
 
 
 def _devices(layout: ServerLayout, element: Element, attribute: sdi.Attribute, place: str) -> list[Instance]:
-    """Those with the attribute that may be the device at a point or of a track circuit."""
+    """Returns the detection devices with this attribute that may belong to a point or a track circuit."""
     kind, mapped = layout.model.classes[attribute.owner], layout.settings.points
     if layout.is_excused(attribute):
         raise Concluded(Verdict.NOT_APPLICABLE, f"{attribute.name}: {NO_INTERFACE}")

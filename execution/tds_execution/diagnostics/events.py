@@ -20,7 +20,7 @@ Mismatches = dict[int, tuple[str, str]]
 
 
 def set_aside(context: CaseContext) -> Wait[list[Discrepancy]]:
-    """One that is still under way does no harm: the best match of those that come is the one judged."""
+    """Discards the events so far. One that arrives late does no harm, since only the best match is judged."""
     observer = observer_of(context)
     observer.events()
     observer.listening_since = observer.sessions
@@ -31,7 +31,9 @@ def set_aside(context: CaseContext) -> Wait[list[Discrepancy]]:
 def is_raised(
     context: CaseContext, element: Element, kind: sdi.Class, fields: Mapping[int, int]
 ) -> Wait[list[Discrepancy]]:
-    """Every field has to be of its type, and those in `fields` have to have that value."""
+    """Waits for an event. Every field has to be of its type, and those in `fields` have to have
+    that value.
+    """
     observer = observer_of(context)
     layout = observer.layout
     declared = judge_row(layout, kind)
@@ -68,7 +70,10 @@ def is_raised(
 
 
 def _may_be_of(layout: ServerLayout, event: Event, section: str) -> bool:
-    """Eu.Doc.81 does not say what an event's source is, so only another element's events are ruled out."""
+    """Whether an event may be about this section.
+
+    Eu.Doc.81 does not say what an event's source is, so only the events of other elements are ruled out.
+    """
     for instance in layout.survey.instances:
         if instance.node == event.source != section:
             if any(layout.is_a(instance.lineage, kind) for kind in ELEMENT_CLASSES):

@@ -40,14 +40,16 @@ class Observer:
         self._failures: list[str] = []
         self._waited_for_values = False
         self.sessions = 0
-        self.ledgers = {name: ObservationLog() for name in profile.elements}
+        self.logs = {name: ObservationLog() for name in profile.elements}
         self.noted: dict[str, Value] = {}  # the counters, as the running case noted them
         self.detecting: set[str] = set()  # the devices on which the running case saw a vehicle
         self.listening_since = 0  # the session in which the running case set earlier events aside
 
     @property
     def layout(self) -> ServerLayout:
-        """A fault of this link ends a case, but never counts against the bench."""
+        """The surveyed server; connects if needed. A fault of this link ends the case, but is no fault of the
+        bench.
+        """
         if self._layout is None:
             if len(self._failures) < FAILED_CONNECTS:
                 try:
@@ -67,7 +69,9 @@ class Observer:
         return self._asking(self._link.events)
 
     def _asking(self, ask: Callable[[], T]) -> T:
-        """A restart of the device may have ended the session, so a second one is tried."""
+        """Calls `ask`, and once more in a new session if it fails: a restart of the device may have ended the
+        old one.
+        """
         for _ in range(2):
             self.layout  # noqa: B018 - connects
             try:
@@ -78,7 +82,9 @@ class Observer:
         raise Concluded(Verdict.ERROR, cause)
 
     def layout_with_values(self, context: CaseContext) -> Wait[ServerLayout]:
-        """A device that has just started may not have sampled everything yet."""
+        """Returns the layout after waiting for unset values, which a device that has just started may still
+        have.
+        """
         survey = self.layout.survey
         unset = [v.node for each in survey.instances for v in each.variables if v.value.data is None]
         if unset and not self._waited_for_values:
@@ -126,7 +132,7 @@ class Observer:
 
 
 def _stepping(context: CaseContext, met: Callable[[], bool], end: float, step_ms: int) -> Wait[bool]:
-    """The last look begins after `end`, however late the suite is."""
+    """Tests `met` every `step_ms`. The last test begins after `end`, also if the suite is late."""
     over = context.now() >= end
     while not over:
         yield from context.until(min(context.now() + step_ms, end))

@@ -131,7 +131,9 @@ def unmet(
 
 
 def as_discrepancies(context: CaseContext, mismatches: dict[int, tuple[str, str]]) -> list[Discrepancy]:
-    """One finding, since the judge stops at the first, that fails all those rows."""
+    """Joins the mismatches into one discrepancy that fails all their rows, because the judge stops at the
+    first.
+    """
     if not mismatches:
         return []
     layout = observer_of(context).layout

@@ -1,1 +1,1 @@
-"""Pure functions from a script and its stamped log to findings."""
+"""Pure functions from a script and its time-stamped log to a judgement."""

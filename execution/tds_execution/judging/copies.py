@@ -19,7 +19,9 @@ def _copy_of(entry: LogEntry) -> Copy | None:
 
 
 def _looks_unchanged(trace: ExecutionTrace, status: LogEntry) -> bool:
-    """A copy has no reason for a disturbance, so one kind turning into the other need not show."""
+    """Whether the copy of this status would equal that of the last one. A copy has no reason for a
+    disturbance.
+    """
     log = [*trace.earlier_statuses, *(logged.entry for logged in trace.entries)]
     shown = [entry for entry in log if entry.element == status.element and _copy_of(entry)]
     index = next(index for index, entry in enumerate(shown) if entry is status)
@@ -27,7 +29,7 @@ def _looks_unchanged(trace: ExecutionTrace, status: LogEntry) -> bool:
 
 
 def _cut_off(trace: ExecutionTrace, expectation: Expectation, due: float) -> bool:
-    """The device was taken down or disconnected while the copy could still come."""
+    """Whether the device was taken down or disconnected while the copy could still come."""
     later = zip(
         trace.script.actions[expectation.action + 1 :], trace.stamps[expectation.action + 1 :], strict=False
     )
@@ -83,7 +85,7 @@ def surplus_copies(trace: ExecutionTrace) -> list[Discrepancy]:
             uncopied.setdefault((entry.element, copy), []).append(entry)
     for logged in trace.entries[: trace.end]:
         entry = logged.entry
-        # A copy that needs no telegram must not take the telegram of a later one.
+        # A copy that is not judged must not be paired with the status that a later copy needs.
         if not entry.copy or not entry.judged or entry.element not in own:
             continue
         statuses = uncopied.get((entry.element, entry.copy), [])

@@ -1,4 +1,4 @@
-"""The verdict on one play."""
+"""The verdict on one execution of a script."""
 
 from dataclasses import dataclass, field
 from math import inf
@@ -34,7 +34,7 @@ class Judgement:
 
 
 def first_fault(entries: list[LoggedEntry]) -> Discrepancy | None:
-    """What fails a case wherever it is seen."""
+    """Returns the first violation of a rule that holds in every phase of a case."""
     for logged in entries:
         if fault := logged.entry.fault:
             fault.entry, fault.step = logged.entry, logged.step
@@ -132,7 +132,7 @@ def _best_reading(trace: ExecutionTrace) -> Match:
 
 
 def _inconclusive(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str | None:
-    """Why a finding does not prove the device wrong."""
+    """Returns the reason why a discrepancy does not prove the device wrong, if there is one."""
     if race := _race(trace, result, discrepancy):
         return f"{discrepancy.sentence}; {race}"
     if (
@@ -151,7 +151,10 @@ def _link_was_slow(trace: ExecutionTrace) -> bool:
 
 
 def _race(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str | None:
-    """A correct device may have seen a stimulus on the wrong side of a timer or of another stimulus."""
+    """Describes a race that would explain the discrepancy, if there was one.
+
+    A correct device may notice a stimulus on the other side of an expiry, or of another stimulus.
+    """
     actions, stamps = trace.script.actions, trace.stamps
     previous: int | None = None
     for index, stamp in enumerate(stamps):
@@ -159,7 +162,7 @@ def _race(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str
         answered = result.answered_at.get(index, inf)
         for timer in action.within:
             ends = expiry(timer, stamps).early
-            # A lost race shows as a telegram, except that a wheel after Tmin is met with silence.
+            # A race shows as an unexpected telegram. Only a wheel after Tmin shows as a missing one.
             silent = timer.kind is SWEEP_MIN and action.element is not None
             shown = discrepancy.entry is not None or result.late_command or silent
             explains = discrepancy.at >= ends and shown
@@ -188,7 +191,9 @@ def _race(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str
 
 
 def _outlasted(trace: ExecutionTrace) -> bool:
-    """A procedure began in time and ended too late. Only the device spends virtual time, and it may."""
+    """Whether a procedure began within its timers and the device, on the virtual clock, made it end after
+    them.
+    """
     action, stamp = trace.script.actions[len(trace.stamps) - 1], trace.stamps[-1]
     return (
         trace.capabilities.clock == "virtual"

@@ -18,7 +18,7 @@ class Discrepancy:
 
     expected: str
     actual: str
-    at: float  # the earliest that it was certain
+    at: float  # the time from which it was certain
     requirements: frozenset[str] = frozenset()
     verdict: Verdict = Verdict.FAIL
     entry: "LogEntry | None" = None
@@ -26,7 +26,7 @@ class Discrepancy:
     setup: bool = False
     only_late: bool = False  # the right telegram, so the case could go on
     only_details: bool = False  # the right state, with a wrong field
-    owed: bool = False  # an answer that no race explains the lack of
+    owed: bool = False  # an answer is missing, and no race explains that
     after_gap: bool = False  # its telegram would be right if an earlier one had been lost on the way
     facts: FirstDeviation | None = None  # without them, findings are grouped by the wording
 

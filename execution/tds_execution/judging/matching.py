@@ -1,4 +1,4 @@
-"""Holds the telegrams of a play against its expectations, stream by stream.
+"""Compares the logged telegrams with the script's expectations, stream by stream.
 
 A stream is what one sender says to one receiver, statuses apart from other telegrams. Within a stream
 the order counts; between streams it does not.
@@ -62,7 +62,7 @@ class _StreamJudge:
         self._passing_through: LogEntry | None = None  # the last status on the way to the expected one
 
     def judge(self, positions: list[int]) -> Discrepancy | None:
-        """The first thing that is wrong, other than a late telegram."""
+        """Returns the first discrepancy in the stream, other than a late telegram."""
         for position in positions:
             if discrepancy := self._take(self._trace.entries[position].entry, position):
                 return discrepancy
@@ -106,7 +106,10 @@ class _StreamJudge:
         return at > self._trace.stamps[expectation.action].late + wait_limit(expectation, self._trace.profile)
 
     def _may_pass_through(self, entry: LogEntry, position: int, expectation: Expectation) -> bool:
-        """OP-07: any change on the way but to vacant, or to able where that would not last."""
+        """Whether OP-07 allows this status before the expected one.
+
+        It allows any change, except to vacant, or to able where the section ends up unable.
+        """
         status = entry.telegram
         if not expectation.settles or not isinstance(status, t.OccupancyStatus):
             return False
@@ -247,7 +250,7 @@ class _StreamJudge:
 
     def _requirements(self, expectation: Expectation) -> frozenset[str]:
         script = self._trace.script
-        cause = script.actions[expectation.action]  # a procedure has its own findings
+        cause = script.actions[expectation.action]  # a procedure reports its own discrepancies
         return (
             script.subject
             | expectation.requirements

@@ -8,24 +8,24 @@ from tds_core.telegrams import Occupancy
 from tds_core.time_limits import NOTICE_MS
 
 
-class _UnderWay:
-    """The report of a vacancy may arrive after the vacancy has ended, but only once."""
+class _PendingReports:
+    """Vacancies that have ended, but whose report may still arrive. Each explains one report."""
 
     def __init__(self, slack_ms: float) -> None:
         self.slack_ms = slack_ms
         self._until = -inf
-        self._untold = 0
-        self.told_vacant = False  # of the present vacancy
+        self._unreported = 0
+        self.reported_vacant = False  # of the present vacancy
 
     def vacancy_ends(self, at: float) -> None:
-        self._untold = (self._untold if at <= self._until else 0) + (not self.told_vacant)
-        self._until, self.told_vacant = at + self.slack_ms, False
+        self._unreported = (self._unreported if at <= self._until else 0) + (not self.reported_vacant)
+        self._until, self.reported_vacant = at + self.slack_ms, False
 
     def explains(self, at: float, retold: bool) -> bool:
-        return at <= self._until and (retold or self._untold > 0)
+        return at <= self._until and (retold or self._unreported > 0)
 
-    def told(self, *, late: bool) -> None:
-        self._untold, self.told_vacant = max(0, self._untold - late), not late
+    def note_report(self, *, late: bool) -> None:
+        self._unreported, self.reported_vacant = max(0, self._unreported - late), not late
 
 
 class CountedVacancy:
@@ -33,7 +33,7 @@ class CountedVacancy:
 
     def __init__(self, section: AxleCounter, slack_ms: float) -> None:
         self._section = section
-        self._under_way = _UnderWay(slack_ms)
+        self._pending = _PendingReports(slack_ms)
         self._counts: dict[int, float] = {}
         self._recent: list[tuple[float, int]] = []  # wheels that the device may not have noticed yet
         self._overtaken: set[int] = set()  # what such wheels would leave behind a forced clear
@@ -62,8 +62,8 @@ class CountedVacancy:
                 self.cleared(at, reportable=False)
 
     def cleared(self, at: float, *, reportable: bool) -> None:
-        """A forced clear or a successful sweep, which the device may or may not accept."""
-        until = at + self._under_way.slack_ms + self._section.notification_delay_ms if reportable else inf
+        """Notes a forced clear or a successful sweep, which the device may or may not accept."""
+        until = at + self._pending.slack_ms + self._section.notification_delay_ms if reportable else inf
         self._counts[0] = max(self._counts.get(0, -inf), until)
         unnoticed = [by for then, by in reversed(self._recent) if at - then < NOTICE_MS]
         self._overtaken = {n for n in accumulate(unnoticed) if n > 0}
@@ -72,25 +72,25 @@ class CountedVacancy:
         self._sweep_count = self._sweep_count or 0
 
     def interrupt(self, at: float) -> None:
-        """An undefined pattern, a failure or a restart: the count means nothing any more."""
+        """Notes an undefined pattern, a failure or a restart, after which the count is unknown."""
         self._leave_vacant(at)
         self._counts, self._unknown, self._sweep_count = {}, False, None
 
     def _leave_vacant(self, at: float) -> None:
         if self._counts.get(0, -inf) >= at or (self._unknown and self._wheel_left):
-            self._under_way.vacancy_ends(at)
+            self._pending.vacancy_ends(at)
 
     def explains(self, at: float, *, retold: bool) -> bool:
-        """`retold` marks a copy or an initial report, which repeat a status and do not announce one."""
+        """Whether a "vacant" at this time has an explanation. `retold` marks a copy or an initial report."""
         if self._unknown and (self._wheel_left or not self._reported):
             return True
         balanced = 0 in self._counts and (retold or self._counts[0] >= at)
-        return balanced or self._under_way.explains(at, retold)
+        return balanced or self._pending.explains(at, retold)
 
     def reported(self, occupancy: Occupancy, at: float) -> None:
         if occupancy is Occupancy.VACANT:
-            late = self._under_way.explains(at, True) and self._counts.get(0, -inf) < at
-            self._under_way.told(late=late)
+            late = self._pending.explains(at, True) and self._counts.get(0, -inf) < at
+            self._pending.note_report(late=late)
             self._counts = dict.fromkeys(self._counts, inf) if late else {0: inf}
             self._counts |= dict.fromkeys(self._overtaken, inf)
             self._overtaken = set()
@@ -106,20 +106,20 @@ class CountedVacancy:
 class TrackCircuitVacancy:
     def __init__(self, track_circuit: TrackCircuit, slack_ms: float) -> None:
         self._needs_power = track_circuit.pom and not track_circuit.vacant_without_power
-        self._under_way = _UnderWay(slack_ms)
+        self._pending = _PendingReports(slack_ms)
         self._obstacles: set[str] = set()
 
     def change(self, obstacle: str, present: bool, at: float) -> None:
         if obstacle == "no power" and not self._needs_power:
-            self._under_way.told_vacant = False  # it stays vacant, and has to say so again
+            self._pending.reported_vacant = False  # it stays vacant, and has to say so again
             return
         if present and not self._obstacles:
-            self._under_way.vacancy_ends(at)
+            self._pending.vacancy_ends(at)
         (self._obstacles.add if present else self._obstacles.discard)(obstacle)
 
     def explains(self, at: float, *, retold: bool) -> bool:
-        return not self._obstacles or self._under_way.explains(at, retold)
+        return not self._obstacles or self._pending.explains(at, retold)
 
     def reported(self, occupancy: Occupancy, at: float) -> None:
         if occupancy is Occupancy.VACANT:
-            self._under_way.told(late=bool(self._obstacles))
+            self._pending.note_report(late=bool(self._obstacles))

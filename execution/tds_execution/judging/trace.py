@@ -1,4 +1,4 @@
-"""A script as it was played: everything that the judge reads."""
+"""One execution of a script: everything that the judge reads."""
 
 from dataclasses import dataclass, field
 from math import inf
@@ -11,7 +11,9 @@ from tds_execution.script import Expectation, Script, Timer
 
 
 def wait_limit(expectation: Expectation, profile: Profile) -> int:
-    """How long a telegram is waited for, so that a late one is told from a missing one."""
+    """Returns how long to wait for a telegram. It is longer than its limit, to tell a late one from a missing
+    one.
+    """
     limit = expectation.limit
     return (
         max(limit.ms, profile.sci.grace_ms) if limit.requirement is None else limit.ms + profile.sci.grace_ms
@@ -37,11 +39,11 @@ class ExecutionTrace:
 
     @property
     def horizon(self) -> float:
-        """From here on a timer that the scenario leaves running may have its effect."""
+        """The time from which a timer that the scenario leaves running may have its effect."""
         return self._first_expiry(self.script.open_timers)
 
     def next_cause(self, index: int) -> float:
-        """From here on a telegram may have been caused by something later than this action."""
+        """Returns the time from which a telegram may have been caused by something later than this action."""
         timers = [action.timer for action in self.script.actions[index + 1 :] if action.timer]
         expiry = self._first_expiry([*timers, *self.script.open_timers, *self.script.stopped_timers])
         return min([expiry, *(stamp.early for stamp in self.stamps[index + 1 :])])
@@ -51,7 +53,7 @@ class ExecutionTrace:
 
     @property
     def touched_connection(self) -> bool:
-        """So it may have sent a telegram that has no answer to show that it arrived."""
+        """Whether the script acted on the whole device, perhaps by a telegram that gets no answer."""
         return any(action.on_whole_device for action in self.script.actions[: len(self.stamps)])
 
     def observable(self) -> list[Expectation]:
@@ -59,7 +61,9 @@ class ExecutionTrace:
         return [e for e in self.script.expectations if hears_maintainer or e.to == "EIL"]
 
     def precedes(self, entry: LogEntry, position: int, expectation: Expectation) -> bool:
-        """It came before its supposed cause, whatever the uncertainty."""
+        """Whether the entry came before the cause of the expectation, whatever the uncertainty of
+        the times.
+        """
         cause = expectation.action
         return position < self.positions[cause] or entry.at.late < self.stamps[cause].early
 
@@ -72,7 +76,7 @@ class ExecutionTrace:
         )
 
     def by_hand(self, index: int) -> bool:
-        """A person applied the stimulus, or the one that started the timer."""
+        """Whether a person applied the stimulus, or the one that started the timer."""
         action = self.script.actions[index]
         if action.timer:
             return self.by_hand(action.timer.start)

@@ -1,4 +1,4 @@
-"""The phrase that keeps a fault from hiding behind the way to a case's starting state."""
+"""The phrase that runs a case even if its start state cannot be reached, so that such a fault is judged."""
 
 from tds_steps.script_builder import ScriptBuilder
 from tds_steps.vocabulary import phrase

@@ -56,7 +56,7 @@ def state_words(occupancy: Occupancy, ability: Ability) -> str:
 
 
 def _limit(builder: ScriptBuilder, occupancy: Occupancy) -> Limit:
-    """The specification times wheels that occupy, disturb or vacate, and FC commands (OP-24)."""
+    """Returns the time limit. The specification sets one for wheels and for FC commands (OP-24)."""
     cause = builder.causing
     if cause.arguments.get("command") in FC_MODES:
         return FC_LIMIT

@@ -73,7 +73,7 @@ def wheel(builder: ScriptBuilder, point: Point, entering: bool | None) -> int:
 
 
 def _wheels(builder: ScriptBuilder, points: list[Point], entering: bool | None) -> None:
-    """What follows is about the first of them."""
+    """Moves a wheel over each point. A Then that follows is about the first of them."""
     indexes = [wheel(builder, point, entering) for point in points]
     builder.cause = indexes[0]
 
