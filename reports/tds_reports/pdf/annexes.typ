@@ -53,7 +53,9 @@
   lead-in[
     The transitions that a correct device, configured as in Annex B, takes in the cases of this run after their
     set-up. They are worked out from the state machines, as no test can observe them. Each cites the passed cases
-    that take fewest other transitions. The file transitions.csv has all cases.
+    that take fewest other transitions. The file transitions.csv has all cases. A transition that no
+    scenario takes may need another configuration, happen only when a device is first switched on, or belong
+    to cases that did not run.
   ]
 }
 #for machine in report.machines {

@@ -17,7 +17,10 @@ from tds_reports.summary import Summary
 from tds_reports.trace import Trace
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
-_BEYOND_OUR_FONTS = re.compile(r"[^\x20-\x7e\xa1-\u017f\u0391-\u03a1\u03a3-\u03c9\u0410-\u044f\u2013\u2014]")
+_BEYOND_OUR_FONTS = re.compile(
+    r"[^\x20-\x7e\xa1-\u017f\u0218-\u021b\u0391-\u03a1\u03a3-\u03c9\u0410-\u044f"  # letters
+    r"\u2013\u2014\u2018-\u201a\u201c-\u201e\u2026\u20ac\u2212\u2264\u2265]"  # what word processors put in
+)
 
 
 def report_pdf(summary: Summary, trace: Trace, particulars: Particulars) -> bytes:
