@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-from tds_conformance.forecast import OTHER_LINKS, AsIfReal, lab_time
+from tds_conformance.forecast.rehearsal import OTHER_LINKS, AsIfReal, rehearse
 from tds_conformance.suite import bundled_features, features_root, plan_suite
 from tds_core.profile import Profile, load_profile, parse_profile
 from tds_execution.runner import Runner
@@ -125,7 +125,7 @@ def tcp(rounds: int, scratch: Path) -> Iterator[Row]:
 def lab(rounds: int, scratch: Path) -> Iterator[Row]:
     profile = load_profile(ROOT / "examples/real-time.toml")
     cases = playable(profile)
-    alone = lab_time(profile, cases).ms / 60_000
+    alone = rehearse(profile, cases).ms / 60_000
     yield (
         "the real clock; the scenarios' own waits",
         alone,
@@ -136,7 +136,7 @@ def lab(rounds: int, scratch: Path) -> Iterator[Row]:
 
     eight = parse_profile(sections(8, 1).replace('clock = "virtual"', 'clock = "real"'))
     shared = [item for item in playable(eight) if item.script and not item.script.alone]
-    at_once, in_turn = (lab_time(eight, shared, at_once=choice).ms / 60_000 for choice in (True, False))
+    at_once, in_turn = (rehearse(eight, shared, at_once=choice).ms / 60_000 for choice in (True, False))
     yield "eight sections at once; one", at_once, in_turn, "min", 0.2
 
     for count in (2, 4):

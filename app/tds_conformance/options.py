@@ -35,6 +35,9 @@ Elements = Annotated[list[str] | None, Option("--element", metavar="ID", help="T
 AllElements = Annotated[
     bool, Option("--all-elements", help="Test every element, not one of each configuration.")
 ]
+Site = Annotated[
+    bool, Option("--site", help="The site test: check that every element is configured as declared.")
+]
 AtOnce = Annotated[
     bool, Option("--at-once", help="Spread the cases over independent elements and overlap them.")
 ]

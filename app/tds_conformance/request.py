@@ -5,11 +5,13 @@ import json
 import platform
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from tds_conformance.ordering import running_order
+from tds_conformance.site_test import plan_site_test
 from tds_conformance.suite import Suite, plan_suite, read_own_features
 from tds_core.errors import UsageError
 from tds_core.profile import Profile, load_profile
@@ -29,8 +31,23 @@ class Request:
     all_elements: bool = False
     at_once: bool = False
     excluded: list[str] = field(default_factory=list)
+    site: bool = False
+
+    @property
+    def overlaps(self) -> bool:
+        return self.at_once or self.site
 
     def suite(self) -> Suite:
+        """With its cases in running order."""
+        suite = self._site_test() if self.site else self._ordinary_suite()
+        return replace(suite, cases=running_order(suite.cases))
+
+    def _site_test(self) -> Suite:
+        if self.feature_paths:
+            raise UsageError("--site has features of its own, and cannot be combined with --features")
+        return plan_site_test(self.profiles, self.patterns, elements=self.elements, excluded=self.excluded)
+
+    def _ordinary_suite(self) -> Suite:
         if self.all_elements and (self.elements or not self.profiles):
             raise UsageError("--all-elements needs --profile, and cannot be combined with --element")
         elements = list(self.profiles[0].elements) if self.all_elements else self.elements or None
@@ -52,6 +69,7 @@ class Request:
             self.all_elements or earlier.get("all_elements", False),
             earlier.get("at_once", False),  # the record has to stay true
             excluded=self.excluded or earlier.get("exclude", []),
+            site=self.site or earlier.get("site", False),
         )
 
     def start(self, suite: Suite) -> RunStart:
@@ -62,10 +80,12 @@ class Request:
             "features": [str(path.resolve()) for path in self.feature_paths],
             "elements": self.elements,
             "all_elements": self.all_elements,
-            "at_once": self.at_once,
+            "at_once": self.overlaps,
+            "site": self.site,
             "benches": max(1, len(self.profiles)),
         }
         selection = [
+            *(["--site"] if self.site else []),
             *self.patterns,
             *(f"--exclude {pattern}" for pattern in self.excluded),
             *(f"--features {path.name}" for path in self.feature_paths),

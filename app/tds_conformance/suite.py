@@ -1,7 +1,7 @@
 """The suite for one run: features, devices and the cases that they make."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -11,6 +11,7 @@ from tds_conformance.selection import select
 from tds_conformance.wiring import BUNDLED
 from tds_core.errors import UsageError
 from tds_core.profile import Profile, load_profile
+from tds_core.record import SITE
 from tds_core.user_files import did_you_mean
 from tds_reports.scope import OWN_FEATURES
 from tds_steps.planner import Planned, plan, without_idle_rows
@@ -50,8 +51,18 @@ def features_root() -> Path:
 
 @cache
 def bundled_features() -> tuple[dict[str, str], list[Row]]:
-    features = read_features(features_root())
+    features = _without_site_test(read_features(features_root()))
     return features, parse_features(features)
+
+
+@cache
+def site_features() -> dict[str, str]:
+    return read_features(features_root() / SITE, SITE)
+
+
+def _without_site_test(features: dict[str, str]) -> dict[str, str]:
+    """By the text, so that a lab's own folder of that name stays."""
+    return {name: text for name, text in features.items() if site_features().get(name) != text}
 
 
 @cache
@@ -72,6 +83,7 @@ def plan_suite(
     if features is None:
         features, rows = bundled_features()
     else:
+        features = _without_site_test(features)
         rows = parse_features(features, lab_steps=lab_steps)
     if profiles:
         _check_identical(profiles)
@@ -81,12 +93,7 @@ def plan_suite(
             (Target((bundled_profile(name),), bundled=True), [r for r in rows if r.feature.startswith(paths)])
             for name, paths in BUNDLED.items()
         ]
-    known = [name for target, _ in targets for name in target.profile.elements]
-    for name in elements or ():
-        if name not in known:
-            raise UsageError(
-                f"--element {name}: the profile declares no such element{did_you_mean(name, known)}"
-            )
+    check_elements(elements or (), {name for target, _ in targets for name in target.profile.elements})
     chosen = None if elements is None else set(elements)
     planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
     cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)
@@ -94,6 +101,13 @@ def plan_suite(
     if patterns or excluded:
         select(cases, patterns, excluded, lambda: plan(rows, bundled_profile()))
     return Suite(features, [target for target, _ in targets], cases)
+
+
+def check_elements(named: Iterable[str], known: Collection[str]) -> None:
+    for name in named:
+        if name not in known:
+            hint = did_you_mean(name, sorted(known))
+            raise UsageError(f"--element {name}: the profile declares no such element{hint}")
 
 
 def read_own_features(paths: Sequence[Path]) -> dict[str, str]:

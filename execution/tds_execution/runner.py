@@ -16,6 +16,7 @@ from tds_execution.exchange import exchange
 from tds_execution.feasibility import bench_limitation
 from tds_execution.history import AttemptHistory
 from tds_execution.judging.judge import Judgement
+from tds_execution.lanes import most_lanes
 from tds_execution.outcome import conclude
 from tds_execution.planned_case import PlannedCase
 from tds_execution.queue import CaseQueue
@@ -26,6 +27,7 @@ from tds_execution.waiting import Wait
 ATTEMPTS = 3
 BREAKS_IN_A_ROW = 3
 _REATTACH_PAUSE_S = 0.25
+_Lanes = dict[Wait[None], Element | None]  # each with its element, unless it has the device to itself
 
 
 class Runner:
@@ -67,27 +69,45 @@ class Runner:
         return outcomes[0] if outcomes else Outcome(planned.case.id, Verdict.NOT_RUN, self.gave_up or "")
 
     def run(self, queue: CaseQueue, report: Callable[[Outcome], None], *, at_once: bool = False) -> None:
-        """Until the queue is empty or stopped, or the device is given up."""
-        while not self.gave_up and (waiting := queue.waiting()):
-            connected = self._session is not None and self._session.established and self._session.surveyed
-            lanes = _independent(waiting) if at_once and connected and not self._broken else []
-            if len(lanes) > 1:
-                self._drive([self._lane(queue, report, element) for element in lanes])
-            else:
-                self._drive([self._lane(queue, report, None, most=1 if at_once else len(waiting))])
+        """Until the queue is empty or closed, or the device is given up."""
+        most = most_lanes(self.profile) if at_once else 1
 
-    def _drive(self, lanes: Iterable[Wait[None]]) -> None:
-        """Resume every lane whenever something arrives or the nearest deadline has come."""
-        running = list(lanes)
+        def new_lanes(busy: Iterable[Element | None]) -> _Lanes:
+            free = queue.free_lanes(filter(None, busy), most) if self._may_overlap else []
+            return {self._lane(queue, report, element): element for element in free}
+
+        while not self.gave_up and len(queue) and not queue.closed:
+            lanes = new_lanes(()) if most > 1 else {}
+            if len(lanes) > 1:
+                self._drive(lanes, new_lanes)
+            else:
+                self._drive(
+                    {self._lane(queue, report, None, most=1 if most > 1 else inf): None}, lambda _: {}
+                )
+
+    @property
+    def _may_overlap(self) -> bool:
+        session = self._session
+        ready = session is not None and session.established and session.surveyed and not session.needs_restart
+        return ready and not self._broken and not self.gave_up
+
+    def _drive(self, running: _Lanes, new_lanes: Callable[[Iterable[Element | None]], _Lanes]) -> None:
+        """Resume every lane whenever something arrives or the nearest deadline has come.
+
+        The end of a lane frees its detection points, so others may begin.
+        """
         error: LinkError | None = None
         while running:
-            deadlines = []
+            deadlines, count = [], len(running)
             for lane in tuple(running):
                 try:
                     deadlines.append(lane.throw(error) if error else next(lane))
                 except StopIteration:
-                    running.remove(lane)
+                    del running[lane]
             error = None
+            if len(running) < count and (begun := new_lanes(running.values())):
+                running |= begun
+                continue
             try:
                 if deadlines and self._session:
                     self._session.collect(min(deadlines))
@@ -97,11 +117,8 @@ class Runner:
     def _lane(
         self, queue: CaseQueue, report: Callable[[Outcome], None], element: Element | None, most: float = inf
     ) -> Wait[None]:
-        def suits(planned: PlannedCase) -> bool:
-            return element is None or (_shares(planned) and element in planned.stand_ins)
-
         while most > 0 and not self.gave_up and not (element and self._broken):
-            planned = queue.take(suits)
+            planned = queue.take(element)
             if planned is None:
                 return
             most -= 1
@@ -118,10 +135,10 @@ class Runner:
             return outcome_without_device
         case, script = planned.case, planned.script
         assert script
-        if script.profile is not self.profile or (lane and lane.id != case.element):
-            element = self.profile.elements[lane.id if lane else case.element] if case.element else None
-            script = planned.script_for(self.profile, element)
-        outcome = Outcome(case.id, Verdict.ERROR, element=lane.id if lane else case.element)
+        name = lane.id if lane else case.element
+        if script.profile is not self.profile or (name and name != script.elements[0].id):
+            script = planned.script_for(self.profile, self.profile.elements[name] if name else None)
+        outcome = Outcome(case.id, Verdict.ERROR, element=name)
         outcome.attempts = history.attempts
         try:
             session = self._attached()
@@ -129,15 +146,25 @@ class Runner:
             self.gave_up = f"the device could not be reached{' again' * self._ever_connected}: {error}"
             outcome.reason = str(error)
             return outcome
-        if refusal := bench_limitation(script, session):
-            outcome.verdict, outcome.reason = refusal
+        if refusal := bench_limitation(script, session.capabilities, session.refused):
+            outcome.verdict, outcome.reason, outcome.lacks_room = refusal
             return outcome
         for _ in range(ATTEMPTS if session.capabilities.clock == "real" else 1):
             judgement = yield from self._attempt(session, script, outcome, history, alone=lane is None)
             if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
                 break
         conclude(outcome, case, judgement)
+        if case.site and judgement.verdict is Verdict.FAIL:
+            outcome.element = self._at_fault(judgement, name)
         return outcome
+
+    def _at_fault(self, judgement: Judgement, tested: str | None) -> str | None:
+        """The sender of the wrong telegram, which may be a neighbour of the tested element or the TDS."""
+        entry = judgement.discrepancy.entry if judgement.discrepancy else None
+        sender = entry.element if entry else None
+        if sender in self.profile.elements:
+            return sender
+        return None if sender == self.profile.sci.tds else tested
 
     def _attached(self) -> Session:
         if self._session is None or self._broken:
@@ -218,19 +245,3 @@ class Runner:
         if seen != self._seen:
             self._seen = seen
             self._on_seen(seen)
-
-
-def _shares(planned: PlannedCase) -> bool:
-    return planned.script is not None and not planned.script.alone
-
-
-def _independent(waiting: list[PlannedCase]) -> list[Element]:
-    """Elements with work to do, no two of which share a detection point."""
-    lanes: dict[str, Element] = {}
-    taken: set[str] = set()
-    for stand_ins in {id(p.stand_ins): p.stand_ins for p in waiting if _shares(p)}.values():
-        for element in stand_ins:
-            if element.id not in lanes and taken.isdisjoint(element.point_ids):
-                lanes[element.id] = element
-                taken.update(element.point_ids)
-    return list(lanes.values())

@@ -86,6 +86,13 @@ class Schedule:
 
     def rehearse(self) -> float:
         """Play the script on a device that answers at once. Returns the time that takes."""
+        misses = self.stamp_all()
+        if misses:
+            raise CannotTell(self._no_room([miss for miss in misses if miss[1] == misses[0][1]]))
+        return max((stamp.late for stamp in self.stamps), default=0.0)
+
+    def stamp_all(self, answer_ms: float = 0) -> list[tuple[int, Timer]]:
+        """Fill `stamps` as for a device that takes this long to answer. Returns the missed timers."""
         answered = {expectation.action for expectation in self.script.expectations if expectation.required}
         now = 0.0
         unanswered: list[int] = []
@@ -101,12 +108,10 @@ class Schedule:
                 misses.append((index, timer))
             self.stamps.append(stamp)
             if index in answered:
-                now = max(now, stamp.late)
+                now = max(now, stamp.late + answer_ms)
             elif action.reaction_ms:
                 unanswered.append(index)
-        if misses:
-            raise CannotTell(self._no_room([miss for miss in misses if miss[1] == misses[0][1]]))
-        return max([now, *(stamp.late for stamp in self.stamps)])
+        return misses
 
     def _stamp(self, action: Action, now: float) -> Interval:
         if action.op == SEND:

@@ -123,8 +123,20 @@ class Session(SessionState):
             owners = [context for context in self.contexts if entry.element in context.elements]
             if not owners and entry.element and entry.element in self.tracker:
                 entry.judged &= entry.at.early > self.tracker[entry.element].unjudged_until
-            for context in owners or self.contexts:
+            for context in owners or self._witnesses(entry):
                 context.log(entry)
         if self.lost:
             cause, self.lost = self.lost, None
             raise SciLost(cause)
+
+    def _witnesses(self, entry: LogEntry) -> list[CaseLog]:
+        """The cases that log an arrival which belongs to none of them.
+
+        What an element sends goes to the cases at its detection points, so that a long case does not
+        collect the telegrams of a whole station.
+        """
+        element = self.profile.elements.get(entry.element or "")
+        if element is None or len(self.contexts) < 2:
+            return self.contexts
+        near = {other.id for point in element.point_ids for other in self.profile.at_point[point]}
+        return [context for context in self.contexts if context.elements & near] or self.contexts[-1:]

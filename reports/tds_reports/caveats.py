@@ -8,6 +8,7 @@ from tds_reports.attempts import attempt_caveats
 from tds_reports.identities import REFERENCE, identity_caveats, sightings
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
 from tds_reports.scope import scope_of
+from tds_reports.timer_cover import cover_caveats
 from tds_reports.wording import counted, listed
 
 PACKAGES = ("AC", "TC", "TDP", "FC-P", "UFL")
@@ -24,6 +25,7 @@ def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> li
         *_on_the_device(run),
         *identity_caveats(run),
         *_on_the_cases(run, not_run),
+        *cover_caveats(run),
         *attempt_caveats(run),
         *_on_the_requirements(run, requirements),
         *_on_the_method(run),
@@ -94,6 +96,12 @@ def _on_the_cases(run: Run, not_run: int) -> Iterator[tuple[str, str]]:
             "Selection",
             f"This is not the bundled suite{what}. It is not complete, and no requirement of these packages "
             f"can be better than partial: {', '.join(sorted(scope.unplanned))}.",
+        )
+    elif run.start.selection == ["--site"]:
+        yield (
+            "Site test",
+            "This is a site test: it checks each element's declared values, not the logic. "
+            "It is complete only when merged with a type test.",
         )
     elif run.start.selection or scope.unselected:
         patterns = f" ({', '.join(run.start.selection)})" if run.start.selection else ""

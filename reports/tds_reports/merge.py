@@ -12,6 +12,7 @@ from tds_reports.facts import ELEMENT_KINDS
 from tds_reports.identities import check_identities, identities
 from tds_reports.scope import OWN_FEATURES, PLANNED, planned_devices, scope_of
 from tds_reports.summary import product_name
+from tds_reports.timer_cover import cover
 from tds_reports.wording import moment
 
 # Of the outcomes of one case, the first of these stands.
@@ -65,6 +66,7 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
             if outcome:
                 entry.outcomes.append((number, device, outcome))
     cases, outcomes = _settle(list(entries.values()))
+    cases = _with_plain_ids(cover(cases, outcomes, list(devices.claims.values())), outcomes)
     ends = [run.end or RunEnd(run.start.started, "a run was killed") for run in runs]
     cut_short = "; ".join(dict.fromkeys(end.cut_short for end in ends if end.cut_short))
     start = _start(runs, names, closest, list(devices.claims.values()), cases)
@@ -119,8 +121,18 @@ def _settle(entries: list[_Entry]) -> tuple[list[Case], dict[str, Outcome]]:
     return list(cases.values()), outcomes
 
 
+def _with_plain_ids(cases: list[Case], outcomes: dict[str, Outcome]) -> list[Case]:
+    """A case that covers its namesake needs no suffix any more."""
+    for case in cases:
+        outcome = outcomes.get(case.id)
+        if outcome and (plain := case.id.rpartition("~")[0]) in outcome.covers:
+            outcomes[plain] = outcomes.pop(case.id)
+            case.id = outcome.case = plain
+    return cases
+
+
 def _standing_outcome(case_id: str, found: list[tuple[int, str, Outcome]]) -> tuple[str, Outcome]:
-    _, device, first = min(found, key=lambda each: PRECEDENCE.index(each[2].verdict))
+    _, device, first = min(found, key=lambda each: (PRECEDENCE.index(each[2].verdict), each[2].lacks_room))
     history = ", ".join(f"{outcome.verdict} in run {number}" for number, _, outcome in found)
     return device, replace(
         first,

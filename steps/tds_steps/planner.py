@@ -1,7 +1,9 @@
 """Rows and profiles to cases: what applies where, known without a device."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from functools import cache
 
 from tds_core.errors import UsageError
 from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
@@ -9,6 +11,8 @@ from tds_core.record import Case
 from tds_execution.planned_case import PlannedCase
 from tds_execution.schedule import Schedule
 from tds_execution.script import CannotTell, NotApplicable, Script, Unsuited
+from tds_steps.phrases.preconditions import element_is
+from tds_steps.phrases.wrappers import second_of_its_kind, second_section
 from tds_steps.rows import Row
 from tds_steps.script_builder import PhraseError, ScriptBuilder
 from tds_steps.vocabulary import parse_step
@@ -53,7 +57,7 @@ def compile_row(row: Row, profile: Profile, element: Element | None) -> tuple[Sc
 
 
 def _unreached_point(script: Script) -> str | None:
-    points = (action.arguments["point"] for action in script.actions if action.op == "wheel")
+    points = (action.arguments["point"] for action in script.actions if "point" in action.arguments)
     return next((point for point in points if not script.profile.bench.reaches(point)), None)
 
 
@@ -72,18 +76,57 @@ def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None
             places = [(element.id, [element]) for element in chosen]
         else:
             places = [(group[0].id, chosen or _best_wired_first(profile, group))]
+        its_rows = [(row, names_others(row)) for row in rows if row.about is type(group[0])]
+        shared: dict[Hashable, dict[str, Planned]] = {}
         for name, candidates in places:
-            for row in rows:
-                if row.about is type(group[0]):
-                    planned.append(_place(row, profile, name, candidates))
-                    planned[-1].case.selected = elements is None or bool(chosen)
+            alike = shared.setdefault(_wiring(profile, candidates[0]), {})
+            for row, depends_on_others in its_rows:
+                if row.id in alike:
+                    planned.append(_for_like_element(alike[row.id], candidates))
+                    continue
+                item = _place(row, profile, name, candidates)
+                item.case.selected = elements is None or bool(chosen)
+                planned.append(item)
+                if not depends_on_others and not (item.script and item.obstacle):  # that names the element
+                    alike[row.id] = item
     return sorted(planned, key=_lateness)
+
+
+def names_others(row: Row) -> bool:
+    """Whether the row brings in a second element, or applies to one identifier only."""
+    return any(_names_others(step.text) for step in row.steps)
+
+
+@cache
+def _names_others(text: str) -> bool:
+    return parse_step(text).phrase.function in (second_section, second_of_its_kind, element_is)
+
+
+def _wiring(profile: Profile, element: Element) -> Hashable:
+    """Elements of one configuration with the same wiring get the same script, apart from names."""
+    permitted = (
+        [point.sweep_permitted for point in element.points] if isinstance(element, AxleCounter) else []
+    )
+    return (*permitted, *map(profile.bench.reaches, element.point_ids))
+
+
+def _for_like_element(model: Planned, only: Sequence[Element]) -> Planned:
+    """It shares the model's script. The runner compiles its own when its turn has come."""
+    case = copy(model.case)
+    case.id, case.element = f"{case.row}@{only[0].id}", only[0].id if model.script else None
+    return Planned(case, model.script, model.obstacle, model.waits_ms, only, row=model.row)
+
+
+def falls_back(item: Planned) -> bool:
+    script = item.script
+    return (
+        script is not None and script.alone and any("fallback" in action.needs for action in script.actions)
+    )
 
 
 def _lateness(item: Planned) -> tuple[bool, bool]:
     """Fallback waits until the ways out of it have been tried."""
-    falls_back = item.script is not None and any("fallback" in action.needs for action in item.script.actions)
-    return "last" in item.row.tags, falls_back
+    return "last" in item.row.tags, falls_back(item)
 
 
 def without_idle_rows(rows: Iterable[Row], planned: Iterable[Planned], device: str) -> list[Planned]:

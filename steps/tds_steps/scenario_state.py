@@ -57,6 +57,7 @@ class SectionScenarioState(ScenarioState):
         self.exit: Point | None = None
         self.rest_of_train: list[tuple[Point, bool]] = []  # (point, entering) of a sweeping train
         self.train_completes = False
+        self.points_to_test: list[Point] = []  # the first is the point under test
 
     @property
     def sweeping(self) -> bool:

@@ -3,7 +3,7 @@
 from itertools import count
 
 from support.playing import edited_profile
-from tds_conformance.forecast import AsIfReal
+from tds_conformance.forecast.rehearsal import AsIfReal
 from tds_reference import ReferenceDevice
 
 REAL = ('clock = "virtual"', 'clock = "real"')

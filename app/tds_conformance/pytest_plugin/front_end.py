@@ -11,6 +11,7 @@ import allure_commons
 import pytest
 from allure_commons.model2 import TestResult
 
+from tds_conformance.ordering import running_order
 from tds_conformance.pytest_plugin.scenarios import bind
 from tds_conformance.pytest_plugin.steps import CaseItem, check_all_steps_ran
 from tds_conformance.suite import plan_suite
@@ -64,8 +65,8 @@ class FrontEnd:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        """Into the order of `run`, which takes the short way from one state to the next."""
-        places = {planned.case.id: place for place, planned in enumerate(self._suite.cases)}
+        """Into the order of `run`, with the most telling cases first."""
+        places = {planned.case.id: place for place, planned in enumerate(running_order(self._suite.cases))}
         items.sort(key=lambda item: places[item.planned.case.id] if isinstance(item, CaseItem) else -1)
 
     def pytest_runtestloop(self, session: pytest.Session) -> None:

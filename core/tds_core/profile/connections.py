@@ -1,7 +1,7 @@
 """The profile's `[sci]` and `[bench]` tables."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -94,6 +94,12 @@ class Bench(Table):
     def reaches(self, point: str) -> bool:
         """Whether the rig can move a wheel over this detection point."""
         return self.points is None or point in self.points
+
+    @property
+    def by_hand(self) -> frozenset[str]:
+        """The operations that a person carries out. A person reads the state only if that is listed."""
+        stimuli = frozenset(get_args(ByHand)) - {"state"}
+        return frozenset(self.operator_ops) | (stimuli if self.link == "operator" else frozenset())
 
     @property
     def effective_latency_ms(self) -> int:

@@ -14,6 +14,14 @@ TERMS["TDP timer"] = tuple(kind.name for kind in TDP_TIMERS)
 TERMS["timer"] = tuple(TIMERS)
 
 
+class TimerTooShort(NotApplicable):
+    """The row would apply if this timer were longer."""
+
+    def __init__(self, reason: str, key: str, least_ms: int) -> None:
+        super().__init__(reason)
+        self.key, self.least_ms = key, least_ms
+
+
 @phrase("the <section timer> is [(not|at least) ]<n> ms", AxleCounter)
 @phrase("the <TDP timer> is [(not|at least) ]<n> ms", Tdp)
 def configured_as(builder: ScriptBuilder, name: str, relation: str | None, ms: str) -> None:
@@ -22,7 +30,10 @@ def configured_as(builder: ScriptBuilder, name: str, relation: str | None, ms: s
     holds = {None: operator.eq, "not": operator.ne, "at least": operator.ge}[relation]
     if configured is None or not holds(configured, int(ms)):
         value = f"{relation} {ms}" if relation else ms
-        raise NotApplicable(f"it needs an element whose {name} is {value} ms")
+        reason = f"it needs an element whose {name} is {value} ms"
+        if relation == "at least" and configured is not None:
+            raise TimerTooShort(reason, TIMERS[name].key, int(ms))
+        raise NotApplicable(reason)
 
 
 @phrase("the <timer> (runs out|would have run out)")

@@ -1,5 +1,7 @@
 """Phrases that qualify other steps."""
 
+from collections.abc import Sequence
+
 from tds_core.profile import AxleCounter, Tdp, TrackCircuit
 from tds_core.profile.elements import Point
 from tds_execution.script import Unsuited
@@ -38,7 +40,11 @@ def repeated(builder: ScriptBuilder, times: str) -> None:
 def second_section(builder: ScriptBuilder, where: str) -> None:
     """Brings in a second vacant axle counter section, which shares a detection point or shares none."""
     first = builder.section
-    for other in builder.profile.axle_counter:
+    others: Sequence[AxleCounter] = builder.profile.axle_counter
+    if where.startswith("follows"):
+        at_its_points = (each for point in first.config.point_ids for each in builder.profile.at_point[point])
+        others = [each for each in at_its_points if isinstance(each, AxleCounter)]
+    for other in others:
         if other is first.config or not all(builder.profile.bench.reaches(p) for p in other.point_ids):
             continue
         shared = set(other.point_ids) & set(first.config.point_ids)

@@ -1,0 +1,135 @@
+"""The forecast for one device: what becomes of each case, when, and how long the run takes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple, get_args
+
+from tds_conformance.forecast.efforts import efforts_of
+from tds_conformance.forecast.rehearsal import Effort
+from tds_conformance.forecast.timetable import timetable
+from tds_conformance.suite import Target
+from tds_core.ports import BenchCapabilities
+from tds_core.profile import Profile
+from tds_core.profile.connections import ByHand
+from tds_core.record import Verdict
+from tds_execution.feasibility import MAINTAINER_UNSEEN, Limitation, answers_maintainer, bench_limitation
+from tds_execution.lanes import most_lanes
+from tds_steps.planner import Planned
+
+_NO_EFFORT = Effort(0, 0, 0)
+
+
+class Expected(StrEnum):
+    RUN = "run"
+    INCONCLUSIVE = "inconclusive"
+    NOT_APPLICABLE = "not-applicable"
+
+
+class CaseForecast(NamedTuple):
+    planned: Planned
+    element: str | None
+    limitation: Limitation | None  # why it will have no verdict of pass or fail
+    effort: Effort = _NO_EFFORT
+    end_s: float = 0  # since the start of the run, without restarts
+
+    @property
+    def expected(self) -> Expected:
+        return Expected(self.limitation.verdict.value) if self.limitation else Expected.RUN
+
+
+@dataclass(frozen=True)
+class Forecast:
+    target: Target
+    played: list[CaseForecast]  # in the order in which they start
+    unplayed: list[CaseForecast]
+
+    @cached_property
+    def seconds(self) -> float:
+        """Without restarts."""
+        return max((entry.end_s for entry in self.played), default=0)
+
+    @cached_property
+    def restarts(self) -> int:
+        return sum(entry.effort.restarts for entry in self.played)
+
+    @property
+    def prompts(self) -> int:
+        return sum(entry.effort.prompts for entry in self.played)
+
+    @property
+    def restart_s(self) -> float:
+        """What one restart adds to the run at most."""
+        return self.target.profile.product.boot_ms / 1000 / len(self.target.benches)
+
+    @property
+    def seconds_with_restarts(self) -> float:
+        return self.seconds + self.restarts * self.restart_s
+
+    def within(self, budget_s: float) -> "Forecast":
+        """Up to the first case that would end later, with `boot_ms` for each restart."""
+        restarts = 0
+
+        def fits(entry: CaseForecast) -> bool:
+            nonlocal restarts
+            restarts += entry.effort.restarts
+            return entry.end_s + restarts * self.restart_s <= budget_s
+
+        return Forecast(self.target, list(takewhile(fits, self.played)), self.unplayed)
+
+
+def forecast(target: Target, cases: list[Planned], *, at_once: bool, virtual: bool = False) -> Forecast:
+    """`cases` are in running order. Times are those of the real clock, unless `virtual`."""
+    profile = target.profile
+    bench = _assumed_bench(profile)
+    verdicts: dict[int, tuple[Limitation | None, bool]] = {}
+    to_play: list[CaseForecast] = []
+    unplayed: list[CaseForecast] = []
+    for item in cases:
+        key = id(item.script) if item.script else id(item)
+        if key not in verdicts or (verdicts[key][0] and item.script):  # a reason names its element
+            verdicts[key] = _limitation(item, bench)
+        limitation, is_played = verdicts[key]
+        entry = CaseForecast(item, item.case.element, limitation)
+        (to_play if is_played else unplayed).append(entry)
+    efforts = efforts_of(profile, [entry.planned for entry in to_play], at_once=at_once, virtual=virtual)
+    played = [entry._replace(effort=effort) for entry, effort in zip(to_play, efforts, strict=True)]
+    return Forecast(target, scheduled(target, played, at_once=at_once), unplayed)
+
+
+def scheduled(target: Target, played: list[CaseForecast], *, at_once: bool) -> list[CaseForecast]:
+    """With the element and the end of each. Identical benches share the time evenly."""
+    entries = {entry.planned.case.id: entry for entry in played}
+    slots = timetable(
+        [entry.planned for entry in played],
+        {name: entry.effort.ms for name, entry in entries.items()},
+        most_lanes(target.profile) if at_once else 1,
+    )
+    ms_in_a_second = 1000 * len(target.benches)
+    return [
+        entries[slot.case]._replace(element=slot.element, end_s=slot.end_ms / ms_in_a_second)
+        for slot in slots
+    ]
+
+
+def _assumed_bench(profile: Profile) -> BenchCapabilities:
+    """A rig is taken to offer everything. Without one there is only what a person does."""
+    bench = profile.bench
+    if bench.link == "operator":
+        return BenchCapabilities("real", bench.by_hand, frozenset(), by_hand=bench.by_hand)
+    return BenchCapabilities(
+        bench.clock, frozenset(get_args(ByHand)), frozenset({"maintainer"}), by_hand=bench.by_hand
+    )
+
+
+def _limitation(item: Planned, bench: BenchCapabilities) -> tuple[Limitation | None, bool]:
+    """What keeps the case from a verdict, and whether it is played all the same."""
+    if not item.script or item.obstacle:
+        verdict = Verdict.INCONCLUSIVE if item.script else Verdict.NOT_APPLICABLE
+        return Limitation(verdict, item.obstacle or "", item.lacks_room), False
+    if limitation := bench_limitation(item.script, bench, frozenset()):
+        return limitation, False
+    if "maintainer" not in bench.events and answers_maintainer(item.script):
+        return Limitation(Verdict.INCONCLUSIVE, MAINTAINER_UNSEEN), True
+    return None, True

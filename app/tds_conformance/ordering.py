@@ -1,0 +1,177 @@
+"""The running order: the most telling cases first, so that a run that is cut short has shown the most.
+
+The stages are fixed. Within a stage the next case is the one that tries the most that is new for the time
+that it takes. "New" is read from the scripts alone: a stimulus in a state, and two or three in a row.
+"""
+
+import heapq
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import pairwise
+
+from tds_core.profile import AxleCounter
+from tds_core.profile.timers import behaviour
+from tds_execution.script import Action, Script
+from tds_steps.planner import Planned, falls_back
+
+SAFETY_FEATURE = "rulings/safety.feature"
+_BETWEEN_CASES_MS = 3000  # listening to the end, and clearing the element again
+_RESTART_MS = 10_000
+_WEIGHTS = (8, 2, 1, 1)  # of the kinds of sequence, in the order of `_sequences`
+
+
+class Stage(IntEnum):
+    SAFETY = 0
+    BREADTH = 1  # one case of each diagram and requirement
+    REST = 2
+    CLOSING = 3  # what may leave the device down, and what reports on the other cases
+    GENERATED = 4
+    WITHOUT_DEVICE = 5
+
+
+@dataclass(slots=True)
+class _Candidate:
+    planned: Planned
+    sequences: list[set[Hashable]]
+    cost_ms: float
+
+
+def running_order(cases: Iterable[Planned]) -> list[Planned]:
+    """Sets the `stage` of each case. The devices follow each other; what needs none comes last."""
+    by_device: dict[str, list[Planned]] = {}
+    idle = []
+    for item in cases:
+        if item.case.selected and item.script and not item.obstacle:
+            by_device.setdefault(item.case.device, []).append(item)
+        else:
+            item.stage = Stage.WITHOUT_DEVICE
+            idle.append(item)
+    ordered = [item for its_cases in by_device.values() for item in _on_one_device(its_cases)]
+    return sorted(ordered, key=lambda item: item.case.generated) + idle
+
+
+def _on_one_device(cases: list[Planned]) -> list[Planned]:
+    for item in cases:
+        item.stage = _stage(item)
+    if any(item.case.site for item in cases):
+        return _site_order(cases)
+    # Like elements share a script. The first of them stands for all in the choice, and the others follow.
+    firsts: dict[int, Planned] = {}
+    repeats: dict[int, list[Planned]] = {}
+    for item in cases:
+        if firsts.setdefault(id(item.script), item) is not item:
+            repeats.setdefault(id(item.script), []).append(item)
+    candidates = [_candidate(item) for item in firsts.values() if item.stage < Stage.GENERATED]
+    tried: list[set[Hashable]] = [set() for _ in _WEIGHTS]
+    chosen = list(_most_telling([c for c in candidates if c.planned.stage == Stage.SAFETY], tried))
+    shown = {key for item in chosen for key in item.case.requirements}
+
+    def widens(item: Planned) -> bool:
+        return not shown.issuperset(item.case.requirements)
+
+    # Fallback waits until the ways out of it have been tried.
+    for stage in (Stage.REST, Stage.CLOSING):
+        pool = [c for c in candidates if c.planned.stage == stage and "last" not in c.planned.row.tags]
+        for item in _most_telling(pool, tried, widens):
+            shown.update(item.case.requirements)
+            item.stage = Stage.BREADTH
+            chosen.append(item)
+    chosen += _most_telling([c for c in candidates if c.planned.stage == Stage.REST], tried)
+    chosen += [item for item in firsts.values() if item.stage > Stage.REST]
+    chosen += [repeat for item in chosen for repeat in repeats.get(id(item.script), ())]
+    return sorted(chosen, key=lambda item: (item.stage, "last" in item.row.tags))
+
+
+def _stage(item: Planned) -> Stage:
+    if item.case.generated:
+        return Stage.GENERATED
+    if "last" in item.row.tags or falls_back(item):
+        return Stage.CLOSING
+    return Stage.SAFETY if item.case.feature == SAFETY_FEATURE else Stage.REST
+
+
+def _site_order(cases: list[Planned]) -> list[Planned]:
+    """One stage, since elements overlap best if none waits for the others. The quick cases come first."""
+    for item in cases:
+        item.stage = Stage.GENERATED if item.case.generated else Stage.REST
+    return sorted(cases, key=lambda item: (item.stage, 0 if item.case.generated else item.waits_ms))
+
+
+def _most_telling(
+    candidates: list[_Candidate],
+    tried: list[set[Hashable]],
+    wanted: Callable[[Planned], bool] = lambda _: True,
+) -> Iterator[Planned]:
+    """Greedy. A gain only ever falls, so it is worked out again only for the best candidate so far."""
+
+    def rank(index: int) -> tuple[float, float, int]:
+        candidate = candidates[index]
+        new = (len(own - known) for own, known in zip(candidate.sequences, tried, strict=True))
+        gain = sum(weight * count for weight, count in zip(_WEIGHTS, new, strict=True))
+        return -gain / candidate.cost_ms, candidate.cost_ms, index
+
+    heap = sorted(map(rank, range(len(candidates))))
+    while heap:
+        index = heapq.heappop(heap)[-1]
+        if not wanted(candidates[index].planned):
+            continue
+        present = rank(index)
+        if heap and present > heap[0]:
+            heapq.heappush(heap, present)
+            continue
+        for own, known in zip(candidates[index].sequences, tried, strict=True):
+            known |= own
+        yield candidates[index].planned
+
+
+def _candidate(item: Planned) -> _Candidate:
+    assert item.script
+    cost_ms = item.waits_ms + _BETWEEN_CASES_MS + _RESTART_MS * restarts_of(item.script)
+    return _Candidate(item, _sequences(item.script), cost_ms)
+
+
+def restarts_of(script: Script) -> int:
+    return sum("reset" in action.needs or action.arguments.get("on") is True for action in script.actions)
+
+
+def _sequences(script: Script) -> list[set[Hashable]]:
+    """Its steps under test: alone, in twos, in threes, and alone on this kind of behaviour."""
+    answers: dict[int, list[object]] = {}
+    states: dict[int, Hashable] = {}
+    for expectation in script.expectations:
+        fields = tuple(rule.accepted for rule in expectation.state or expectation.details)
+        answers.setdefault(expectation.action, []).append((expectation.kind, expectation.to, fields))
+        if expectation.state:
+            states[expectation.action] = fields
+    steps, state = [], None
+    for index, action in enumerate(script.actions):
+        steps.append(hash((state, _stimulus(script, action), *answers.get(index, ()))))
+        state = states.get(index, state)
+    first = next((index for index, action in enumerate(script.actions) if not action.setup), 0)
+    kind = behaviour(script.elements[0]) if script.elements else None
+    threes = zip(steps[max(0, first - 2) :], *(steps[max(0, first - 2) + n :] for n in (1, 2)), strict=False)
+    return [
+        set(steps[first:]),
+        set(pairwise(steps[max(0, first - 1) :])),
+        set(threes),
+        {(kind, step) for step in steps[first:]},
+    ]
+
+
+def _stimulus(script: Script, action: Action) -> Hashable:
+    """What is done, without the names of elements and points."""
+    own = script.elements[0] if script.elements else None
+    given = {key: value for key, value in action.arguments.items() if key not in ("section", "element")}
+    point = given.pop("point", None)
+    if isinstance(own, AxleCounter) and point in own.point_ids and given.get("direction") != "undefined":
+        declared = own.point(point)
+        given = {"enters": given.get("direction") == declared.inward, "permitted": declared.sweep_permitted}
+    return (
+        action.op,
+        action.text if action.procedure or action.on_whole_device else tuple(given.items()),
+        action.timer and action.timer.kind.symbol,
+        action.late_in and action.late_in.kind.symbol,
+        tuple(timer.kind.symbol for timer in action.within),
+        own is None or action.element in (None, own.id),
+    )

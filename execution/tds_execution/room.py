@@ -1,0 +1,18 @@
+"""Whether the timer values leave a script room on the slowest device that is still correct."""
+
+from collections.abc import Iterator
+
+from tds_core.time_limits import NOTICE_MS
+from tds_execution.schedule import CLEAR_OF_TIE_MS, Schedule, expiry
+from tds_execution.script import Script, Timer
+
+
+def shortfalls(script: Script) -> Iterator[tuple[Timer, float]]:
+    """Each timer that ends before the margin of a step inside it (OP-24), and by how many ms."""
+    schedule = Schedule(script, script.profile)
+    schedule.stamp_all(answer_ms=NOTICE_MS + script.profile.sci_latency_ms)
+    for action, stamp in zip(script.actions, schedule.stamps, strict=True):
+        for timer in action.within:
+            short = stamp.late + NOTICE_MS + CLEAR_OF_TIE_MS - expiry(timer, schedule.stamps).early
+            if short > 0:
+                yield timer, short
