@@ -4,26 +4,27 @@ import gc
 import signal
 import threading
 import time
-import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 
 from tds_adapters.capture import FrameLog
+from tds_conformance.crashes import crash_text
 from tds_conformance.durations import duration_text
+from tds_conformance.identification import IdentityGuard
 from tds_conformance.progress import progress
+from tds_conformance.resuming import UNFINISHED
 from tds_conformance.suite import Suite, Target
 from tds_conformance.wiring import open_runner, reference
 from tds_core.errors import LinkError, UsageError
-from tds_core.profile import Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_core.text import printable
 from tds_execution.queue import CaseQueue
 from tds_reports.console import FailurePrinter
+from tds_reports.identities import sightings
 from tds_reports.store import Recorder
 from tds_steps.planner import Planned
-
-_UNFINISHED = (Verdict.ERROR, Verdict.NOT_RUN)
 
 
 @dataclass
@@ -35,6 +36,7 @@ class Execution:
     fail_fast: bool = False
     excused: Callable[[Outcome], bool] = lambda _: False
     budget_s: float | None = None  # real time, from the start of the first case
+    identified: Sequence[DeviceSeen] = ()  # the benches that answered before the run
     cut_short: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -69,7 +71,7 @@ class Execution:
         left = []
         for item in self.suite.selected(target):
             earlier = self.recorder.run.outcomes.get(item.case.id)
-            if earlier and earlier.verdict not in _UNFINISHED:
+            if earlier and earlier.verdict not in UNFINISHED:
                 continue
             if outcome := item.outcome_without_device():
                 self.recorder.add(outcome)
@@ -79,15 +81,17 @@ class Execution:
 
     def _run_target(self, target: Target, cases: list[Planned]) -> None:
         self._queue = CaseQueue(cases, self._deadline)
-        first, *others = target.benches
+        guard = IdentityGuard(target, sightings(self.recorder.run, target.profile.sci.tds), self.identified)
+        for seen in self.identified:
+            self.recorder.saw(seen)
         reasons: list[str] = []
         threads = [
-            threading.Thread(target=self._run_bench, args=(target, profile, reasons), daemon=True)
-            for profile in others
+            threading.Thread(target=self._run_bench, args=(target, bench, guard, reasons), daemon=True)
+            for bench in range(2, len(target.benches) + 1)
         ]
         for thread in threads:
             thread.start()
-        self._run_bench(target, first, reasons)
+        self._run_bench(target, 1, guard, reasons)
         for thread in threads:
             thread.join()
         if reasons and any(item.case.id not in self.recorder.run.outcomes for item in cases):
@@ -95,27 +99,32 @@ class Execution:
         elif self.budget_s and self._queue.closed and len(self._queue):
             self._stop(f"the budget of {duration_text(self.budget_s)} was used up; go on with --resume")
 
-    def _run_bench(self, target: Target, profile: Profile, reasons: list[str]) -> None:
+    def _run_bench(self, target: Target, bench: int, guard: IdentityGuard, reasons: list[str]) -> None:
+        profile = target.benches[bench - 1]
         simulation = reference(profile) if target.bundled else None
-        on_seen = self._saw if profile is target.profile else lambda _: None
+        on_seen = partial(self._saw, guard, bench)
         try:
             with open_runner(profile, simulation, on_seen=on_seen, frames=self.frames) as runner:
-                runner.run(self._queue, self._finished, at_once=self.at_once)
+                runner.run(self._queue, partial(self._finished, guard, bench), at_once=self.at_once)
                 reasons += [runner.gave_up] if runner.gave_up else []
         except (LinkError, UsageError, OSError) as error:
             reasons.append(str(error))
         except Exception as error:  # the finished cases are worth more than a traceback
-            where = traceback.extract_tb(error.__traceback__)[-1]
-            reasons.append(f"the suite itself broke in {where.name}, line {where.lineno}: {error!r}")
+            reasons.append(crash_text(error))
 
-    def _saw(self, seen: DeviceSeen) -> None:
+    def _saw(self, guard: IdentityGuard, bench: int, answer: DeviceSeen) -> None:
         with self._lock:
-            self.recorder.saw(seen)
+            seen, objection = guard.check(bench, answer)
+            if not self.recorder.run.end:
+                self.recorder.saw(seen)
+            if objection:
+                self._stop(objection)
 
-    def _finished(self, outcome: Outcome) -> None:
+    def _finished(self, guard: IdentityGuard, bench: int, outcome: Outcome) -> None:
         with self._lock:
             if self.recorder.run.end:
                 return  # another bench's case outlasted an interruption
+            outcome = guard.vet(bench, self._cases[outcome.case], outcome)
             self.recorder.add(outcome)
             gc.freeze()
             self._advance()

@@ -6,6 +6,7 @@ from math import inf
 from tds_core import telegrams as t
 from tds_core.ports import BenchCapabilities, Note
 from tds_core.profile import Profile
+from tds_core.profile.model import MOST_ELEMENTS
 from tds_execution.element_tracker import ElementTracker
 from tds_execution.judging.log import LogEntry
 
@@ -23,6 +24,8 @@ class SessionState:
         self.report_asked_at: float | None = None
         self.lost: str | None = None  # why a separate link can no longer be relied on
         self.recent_statuses: deque[LogEntry] = deque(maxlen=32)
+        self.version_answer: t.VersionAnswer | None = None  # the latest
+        self.undeclared: set[str] = set()  # elements that it has reported and the profile omits
 
     def follow(self, entry: LogEntry) -> None:
         """Updates the state, and marks the entry if a case has to account for it."""
@@ -40,6 +43,10 @@ class SessionState:
         elif entry.telegram:
             entry.judged = entry.target == "maintainer" or not self.leaving
             self._follow_telegram(entry.telegram, entry)
+        elif entry.kind == "telegram" and entry.element and not entry.malformed:
+            known = entry.element in self.profile.elements or entry.element == self.profile.sci.tds
+            if not known and len(self.undeclared) < MOST_ELEMENTS:
+                self.undeclared.add(entry.element)
 
     def _follow_telegram(self, telegram: t.Telegram, entry: LogEntry) -> None:
         if telegram.sender in self.tracker:
@@ -50,6 +57,8 @@ class SessionState:
                 known.vacancy.reported(telegram.occupancy, entry.at.early)
             known.status = telegram
             self.recent_statuses.append(entry)
+        elif isinstance(telegram, t.VersionAnswer):
+            self.version_answer = telegram
         elif isinstance(telegram, t.PdiNotAvailable):
             self._withdrawn(went_down=self.established)
         elif isinstance(telegram, t.ResetPdi):

@@ -15,7 +15,7 @@ from tds_reports.csv_tables import cases_csv, requirements_csv, trace_csv, trans
 from tds_reports.details import Details, Particulars, kept_details
 from tds_reports.deviations import Deviations, load_deviations
 from tds_reports.folder_update import FolderUpdate, is_interrupted, locked, updating
-from tds_reports.manifest import digest_of, refuse_if_altered, refuse_if_signed
+from tds_reports.manifest import digest_of, refuse_if_altered, refuse_if_signed, sealed_files
 from tds_reports.merge import merge_runs
 from tds_reports.pdf import report_pdf
 from tds_reports.reqif_export import requirements_reqif
@@ -119,6 +119,8 @@ def _source(path: Path, in_place: bool) -> _Source:
             )
     originals = {folder.RECORD: (path / folder.RECORD).read_bytes()[:length]}
     originals |= {n: (path / n).read_bytes() for n in folder.BESIDE_THE_RECORD if (path / n).is_file()}
+    kept_runs = {} if in_place else sealed_files(path)
+    originals |= {n: file.read_bytes() for n, file in kept_runs.items() if _is_of_merged_run(n, file)}
     deviations, attestations = path / folder.DEVIATIONS, path / folder.ATTESTATIONS
     return _Source(
         run,
@@ -127,6 +129,10 @@ def _source(path: Path, in_place: bool) -> _Source:
         load_attestations(attestations) if attestations.exists() else None,
         kept_details(path),
     )
+
+
+def _is_of_merged_run(name: str, file: Path) -> bool:
+    return name.startswith(f"{folder.MERGED_RUNS}/") and file.is_file() and not file.is_symlink()
 
 
 def _common_attestations(sources: list[_Source]) -> Attestations | None:

@@ -90,7 +90,7 @@ class Recorder:
             run.resumptions.append(resumed)
             try:
                 recorder._append(_Entry(resumed=resumed))
-            except WriteError:
+            except BaseException:
                 recorder.close()
                 raise
         return recorder
