@@ -1,4 +1,4 @@
-"""A second TDS, written from the specification alone, with permitted variants and seeded faults.
+"""An independent TDS, written from the specification alone, with permitted variants and seeded faults.
 
 It shares nothing with the reference but the profile, so the suite cannot lean on the reference's habits.
 """

@@ -1,4 +1,4 @@
-"""Products that the second TDS can be configured as."""
+"""Products that the independent TDS can be configured as."""
 
 from tds_core.profile import Profile
 

@@ -1,4 +1,4 @@
-"""Runs the suite against the second TDS."""
+"""Runs the suite against the independent TDS."""
 
 import json
 import random
