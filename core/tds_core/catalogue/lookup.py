@@ -36,6 +36,14 @@ def transitions() -> dict[str, str]:
 
 
 @cache
+def demands() -> dict[str, str]:
+    """What each block and state machine demands, in a few sentences of ours."""
+    rows = _table("requirements.toml")
+    blocks = {key: rows[row.get("block", key)] for key, row in rows.items()}
+    return {key: " ".join(block["demand"].split()) for key, block in blocks.items() if "demand" in block}
+
+
+@cache
 def rulings() -> dict[str, Ruling]:
     return {
         key: Ruling(key, row["kind"], row["title"], " ".join(row["text"].split()), tuple(row["sources"]))
