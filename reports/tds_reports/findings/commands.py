@@ -1,26 +1,36 @@
 """Command lines that a report offers to its reader."""
 
+import re
 import shlex
 from typing import Any
 
 from tds_core.record import Case, RunStart
+from tds_reports.scope import OWN_FEATURES
 
 PROGRAM = "tds-conformance"
 REPEAT_FOLDER = "tds-repeat"  # not the default, so that the run which is being read stays in place
 
 
-def repeat_command(start: RunStart, case: Case) -> str:
-    """Runs one case as this run did."""
+def repeat_command(start: RunStart, case: Case, *, alone: bool = True) -> str:
+    """Runs one case as this run did, or else the run's whole selection."""
     options = start.options
     words = [PROGRAM, "run"]
     if not all(device.bundled for device in start.devices):
         words += ["--profile", *(_listed(options, "profiles")[:1] or ["PROFILE"])]
-    for option, key in (("--features", "features"), ("--element", "elements")):
+    lists = {"--element": "elements"} | ({} if alone else {"--select": "select", "--exclude": "exclude"})
+    lists |= {"--features": "features"} if case.feature.startswith(OWN_FEATURES) else {}
+    for option, key in lists.items():
         words += [word for value in _listed(options, key) for word in (option, value)]
     words += ["--all-elements"] * bool(options.get("all_elements"))
-    return shlex.join([*words, "--select", case.id, "--out", REPEAT_FOLDER])
+    if alone:
+        words += ["--select", re.sub(r"(~\d+)+$", "", case.id)]  # a merge numbers the cases that share an id
+    return shlex.join([*words, "--out", REPEAT_FOLDER])
 
 
 def _listed(options: dict[str, Any], key: str) -> list[str]:
     value = options.get(key)
     return list(map(str, value)) if isinstance(value, list) else []
+
+
+def resume_command(folder: str) -> str:
+    return shlex.join([PROGRAM, "run", "--resume", folder])

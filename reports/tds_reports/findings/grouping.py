@@ -12,6 +12,8 @@ from tds_reports.findings.commands import repeat_command
 from tds_reports.findings.symptoms import Effect, Symptom, deviations_of, symptom_of
 from tds_reports.findings.titles import title_of
 
+_TRIED = {True: 0, False: 1, None: 2}  # a case that is known to fail alone stands for its finding
+
 
 @dataclass(frozen=True, slots=True)
 class Finding:
@@ -22,7 +24,8 @@ class Finding:
     spoilt: list[str]  # the cases that it made inconclusive
     requirements: list[str]
     rests_on: list[str]  # empty unless every failure rests on a ruling
-    command: str  # runs the shortest case again
+    command: str  # shows the failure again
+    depends_on_earlier: bool  # the shortest case does not fail when it runs alone
     deviation: FirstDeviation  # of the shortest case
     also: list[str]  # the ids of the further symptoms that its cases show
 
@@ -60,7 +63,7 @@ def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]]) -> list[F
             spoilt[key].append(member.case.id)
     ranked = []
     for key, group in groups.items():
-        group.sort(key=lambda member: (member.symptom.stimulus is None, *_length(member)))
+        group.sort(key=lambda member: (_TRIED[member.outcome.fails_alone], member.symptom.stimulus is None, *_length(member)))
         finding = _finding(start, group, spoilt[key])
         danger = list(Effect).index(group[0].symptom.effect) if finding.wrong_side else len(Effect)
         ranked.append(((danger, bool(finding.rests_on), -len(group), key), finding))
@@ -124,7 +127,8 @@ def _finding(start: RunStart, group: list[_Member], spoilt: list[str]) -> Findin
         spoilt=spoilt,
         requirements=sorted({key for member in group for key in member.outcome.failed}),
         rests_on=rulings_behind_all([member.outcome.rests_on for member in group]),
-        command=repeat_command(start, first.case),
+        command=repeat_command(start, first.case, alone=first.outcome.fails_alone is not False),
+        depends_on_earlier=first.outcome.fails_alone is False,
         deviation=first.deviation,
         also=sorted(symptoms - {first.symptom.id}),
     )

@@ -10,6 +10,7 @@ from tds_reports.wording import counted, further_reason
 WRONG_SIDE_MEANING = (
     "the interlocking was told, or left to believe, something less restrictive than the truth"
 )
+DEPENDS_ON_EARLIER = "The failure does not come again when its case runs alone: it depends on earlier cases."
 _MOST_REQUIREMENTS = 3
 
 
@@ -66,3 +67,17 @@ def basis(finding: Finding) -> str:
     more = len(finding.requirements) - _MOST_REQUIREMENTS
     named = ", ".join(finding.requirements[:_MOST_REQUIREMENTS]) + f" and {more} more" * (more > 0)
     return named + (f"; rests on our ruling {', '.join(finding.rests_on)}" if finding.rests_on else "")
+
+
+def earlier_cases_note(finding: Finding) -> str | None:
+    return DEPENDS_ON_EARLIER if finding.depends_on_earlier else None
+
+
+def by_group(findings: list[Finding]) -> dict[str, list[Finding]]:
+    """By heading, in the order of the findings."""
+    groups: dict[str, list[Finding]] = {}
+    for finding in findings:
+        against = "our rulings only" if finding.rests_on else "the letter of the specification"
+        heading = "Wrong-side findings" if finding.wrong_side else f"Findings against {against}"
+        groups.setdefault(heading, []).append(finding)
+    return groups

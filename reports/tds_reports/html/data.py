@@ -3,12 +3,15 @@
 from collections.abc import Hashable
 from typing import Any
 
-from tds_core.record import Attempt, Case, Outcome
+from tds_core import catalogue
+from tds_core.record import Attempt, Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.facts import CASE_MEANINGS
+from tds_reports.findings import Finding
+from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, earlier_cases_note, extent, failed_wrong_side
 from tds_reports.requirements import STANDING_MEANINGS, RequirementResult, document_name
 from tds_reports.summary import Summary
-from tds_reports.wording import further_reason, milliseconds, moment, place, said
+from tds_reports.wording import milliseconds, moment, place, said
 
 
 class _Pool(dict[Hashable, int]):
@@ -22,17 +25,42 @@ class _Pool(dict[Hashable, int]):
 def page_data(summary: Summary) -> dict[str, Any]:
     texts, shapes = _Pool(), _Pool()
     numbers = {case.id: number for number, (case, _) in enumerate(summary.cases)}
+    finding_of = {case_id: finding.id for finding in summary.findings for case_id in finding.cases}
     cases = [
-        _case(case, outcome, summary.review.excused.get(case.id), texts, shapes)
+        _case(case, outcome, summary.review.excused.get(case.id), finding_of.get(case.id), texts, shapes)
         for case, outcome in summary.cases
     ]
     return {
+        "origin": printable(
+            f"{summary.product}. Verdict of the run: {summary.verdict}. "
+            f"Started {moment(summary.run.start.started)}. Record SHA-256: {summary.record_digest or 'none'}"
+        ),
+        "runs": [
+            printable(f"run {number}: {source['folder']}")
+            for number, source in enumerate(summary.run.start.options.get("merged", ()), 1)
+        ],
+        "wrongSideMeaning": WRONG_SIDE_MEANING,
+        "findings": [_finding(finding, numbers) for finding in summary.findings],
         "cases": cases,
         "requirements": [_requirement(result, numbers) for result in summary.requirements],
         "meanings": STANDING_MEANINGS,
         "caseMeanings": CASE_MEANINGS,
         "texts": list(map(_shown, texts)),
         "shapes": list(map(_shown, shapes)),
+    }
+
+
+def _finding(finding: Finding, numbers: dict[str, int]) -> dict[str, Any]:
+    return {
+        "id": finding.id,
+        "title": printable(finding.title),
+        "wrongSide": finding.wrong_side,
+        "extent": extent(finding),
+        "note": earlier_cases_note(finding),
+        "command": printable(finding.command),
+        "requirements": _shown(finding.requirements),
+        "restsOn": _shown(finding.rests_on),
+        "cases": [numbers[case_id] for case_id in finding.cases],
     }
 
 
@@ -45,6 +73,7 @@ def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str
         "key": printable(requirement.key),
         "id": printable(requirement.id),
         "title": printable(requirement.title),
+        "demand": catalogue.demands().get(requirement.key),
         "source": ", ".join(filter(None, (document_name(requirement), place(requirement)))),
         "kind": requirement.kind,
         "packages": requirement.packages,
@@ -55,7 +84,8 @@ def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str
     }
 
 
-def _case(case: Case, outcome: Outcome, known: str | None, texts: _Pool, shapes: _Pool) -> dict[str, Any]:
+def _case(case: Case, outcome: Outcome, known: str | None, finding: str | None, texts: _Pool, shapes: _Pool) -> dict[str, Any]:
+    account = account_of(outcome)
     pooled = {
         "scenario": case.scenario,
         "feature": case.feature,
@@ -63,9 +93,12 @@ def _case(case: Case, outcome: Outcome, known: str | None, texts: _Pool, shapes:
         "element": outcome.element or case.element,
         "sd": case.sd,
         "reason": outcome.reason,
-        "headline": further_reason(outcome),
-        "expected": outcome.expected,
-        "actual": outcome.actual,
+        "headline": account.reason,
+        "expected": account.expected,
+        "actual": account.actual,
+        "further": tuple(account.further),
+        "transition": outcome.first_deviation and outcome.first_deviation.transition,
+        "finding": finding,
         "known": known,
         "steps": tuple(case.steps),
         "requirements": tuple(dict.fromkeys(outcome.failed + case.requirements)),
@@ -77,6 +110,7 @@ def _case(case: Case, outcome: Outcome, known: str | None, texts: _Pool, shapes:
         "timings": tuple(
             f"{timing.what}: {milliseconds(timing.least_ms, timing.most_ms)}, limit {timing.limit_ms:.0f} ms"
             + (f" ({timing.requirement})" if timing.requirement else "")
+            + (f", in run {timing.run}" if timing.run else "")
             for timing in outcome.timings
         ),
     }
@@ -84,6 +118,9 @@ def _case(case: Case, outcome: Outcome, known: str | None, texts: _Pool, shapes:
         "id": printable(case.id),
         "verdict": outcome.verdict,
         "step": outcome.step,
+        "wrongSide": failed_wrong_side(outcome),
+        "ran": bool(outcome.attempts) or outcome.verdict in (Verdict.PASS, Verdict.FAIL),
+        "run": outcome.run,
         "pooled": {name: texts[value] for name, value in pooled.items() if value},
         "attempts": [_attempt(attempt, texts, shapes) for attempt in outcome.attempts],
     }

@@ -7,6 +7,7 @@ function element(tag, attributes, ...children) {
 }
 
 const badge = (verdict) => element("span", { class: `verdict ${verdict}` }, verdict);
+const wrongSide = (item) => item.wrongSide && element("span", { class: "wrong-side" }, "wrong-side");
 const linkTo = (view, key, text = key) => element("a", { href: `#${view}/${encodeURIComponent(key)}` }, text);
 const rulingLink = (key) => element("a", { href: `#ruling-${encodeURIComponent(key)}` }, key);
 const commas = (nodes) => nodes.flatMap((node, index) => (index ? [", ", node] : [node]));
@@ -30,8 +31,11 @@ function toggle(text, checked, onChange) {
 }
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const lists = ["steps", "requirements", "failed", "rulings", "restsOn", "remarks", "readings", "timings"];
+const lists = ["steps", "requirements", "failed", "rulings", "restsOn", "remarks", "readings", "timings", "further"];
 for (const testCase of data.cases) {
   for (const name of lists) testCase[name] = [];
   for (const [name, number] of Object.entries(testCase.pooled)) testCase[name] = data.texts[number];
 }
+const findings = new Map(data.findings.map((finding) => [finding.id, finding]));
+const requirements = new Map(data.requirements.map((requirement) => [requirement.key, requirement]));
+const cases = new Map(data.cases.map((testCase) => [testCase.id, testCase]));

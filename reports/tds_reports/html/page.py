@@ -13,14 +13,16 @@ from tds_core import catalogue
 from tds_core.record import Verdict
 from tds_core.text import printable
 from tds_reports import facts
+from tds_reports.findings import wording
 from tds_reports.html.data import page_data
+from tds_reports.html.first_screen import first_screen
 from tds_reports.requirements import STANDING_MEANINGS, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
-from tds_reports.wording import case_tally, place
+from tds_reports.wording import case_tally, listed, place
 
 _FOLDER = Path(__file__).parent
-_SCRIPTS = ("elements.js", "exchange.js", "views.js")
+_SCRIPTS = ("elements.js", "exchange.js", "lists.js", "views.js", "navigation.js")
 
 
 def report_html(summary: Summary) -> str:
@@ -33,13 +35,15 @@ def report_html(summary: Summary) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters |= {"fragment": lambda text: quote(printable(text), safe="")}
-    environment.filters |= {"place": place, "case_tally": case_tally}
+    environment.filters |= {"place": place, "case_tally": case_tally, "listed": listed}
     script = "(() => {\n'use strict';\n" + "".join(map(_asset, _SCRIPTS)) + "})();"
     # Without "<", no text of a device can end the script element that holds it.
     data = json.dumps(page_data(summary), separators=(",", ":")).replace("<", "\\u003c")
     return environment.get_template("report.html.jinja").render(
         summary=summary,
         facts=facts,
+        wording=wording,
+        first=first_screen(summary),
         failed=[result for result in summary.requirements if result.verdict == Standing.FAIL],
         times=response_times(summary),
         limit_at=LIMIT_AT,

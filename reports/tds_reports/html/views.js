@@ -1,37 +1,22 @@
-// The address names the view, so that Back works and a case can be cited by a link.
-const PAGE_ROWS = 25;
-const WORST_FIRST = ["fail", "error", "inconclusive", "not-run", "not-tested", "pass", "not-applicable"];
-const overview = document.getElementById("overview");
-const detail = document.getElementById("detail");
-const requirementFilter = document.getElementById("requirement-filter");
-const caseFilter = document.getElementById("case-filter");
-const requirements = new Map(data.requirements.map((requirement) => [requirement.key, requirement]));
-const cases = new Map(data.cases.map((testCase) => [testCase.id, testCase]));
+// The views of one finding, requirement or case.
+const requirementLink = (key) => linkTo("requirement", key, requirements.get(key).id);
+const findingLink = (id) => [wrongSide(findings.get(id)), " ", linkTo("finding", id, findings.get(id).title)];
 
-function caseRow({ testCase, verdict }) {
-  const differs = verdict !== testCase.verdict && ["pass", "fail"].includes(testCase.verdict) &&
-    (testCase.verdict === "fail" ? "It failed on another requirement: " : "It does not prove this requirement.");
-  const reason = testCase.verdict !== "pass" && testCase.reason;
-  return element(
-    "tr",
-    {},
-    element("td", {}, badge(verdict)),
-    element("td", {}, testCase.scenario, element("div", { class: "aside" }, linkTo("case", testCase.id))),
-    element("td", {}, differs, reason, " ", restsOn(testCase.restsOn), testCase.known && " (known deviation)"),
-  );
+// A printed view has to say which report it is part of.
+function viewHead(kicker, title) {
+  return [
+    element("p", { class: "print-only origin" }, data.origin),
+    element("p", { class: "kicker" }, kicker),
+    element("h1", {}, title),
+  ];
 }
 
-function caseTable(entries, verdictTitle) {
-  entries.sort((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
-  const body = element("tbody", {}, entries.slice(0, PAGE_ROWS).map(caseRow));
-  const table = element("table", { class: "cases" }, headRow(verdictTitle, "Case", "Reason"), body);
-  const more = element("button", { type: "button" }, "Show all");
-  const rest = element("p", { class: "aside" }, `The first ${PAGE_ROWS} of ${entries.length}. `, more);
-  more.addEventListener("click", () => {
-    for (const entry of entries.slice(PAGE_ROWS)) body.append(caseRow(entry));
-    rest.remove();
-  });
-  return element("div", { class: "wide" }, table, entries.length > PAGE_ROWS && rest);
+function responseTimes(requirement) {
+  const rows = [...document.querySelectorAll("#times tr[data-requirement]")].filter((row) => row.dataset.requirement === requirement.key);
+  if (!rows.length) return null;
+  const copies = [document.querySelector("#times thead"), ...rows].map((node) => node.cloneNode(true));
+  const simulated = document.querySelector("#times .aside").cloneNode(true);
+  return [element("h2", {}, "Response times"), simulated, element("div", { class: "wide" }, element("table", { class: "times" }, copies))];
 }
 
 function requirementView(requirement) {
@@ -41,10 +26,11 @@ function requirementView(requirement) {
   const judged = entries.filter(({ verdict }) => verdict === "pass" || verdict === "fail").map(({ testCase }) => testCase);
   const distinct = (pick) => [...new Set(judged.flatMap(pick))].filter(Boolean).sort();
   return [
-    element("p", { class: "kicker" }, `Requirement ${requirement.id}`),
-    element("h1", {}, requirement.title),
+    viewHead(`Requirement ${requirement.id}`, requirement.title),
     element("p", { class: `banner ${requirement.verdict}` }, badge(requirement.verdict), data.meanings[requirement.verdict], restsOn(requirement.restsOn)),
     factList({
+      "What it demands": requirement.demand,
+      Findings: stacked(data.findings.filter((each) => each.requirements.includes(requirement.key)).map(({ id }) => findingLink(id))),
       Source: requirement.source,
       Kind: requirement.kind === "diagram" ? "sequence diagram (informative)" : `${requirement.kind} (normative)`,
       Packages: requirement.packages.join(", "),
@@ -52,13 +38,13 @@ function requirementView(requirement) {
       "Tested on": distinct((testCase) => testCase.element).join(", "),
       "Rulings applied": commas(distinct((testCase) => [...testCase.rulings, ...testCase.readings.map(([key]) => key)]).map(rulingLink)),
     }),
+    responseTimes(requirement),
     element("h2", {}, "Cases"),
-    entries.length ? caseTable(entries, "This requirement") : element("p", {}, "No case of this run bears on it."),
+    entries.length ? caseTable(entries, "This requirement", true) : element("p", {}, "No case of this run bears on it."),
   ];
 }
 
 function caseView(testCase) {
-  const requirementLink = (key) => linkTo("requirement", key, requirements.get(key).id);
   const steps = testCase.steps.map((step, index) =>
     index === testCase.step && testCase.verdict !== "pass"
       ? element("li", { class: "wrong" }, `${step} \u2190 ${testCase.verdict}`)
@@ -74,14 +60,17 @@ function caseView(testCase) {
     exchangeDiagram(numbers, testCase.steps),
   ]);
   return [
-    element("p", { class: "kicker" }, `Case ${testCase.id}`),
-    element("h1", {}, testCase.scenario),
-    element("p", { class: `banner ${testCase.verdict}` }, badge(testCase.verdict), headline, restsOn(testCase.restsOn), testCase.verdict === "fail" && jump),
+    viewHead(`Case ${testCase.id}`, testCase.scenario),
+    element("p", { class: `banner ${testCase.verdict}` }, badge(testCase.verdict), wrongSide(testCase), headline, restsOn(testCase.restsOn), testCase.verdict === "fail" && jump),
     factList({
       Expected: testCase.expected,
       Actual: testCase.actual,
+      Transition: testCase.transition,
+      "Also wrong": stacked(testCase.further),
+      Finding: testCase.finding && findingLink(testCase.finding),
       "Known deviation": testCase.known,
-      "Ran on": [testCase.element, testCase.device].filter(Boolean).join(" of "),
+      [testCase.ran ? "Ran on" : "Planned for"]: testCase.verdict !== "not-applicable" && [testCase.element, testCase.device].filter(Boolean).join(" of "),
+      "Verdict from": testCase.run && data.runs[testCase.run - 1],
       Remarks: stacked(testCase.remarks),
     }),
     element(
@@ -103,81 +92,39 @@ function caseView(testCase) {
   ];
 }
 
-function matcher(form) {
-  const words = form.elements.words.value.toLowerCase().split(/\s+/);
-  const wanted = form.elements.verdict.value;
-  return (verdict, text) => (!wanted || verdict === wanted) && words.every((word) => text.toLowerCase().includes(word));
+function findingView(finding) {
+  const entries = finding.cases.map((number) => ({ testCase: data.cases[number], verdict: data.cases[number].verdict }));
+  const shortest = entries[0].testCase;
+  return [
+    viewHead(`Finding ${finding.id}`, finding.title),
+    element("p", { class: "banner fail" }, badge("fail"), wrongSide(finding), finding.extent, restsOn(finding.restsOn)),
+    factList({
+      "Wrong-side": finding.wrongSide && data.wrongSideMeaning,
+      Breaks: finding.restsOn.length ? "only our rulings" : "the letter of the specification",
+      "Shortest case": linkTo("case", shortest.id),
+      Expected: shortest.expected,
+      Actual: shortest.actual,
+      Transition: shortest.transition,
+      "Earlier cases": finding.note,
+      "To repeat it": element("code", {}, finding.command),
+      "Known deviation": shortest.known,
+      Requirements: commas(finding.requirements.map(requirementLink)),
+    }),
+    element("h2", {}, "Cases"),
+    caseTable(entries, "Verdict", true),
+  ];
 }
 
-function filterRequirements() {
-  const matches = matcher(requirementFilter);
-  const { document: wanted, normative } = requirementFilter.elements;
-  let shown = 0;
-  for (const group of document.querySelectorAll(".document")) {
-    const before = shown;
-    const inDocument = !wanted.value || group.dataset.document === wanted.value;
-    for (const row of group.querySelectorAll("tbody tr")) {
-      const informative = row.dataset.kind === "diagram";
-      row.hidden = !inDocument || (normative.checked && informative) || !matches(row.dataset.verdict, row.textContent);
-      if (!row.hidden) shown++;
-    }
-    group.hidden = shown === before;
-  }
-  requirementFilter.querySelector("output").value = `${shown} of ${requirements.size} requirements`;
+function unknownView(kind, key, list) {
+  const search = list === "findings" ? "" : `?${new URLSearchParams({ [`${list}.words`]: key.split("@")[0] })}`;
+  return [
+    viewHead(`Unknown ${kind}`, `This report has no ${kind} \u201c${key}\u201d`),
+    element("p", {}, "The link may come from another run, profile or selection. ", element("a", { href: `#${list}${search}` }, `Look through the ${list}`)),
+  ];
 }
 
-function filterCases() {
-  const matches = matcher(caseFilter);
-  const found = data.cases.filter((c) => matches(c.verdict, [c.id, c.scenario, c.reason, c.requirements, c.rulings].join(" ")));
-  const entries = found.map((testCase) => ({ testCase, verdict: testCase.verdict }));
-  document.getElementById("case-list").replaceChildren(caseTable(entries, "Verdict"));
-  caseFilter.querySelector("output").value = `${found.length} of ${cases.size} cases`;
-}
-
-function addressParts() {
-  try {
-    return location.hash.slice(1).split("/").map(decodeURIComponent);
-  } catch {
-    return [""];
-  }
-}
-
-const scrolledTo = new Map();
-let address = location.hash;
-
-function show() {
-  address = location.hash;
-  const [view, key, documentName] = addressParts();
-  const content =
-    (view === "requirement" && requirements.has(key) && requirementView(requirements.get(key))) ||
-    (view === "case" && cases.has(key) && caseView(cases.get(key)));
-  detail.replaceChildren(element("div", {}, content));
-  detail.hidden = !content;
-  overview.hidden = Boolean(content);
-  const form = key && (view === "requirements" ? requirementFilter : view === "cases" && caseFilter);
-  if (form && !scrolledTo.has(address)) {
-    form.reset();
-    form.elements.verdict.value = key;
-    if (documentName && form.elements.document) form.elements.document.value = documentName;
-    form.dispatchEvent(new Event("input"));
-  }
-  const target = !content && document.getElementById(view);
-  if (target && !scrolledTo.has(address)) target.scrollIntoView();
-  else scrollTo(0, scrolledTo.get(address) ?? 0);
-}
-
-// Back returns to where a link was followed; a link always starts at its target.
-document.addEventListener("click", (event) => {
-  const link = event.target.closest("a[href^='#']");
-  if (!link) return;
-  scrolledTo.set(address, scrollY);
-  scrolledTo.delete(link.hash);
-  if (link.hash === address) show();
-});
-for (const [form, apply] of [[requirementFilter, filterRequirements], [caseFilter, filterCases]]) {
-  form.addEventListener("input", apply);
-  form.addEventListener("submit", (event) => event.preventDefault());
-  apply();
-}
-addEventListener("hashchange", show);
-show();
+const DETAIL_VIEWS = {
+  finding: (id) => (findings.has(id) ? findingView(findings.get(id)) : unknownView("finding", id, "findings")),
+  requirement: (key) => (requirements.has(key) ? requirementView(requirements.get(key)) : unknownView("requirement", key, "requirements")),
+  case: (id) => (cases.has(id) ? caseView(cases.get(id)) : unknownView("case", id, "cases")),
+};

@@ -60,7 +60,8 @@ def commands_unconfigured(builder: ScriptBuilder, source_words: str, _verb: str,
     source, command = SOURCE_WORDS[source_words], COMMAND_WORDS[command_words]
     section = builder.section.config
     if section.claims(source, command):
-        raise NotApplicable(f"the profile claims {command_words} from {source_words}")
+        claim = f"the profile claims {command_words} from {source_words}"
+        raise NotApplicable(f"it tests a command that is not configured, but {claim}")
     _give(builder, source, command)
     builder.causing.always_answered = False
     if source != "interlocking":
