@@ -43,12 +43,13 @@ class _Member(NamedTuple):
     outcome: Outcome
     deviation: FirstDeviation
     symptom: Symptom
+    fails_alone: bool | None  # None if it was not tried
 
 
-def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]]) -> list[Finding]:
+def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]], fails_alone: dict[str, bool]) -> list[Finding]:
     """Wrong-side findings first, and then those that break the specification's letter."""
     members = [
-        _Member(case, outcome, deviation, symptom_of(deviation, outcome.element))
+        _Member(case, outcome, deviation, symptom_of(deviation, outcome.element), fails_alone.get(case.id))
         for case, outcome in cases
         for deviation in deviations_of(outcome)[:1]
     ]
@@ -63,7 +64,7 @@ def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]]) -> list[F
             spoilt[key].append(member.case.id)
     ranked = []
     for key, group in groups.items():
-        group.sort(key=lambda member: (_TRIED[member.outcome.fails_alone], member.symptom.stimulus is None, *_length(member)))
+        group.sort(key=lambda member: (_TRIED[member.fails_alone], member.symptom.stimulus is None, *_length(member)))
         finding = _finding(start, group, spoilt[key])
         danger = list(Effect).index(group[0].symptom.effect) if finding.wrong_side else len(Effect)
         ranked.append(((danger, bool(finding.rests_on), -len(group), key), finding))
@@ -127,8 +128,8 @@ def _finding(start: RunStart, group: list[_Member], spoilt: list[str]) -> Findin
         spoilt=spoilt,
         requirements=sorted({key for member in group for key in member.outcome.failed}),
         rests_on=rulings_behind_all([member.outcome.rests_on for member in group]),
-        command=repeat_command(start, first.case, alone=first.outcome.fails_alone is not False),
-        depends_on_earlier=first.outcome.fails_alone is False,
+        command=repeat_command(start, first.case, alone=first.fails_alone is not False),
+        depends_on_earlier=first.fails_alone is False,
         deviation=first.deviation,
         also=sorted(symptoms - {first.symptom.id}),
     )
