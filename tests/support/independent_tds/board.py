@@ -33,8 +33,8 @@ class Timer:
 
 
 class Board:
-    def __init__(self, fault, variants):
-        self.fault = fault
+    def __init__(self, faults, variants):
+        self.faults = faults
         self.variants = frozenset(variants)
         self.now = 0
         self.events = []
@@ -46,7 +46,7 @@ class Board:
         self.dawdle_ms = 0  # what a fault adds to that answer
 
     def bug(self, name):
-        return self.fault == name
+        return name in self.faults
 
     def varies(self, name):
         return name in self.variants

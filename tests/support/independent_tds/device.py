@@ -25,10 +25,12 @@ def require(condition, error="invalid"):
 
 class IndependentTds:
     def __init__(self, profile, fault=None, variants=()):
-        unknown = set(variants) - set(PERMITTED_VARIANTS) | {fault} - {None, *FAULTS}
+        """`fault` is a name, or a tuple of several."""
+        faults = {fault} - {None} if not isinstance(fault, tuple) else set(fault)
+        unknown = set(variants) - set(PERMITTED_VARIANTS) | faults - set(FAULTS)
         if unknown:
             raise ValueError(f"no such variant or fault: {sorted(unknown)}")
-        self.board = board = Board(fault, variants)
+        self.board = board = Board(faults, variants)
         self.bug, self.varies = board.bug, board.varies
         self.pdi = pdi = Pdi(board, profile.sci, lambda target, name: target.command("interlocking", name))
         self.counters = {each.id: AxleCounter(board, pdi, each) for each in profile.axle_counter}
