@@ -11,10 +11,9 @@ import statistics
 import sys
 import tempfile
 from collections import Counter
-from itertools import groupby
 from pathlib import Path
 
-import explore_common  # noqa: F401 - puts the tests' support on the path
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from support.faulty_runs import faulty_run
 from support.independent_tds import FAULTS
@@ -75,7 +74,7 @@ def pairs(found, count, seed):
     """Two faults are unrelated if they cite different requirements or rulings. Nothing else picks them."""
     rng, names = random.Random(seed), [fault for fault in found if fault not in FAULT_PROFILES]
     drawn = (tuple(rng.sample(names, 2)) for _ in range(100 * count))
-    unrelated = [pair for pair in drawn if len(list(groupby(FAULTS[f].split(":")[0] for f in pair))) == 2]
+    unrelated = [pair for pair in drawn if len({FAULTS[fault].split(":")[0] for fault in pair}) == 2]
     apart = noticed = 0
     for pair in unrelated[:count]:
         run = faulty_run(pair)
@@ -84,7 +83,10 @@ def pairs(found, count, seed):
         both = bool(shown & first - second and shown & second - first)
         fails = summarise(run, excusing(found[pair[0]])).exit_code == 1
         apart, noticed = apart + both, noticed + fails
-        print(f"{' + '.join(pair)}: {'apart' if both else 'NOT APART'}{'' if fails else ', EXCUSED'}", flush=True)
+        print(
+            f"{' + '.join(pair)}: {'apart' if both else 'NOT APART'}{'' if fails else ', EXCUSED'}",
+            flush=True,
+        )
     print(f"{apart} of {count} pairs show as separate findings")
     print(f"{noticed} of {count} exit 1 with the deviations file of the first fault")
     return apart >= 0.9 * count

@@ -33,7 +33,9 @@ def narrow(suite: Suite, rerun: Rerun) -> None:
     """Selects the cases of the rerun, and puts them in its order."""
     planned = {item.case.id: item for item in suite.cases}
     # A merge numbers the cases that share an id.
-    wanted = dict.fromkeys(each if each in planned else each.rpartition("~")[0] or each for each in rerun.cases)
+    wanted = dict.fromkeys(
+        each if each in planned else each.rpartition("~")[0] or each for each in rerun.cases
+    )
     if lacking := [each for each in wanted if each not in planned]:
         raise UsageError(
             f"--failed {rerun.folder}: this profile and these features lack {counted(len(lacking), 'case')} "

@@ -50,6 +50,7 @@ class Timing:
     least_ms: float
     most_ms: float
     limit_ms: float
+    run: int | None = None  # in a merged record, the number of the run that measured it
 
 
 @dataclass(slots=True)
@@ -125,6 +126,7 @@ class Outcome:
     attempts: list[Attempt] = field(default_factory=list)  # the last one gave the verdict
     lacks_room: bool = False  # it is inconclusive because of the element's timer values
     covers: list[str] = field(default_factory=list)  # in a merge: cases on other timer values, by their ids
+    run: int | None = None  # in a merged record, the number of the run that gave the verdict
     first_deviation: FirstDeviation | None = None  # of a failure, or of a set-up that went wrong
     later_deviations: list[FirstDeviation] = field(default_factory=list)  # those that stand by themselves
 
@@ -198,6 +200,7 @@ class RunStart:
 class RunEnd:
     ended: float
     cut_short: str | None = None  # why cases were left
+    fails_alone: dict[str, bool] = field(default_factory=dict)  # of failed cases that were repeated alone
 
 
 @dataclass(slots=True)

@@ -9,6 +9,7 @@ from tds_reports.findings.wording import (
     WRONG_SIDE_MEANING,
     account_of,
     basis,
+    earlier_cases_note,
     extent,
     failed_wrong_side,
     overview,
@@ -99,7 +100,7 @@ def _finding(finding: Finding, known: bool) -> list[str]:
     return [
         f"  {'WRONG-SIDE' if finding.wrong_side else 'finding':<11} {finding.title}",
         f"{'':<14}{finding.id}{' (known deviation)' * known}: {extent(finding)}; {basis(finding)}",
-        f"{'':<14}{finding.command}",
+        *(f"{'':<14}{text}" for text in (earlier_cases_note(finding), finding.command) if text),
     ]
 
 

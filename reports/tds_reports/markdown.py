@@ -6,7 +6,14 @@ from tds_core import catalogue
 from tds_core.record import Verdict
 from tds_core.text import printable
 from tds_reports.findings import Finding
-from tds_reports.findings.wording import WRONG_SIDE_MEANING, basis, extent, failed_wrong_side, overview
+from tds_reports.findings.wording import (
+    basis,
+    by_group,
+    earlier_cases_note,
+    extent,
+    failed_wrong_side,
+    overview,
+)
 from tds_reports.requirements import Standing
 from tds_reports.summary import Summary
 from tds_reports.wording import tally
@@ -64,21 +71,22 @@ def rulings_markdown() -> str:
 def _findings(summary: Summary) -> list[str]:
     if not summary.findings:
         return []
-    groups: dict[str, list[str]] = {}
-    for finding in summary.findings:
-        groups.setdefault(_group(finding), []).append(
-            f"{_text(finding.title, strong=True)}{' (known deviation)' * summary.is_known(finding)}. "
-            f"{_code(finding.id)}: {extent(finding)}; {_text(basis(finding))}. "
-            f"Repeat: {_code(finding.command)}"
-        )
-    sections = [row for title, items in groups.items() for row in _section(title, items)]
+    sections = [
+        row
+        for title, group in by_group(summary.findings).items()
+        for row in _section(title, [_finding(finding, summary.is_known(finding)) for finding in group])
+    ]
     return [*sections[1:], "", _text(overview(summary.findings)), ""]
 
 
-def _group(finding: Finding) -> str:
-    if finding.wrong_side:
-        return f"Wrong-side findings: {WRONG_SIDE_MEANING}"
-    return f"Findings against {'our rulings only' if finding.rests_on else 'the letter of the specification'}"
+def _finding(finding: Finding, known: bool) -> str:
+    parts = (
+        f"{_text(finding.title, strong=True)}{' (known deviation)' * known}.",
+        f"{_code(finding.id)}: {extent(finding)}; {_text(basis(finding))}.",
+        earlier_cases_note(finding),
+        f"Repeat: {_code(finding.command)}",
+    )
+    return " ".join(filter(None, parts))
 
 
 def _section(title: str, items: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ from tds_reports.caveats import Caveat, caveats, clock_of
 from tds_reports.deviations import Deviations, Review
 from tds_reports.findings import Finding, group_findings
 from tds_reports.findings.old_records import with_deviations
+from tds_reports.findings.reruns import rerun_caveats
 from tds_reports.identities import unguarded_change
 from tds_reports.requirements import Document, RequirementResult, by_document, judge_requirements
 from tds_reports.scope import Scope, scope_of
@@ -46,9 +47,7 @@ class Summary:
 
     @property
     def product(self) -> str:
-        if all(device.bundled for device in self.run.start.devices):
-            return "The bundled reference TDS"
-        return "; ".join(dict.fromkeys(map(product_name, self.run.start.devices)))
+        return _product(self.run)
 
     def is_known(self, finding: Finding) -> bool:
         """Whether the file of known deviations excuses all its failures."""
@@ -68,9 +67,10 @@ def summarise(
         if case.selected
     ]
     counts = Counter(outcome.verdict for _, outcome in cases)
-    findings = group_findings(run.start, cases)
+    findings = group_findings(run.start, cases, run.end.fails_alone if run.end else {})
     review = deviations.review(run, findings) if deviations else Review()
     requirements = judge_requirements(run)
+    on_earlier_findings = [Caveat(*each) for each in rerun_caveats(run, findings, _product(run))]
     return Summary(
         run=run,
         verdict=_overall(set(counts)),
@@ -81,7 +81,7 @@ def summarise(
         requirements=requirements,
         documents=by_document(requirements),
         scope=scope_of(run),
-        caveats=caveats(run, counts[Verdict.NOT_RUN], requirements),
+        caveats=[*caveats(run, counts[Verdict.NOT_RUN], requirements), *on_earlier_findings],
         review=review,
         deviations=deviations,
         attestations=attestations,
@@ -92,6 +92,12 @@ def summarise(
 def product_name(device: DeviceClaim) -> str:
     product = device.profile.get("product", {})
     return " ".join(str(product.get(key, "")) for key in ("vendor", "name", "version")).strip()
+
+
+def _product(run: Run) -> str:
+    if all(device.bundled for device in run.start.devices):
+        return "The bundled reference TDS"
+    return "; ".join(dict.fromkeys(map(product_name, run.start.devices)))
 
 
 def _overall(verdicts: set[Verdict]) -> Verdict:

@@ -3,4 +3,13 @@
 from tds_core.catalogue.entries import Diagram, Requirement, Ruling
 from tds_core.catalogue.lookup import demands, diagrams, requirements, rulings, transitions
 
-__all__ = ["Diagram", "Requirement", "Ruling", "demands", "diagrams", "requirements", "rulings", "transitions"]
+__all__ = [
+    "Diagram",
+    "Requirement",
+    "Ruling",
+    "demands",
+    "diagrams",
+    "requirements",
+    "rulings",
+    "transitions",
+]

@@ -46,7 +46,9 @@ class _Member(NamedTuple):
     fails_alone: bool | None  # None if it was not tried
 
 
-def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]], fails_alone: dict[str, bool]) -> list[Finding]:
+def group_findings(
+    start: RunStart, cases: list[tuple[Case, Outcome]], fails_alone: dict[str, bool]
+) -> list[Finding]:
     """Wrong-side findings first, and then those that break the specification's letter."""
     members = [
         _Member(case, outcome, deviation, symptom_of(deviation, outcome.element), fails_alone.get(case.id))
@@ -64,7 +66,9 @@ def group_findings(start: RunStart, cases: list[tuple[Case, Outcome]], fails_alo
             spoilt[key].append(member.case.id)
     ranked = []
     for key, group in groups.items():
-        group.sort(key=lambda member: (_TRIED[member.fails_alone], member.symptom.stimulus is None, *_length(member)))
+        group.sort(
+            key=lambda member: (_TRIED[member.fails_alone], member.symptom.stimulus is None, *_length(member))
+        )
         finding = _finding(start, group, spoilt[key])
         danger = list(Effect).index(group[0].symptom.effect) if finding.wrong_side else len(Effect)
         ranked.append(((danger, bool(finding.rests_on), -len(group), key), finding))

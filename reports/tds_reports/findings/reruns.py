@@ -48,7 +48,9 @@ def rerun_caveats(run: Run, findings: list[Finding], product: str) -> list[tuple
         text = "its shortest case passes alone and others still fail, so the failure depends on earlier cases"
         caveats.append(("Earlier cases", f"{listed(names, 5)}: {text}."))
     if names := [each.id for each in not_again if each.id not in present]:
-        unchanged = " If the device is unchanged, the failure depends on earlier cases." * (product == rerun.product)
+        unchanged = " If the device is unchanged, the failure depends on earlier cases." * (
+            product == rerun.product
+        )
         text = f"These findings did not come again: {listed(names, 5)}.{unchanged} A whole run will tell."
         caveats.append(("Not again", text))
     return caveats

@@ -8,7 +8,13 @@ from tds_core.record import Attempt, Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.facts import CASE_MEANINGS
 from tds_reports.findings import Finding
-from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, earlier_cases_note, extent, failed_wrong_side
+from tds_reports.findings.wording import (
+    WRONG_SIDE_MEANING,
+    account_of,
+    earlier_cases_note,
+    extent,
+    failed_wrong_side,
+)
 from tds_reports.requirements import STANDING_MEANINGS, RequirementResult, document_name
 from tds_reports.summary import Summary
 from tds_reports.wording import milliseconds, moment, place, said
@@ -84,7 +90,9 @@ def _requirement(result: RequirementResult, numbers: dict[str, int]) -> dict[str
     }
 
 
-def _case(case: Case, outcome: Outcome, known: str | None, finding: str | None, texts: _Pool, shapes: _Pool) -> dict[str, Any]:
+def _case(
+    case: Case, outcome: Outcome, known: str | None, finding: str | None, texts: _Pool, shapes: _Pool
+) -> dict[str, Any]:
     account = account_of(outcome)
     pooled = {
         "scenario": case.scenario,
