@@ -1,6 +1,7 @@
 """What the user asked a run to be, and the record's first entry that says so."""
 
 import getpass
+import hashlib
 import json
 import platform
 import time
@@ -17,8 +18,6 @@ from tds_core.errors import UsageError
 from tds_core.profile import Profile, load_profile
 from tds_core.record import DeviceClaim, RunStart
 from tds_steps.rows import digest
-
-_MUTATION_SCORE = Path(__file__).parent / "adequacy" / "score.json"
 
 
 @dataclass(frozen=True)
@@ -95,10 +94,10 @@ class Request:
 
 
 def run_start(suite: Suite, selection: list[str], options: dict[str, Any]) -> RunStart:
-    if _MUTATION_SCORE.is_file():
-        options = options | {"mutation_score": json.loads(_MUTATION_SCORE.read_text(encoding="utf-8"))}
     devices = [
-        DeviceClaim(p.sci.tds, p.public(), p.digest(), p.packages, list(p.elements), target.bundled)
+        DeviceClaim(
+            p.sci.tds, p.public(), p.digest(), p.packages, list(p.elements), target.bundled, _hidden(p)
+        )
         for target in suite.targets
         for p in [target.profile]
     ]
@@ -116,22 +115,20 @@ def run_start(suite: Suite, selection: list[str], options: dict[str, Any]) -> Ru
     )
 
 
+def _hidden(profile: Profile) -> dict[str, str]:
+    """Digests of what the record may not show, so that a resume can still tell that it has changed."""
+    values = profile.bench.model_dump(mode="json", include={"command", "options"})
+    return {
+        f"bench.{key}": hashlib.sha256(
+            json.dumps([profile.sci.tds, value], sort_keys=True).encode()
+        ).hexdigest()
+        for key, value in values.items()
+    }
+
+
 def _operator(profile: Profile) -> str | None:
     if "operator" in profile.lab:
         return str(profile.lab["operator"])
     with suppress(OSError, KeyError):
         return getpass.getuser()
     return None
-
-
-def check_resumable(recorded: RunStart, now: RunStart) -> None:
-    if (recorded.suite_version, recorded.features_digest) != (now.suite_version, now.features_digest):
-        raise UsageError(
-            f"--resume: that run was made with another suite (version {recorded.suite_version}, features "
-            f"{recorded.features_digest[:12]}) than this one "
-            f"({now.suite_version}, {now.features_digest[:12]})"
-        )
-    if [d.profile_digest for d in recorded.devices] != [d.profile_digest for d in now.devices]:
-        raise UsageError("--resume: that run was made with another profile; start a new run for this one")
-    if [(c.id, c.selected) for c in recorded.cases] != [(c.id, c.selected) for c in now.cases]:
-        raise UsageError("--resume: that run has another selection of cases; leave the selection out")

@@ -48,6 +48,18 @@ def select(
         raise UsageError("--exclude leaves no case to run")
 
 
+def rows_in_question(cases: list[Case], patterns: Sequence[str], excluded: Sequence[str]) -> set[str]:
+    """The rows that may be selected on some element, or are named with one, judging by these cases."""
+    wanted, unwanted = ({pattern.strip().casefold() for pattern in each} for each in (patterns, excluded))
+    by_id = {pattern.rpartition("@")[0] for pattern in wanted | unwanted}
+    found = set()
+    for case in cases:
+        names = {name.casefold() for name in _names(case)}
+        if case.row.casefold() in by_id or ((names & wanted or not wanted) and not names & unwanted):
+            found.add(case.row)
+    return found
+
+
 def _picked(
     cases: list[Planned], option: str, patterns: Sequence[str], fully_claimed: Callable[[], list[Planned]]
 ) -> set[int]:

@@ -62,6 +62,15 @@ class Reading:
 
 
 @dataclass(slots=True)
+class Disagreement:
+    """A diagnostic value that differed from the last status telegram when a case had ended."""
+
+    requirement: str
+    expected: str
+    actual: str
+
+
+@dataclass(slots=True)
 class Attempt:
     verdict: Verdict
     reason: str
@@ -124,6 +133,7 @@ class Outcome:
     timings: list[Timing] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)  # the last one gave the verdict
+    disagreements: list[Disagreement] = field(default_factory=list)  # they fail a companion, not this case
     lacks_room: bool = False  # it is inconclusive because of the element's timer values
     covers: list[str] = field(default_factory=list)  # in a merge: cases on other timer values, by their ids
     run: int | None = None  # in a merged record, the number of the run that gave the verdict
@@ -226,4 +236,6 @@ class Run:
         """The outcome replaces an earlier one of its case, whose attempts stay before its own."""
         if (earlier := self.outcomes.get(outcome.case)) and outcome.attempts:
             outcome = replace(outcome, attempts=[*earlier.attempts, *outcome.attempts])
+        if earlier and earlier.disagreements:
+            outcome = replace(outcome, disagreements=[*earlier.disagreements, *outcome.disagreements])
         self.outcomes[outcome.case] = outcome

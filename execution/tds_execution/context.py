@@ -5,7 +5,7 @@ from typing import Any
 
 from tds_core.errors import LinkError
 from tds_core.ports import Interval
-from tds_core.record import Phase
+from tds_core.record import Disagreement, Phase
 from tds_execution.judging.log import LogEntry, LoggedEntry
 from tds_execution.session import Session
 from tds_execution.waiting import Wait
@@ -36,6 +36,7 @@ class CaseContext:
         self.restarted = False
         self.interruptions: list[str] = []  # `reset`, `power` and `fallback` since the last connection
         self.remarks: list[str] = []
+        self.disagreements: list[Disagreement] = []
         self.unproven: set[str] = set()  # requirements of the case that a procedure could not look at
         self.undo: list[Callable[[], object]] = []  # called when the attempt ends, however it does
         self._room = 1000 + 20 * actions + 10 * len(session.tracker)

@@ -15,6 +15,7 @@ from tds_execution.context import CaseContext, NeedsDevice
 from tds_execution.exchange import exchange
 from tds_execution.feasibility import bench_limitation
 from tds_execution.history import AttemptHistory
+from tds_execution.identity import seen_in
 from tds_execution.judging.judge import Judgement
 from tds_execution.lanes import most_lanes
 from tds_execution.outcome import conclude
@@ -208,6 +209,7 @@ class Runner:
             record.Attempt(judgement.verdict, judgement.reason, started, seconds, device_ms, lines)
         )
         outcome.remarks += context.remarks
+        outcome.disagreements += context.disagreements
         self._report_seen(session)
         if attempt.broken:
             self._count_break(attempt.broken)
@@ -230,18 +232,8 @@ class Runner:
             )
 
     def _report_seen(self, session: Session) -> None:
-        capabilities = session.capabilities
         self._ever_connected |= session.checksum is not None
-        checksum = self._seen.checksum if self._seen else None
-        seen = DeviceSeen(
-            self.profile.sci.tds,
-            capabilities.clock,
-            capabilities.implementation,
-            sorted(capabilities.ops),
-            sorted(capabilities.events),
-            sorted(capabilities.by_hand),
-            checksum if session.checksum is None else session.checksum.hex(),
-        )
+        seen = seen_in(session)
         if seen != self._seen:
             self._seen = seen
             self._on_seen(seen)

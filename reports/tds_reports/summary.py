@@ -8,6 +8,7 @@ from tds_reports.attempts import with_attempt_remarks
 from tds_reports.attestations import Attestations
 from tds_reports.caveats import Caveat, caveats, clock_of
 from tds_reports.deviations import Deviations, Review
+from tds_reports.disagreements import with_disagreements
 from tds_reports.findings import Finding, group_findings
 from tds_reports.findings.old_records import with_deviations
 from tds_reports.findings.reruns import rerun_caveats
@@ -60,7 +61,7 @@ def summarise(
     attestations: Attestations | None = None,
     record_digest: str | None = None,
 ) -> Summary:
-    run = with_deviations(run)
+    run = with_deviations(with_disagreements(run))
     cases = [
         (case, with_attempt_remarks(run.outcomes.get(case.id) or _left(case)))
         for case in run.start.cases

@@ -61,15 +61,21 @@ def _unreached_point(script: Script) -> str | None:
     return next((point for point in points if not script.profile.bench.reaches(point)), None)
 
 
-def plan(rows: Iterable[Row], profile: Profile, elements: Collection[str] | None = None) -> list[Planned]:
+def plan(
+    rows: Iterable[Row],
+    profile: Profile,
+    elements: Collection[str] | None = None,
+    *,
+    groups: list[list[Element]] | None = None,
+) -> list[Planned]:
     """The cases that apply: the whole device's first, then element by element.
 
     `elements` replaces the choice of one element for each configuration. The configurations that it
-    leaves out are planned, but not selected.
+    leaves out are planned, but not selected. `groups` limits the plan to some of the configurations.
     """
     rows = list(rows)
     planned = [_place(row, profile, profile.sci.tds, ()) for row in rows if row.about is None]
-    for group in configurations(profile):
+    for group in configurations(profile) if groups is None else groups:
         chosen = [element for element in group if elements and element.id in elements]
         places: list[tuple[str, Sequence[Element]]]
         if len(chosen) > 1:

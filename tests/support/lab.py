@@ -95,12 +95,12 @@ def contents(folder):
 
 @contextmanager
 def stopped_after(cases, how=KeyboardInterrupt):
-    """Ctrl-C or a kill, as soon as this many cases have ended."""
+    """Ctrl-C or a kill, as soon as this many cases have been played."""
     add, ended = Recorder.add, []
 
     def counting(recorder, outcome):
         add(recorder, outcome)
-        ended.append(outcome)
+        ended.extend(outcome.attempts[-1:])
         if len(ended) == cases:
             raise how
 

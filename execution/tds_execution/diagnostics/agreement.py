@@ -4,7 +4,7 @@ from math import inf
 
 from tds_core import telegrams as t
 from tds_core.profile import AxleCounter, Element, Tdp, TrackCircuit
-from tds_core.record import Verdict
+from tds_core.record import Disagreement, Verdict
 from tds_execution.context import CaseContext
 from tds_execution.diagnostics.observer import observer_of
 from tds_execution.diagnostics.value_checks import ValueCheck, as_discrepancies, confirm, equal_to, unmet
@@ -118,6 +118,9 @@ def after_case(context: CaseContext, script: Script) -> Wait[None]:
             log.obstacle = log.obstacle or obstacle
             for number, (expected, actual) in mismatches.items():
                 log.mismatches[number] = (expected, f"{actual}, after an earlier case that remarks on it")
+                context.disagreements.append(
+                    Disagreement(observer.layout.model.key(number), expected, actual)
+                )
                 context.remarks.append(f"The diagnostics disagree: expected {expected}, but {actual}.")
 
 
