@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tds_adapters.capture import FrameLog, write_capture
 from tds_conformance.identification import identify_benches
+from tds_conformance.repeating import repeat_alone
 from tds_conformance.resuming import has_cases_left, resumption
 from tds_conformance.suite import Suite
 from tds_core.errors import UsageError, WriteError
@@ -62,7 +63,8 @@ class Evidence:
         try:
             with FrameLog(self.folder / CAPTURE) as frames:
                 cut_short = play(recorder, frames, benches)
-            recorder.end(RunEnd(time.time(), cut_short))
+            fails_alone = {} if cut_short else repeat_alone(suite, recorder.run)
+            recorder.end(RunEnd(time.time(), cut_short, fails_alone))
             write_capture(recorder.run, self.folder / CAPTURE)
             return write_bundle(recorder.run, self.folder, self._deviations, self._attestations)
         except (UsageError, WriteError, OSError) as error:  # exit code 2 would say that nothing ran

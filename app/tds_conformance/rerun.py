@@ -1,27 +1,34 @@
 """`run --failed`: the cases that did not pass in an earlier run."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
+from tds_conformance.request import Request
+from tds_conformance.resuming import last_request
 from tds_conformance.suite import Suite
 from tds_core.errors import UsageError
 from tds_core.record import Run, RunStart, Verdict
 from tds_reports.findings.reruns import RERUN, EarlierFinding, Rerun
+from tds_reports.store import load_run
 from tds_reports.summary import summarise
 from tds_reports.wording import counted
 
 _URGENCY = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.NOT_RUN)
 
 
-def rerun_of(folder: Path, earlier: Run) -> Rerun:
-    """The shortest case of each finding comes first, in the order of the findings."""
+def rerun_of(folder: Path, given: Request) -> tuple[Request, Rerun]:
+    """The earlier run's request, but for what is `given`, and its cases in their new order."""
+    earlier = load_run(folder)
     if not earlier.start.options.keys() & {"select", "merged"}:
         raise UsageError(f"--failed {folder}: that folder was not written by `run`")
     summary = summarise(earlier)
     left = [(case, outcome) for case, outcome in summary.cases if outcome.verdict in _URGENCY]
     left.sort(key=lambda pair: _URGENCY.index(pair[1].verdict))
+    # The shortest case of each finding comes first.
     first = [finding.shortest for finding in summary.findings]
-    return Rerun(
+    if not left and summary.verdict is not Verdict.PASS:
+        raise UsageError(f"--failed {folder}: no case applied there, so there is none to run again")
+    return _continuing(given, earlier), Rerun(
         folder=str(folder),
         cases=list(dict.fromkeys([*first, *(case.id for case, _ in left)])),
         findings=[EarlierFinding(each.id, each.title, each.shortest) for each in summary.findings],
@@ -29,7 +36,24 @@ def rerun_of(folder: Path, earlier: Run) -> Rerun:
     )
 
 
-def narrow(suite: Suite, rerun: Rerun) -> None:
+def narrowed_start(request: Request, suite: Suite, rerun: Rerun) -> RunStart:
+    """Narrows the suite to the rerun, and gives the start of its record."""
+    _narrow(suite, rerun)
+    start = request.start(suite)
+    start.selection.append(f"--failed {Path(rerun.folder).name or rerun.folder}")
+    start.options[RERUN] = asdict(rerun)
+    return start
+
+
+def _continuing(given: Request, earlier: Run) -> Request:
+    if "merged" in earlier.start.options:  # it has the selection of only one of its runs
+        start = replace(earlier.start, options=earlier.start.options | {"select": [], "exclude": []})
+    else:
+        start = last_request(earlier)
+    return replace(given.continuing(start), at_once=given.at_once)
+
+
+def _narrow(suite: Suite, rerun: Rerun) -> None:
     """Selects the cases of the rerun, and puts them in its order."""
     planned = {item.case.id: item for item in suite.cases}
     # A merge numbers the cases that share an id.
@@ -50,8 +74,3 @@ def narrow(suite: Suite, rerun: Rerun) -> None:
     if not suite.selected():
         raise UsageError(f"--failed {rerun.folder}: the selection leaves none of the cases that did not pass")
     suite.cases.sort(key=lambda item: (item.case.id in companions, rank.get(item.case.id, len(rank))))
-
-
-def note_in(start: RunStart, rerun: Rerun) -> None:
-    start.selection.append(f"--failed {Path(rerun.folder).name or rerun.folder}")
-    start.options[RERUN] = asdict(rerun)

@@ -11,6 +11,7 @@ from tds_reports.scope import scope_of
 from tds_reports.timer_cover import cover_caveats
 from tds_reports.wording import counted, listed
 
+STIMULATED = "stimulated"  # the option in which a merged run keeps the `stimulated_elements` of its runs
 PACKAGES = ("AC", "TC", "TDP", "FC-P", "UFL")
 
 
@@ -50,10 +51,11 @@ def kind_of(run: Run, device: DeviceClaim) -> str | None:
     return kind
 
 
-def never_stimulated(run: Run) -> list[str]:
-    """The declared elements that no case ran on."""
-    device_of = {case.id: case.device for case in run.start.cases}
-    stimulated: set[tuple[str, str | None]] = set()
+def stimulated_elements(run: Run) -> set[tuple[str, str | None]]:
+    """Each with the identifier of its device, which a merge leaves as it is."""
+    names = {device.name: _identifier(device) for device in run.start.devices}
+    device_of = {case.id: names[case.device] for case in run.start.cases}
+    stimulated = {(device, element) for device, element in run.start.options.get(STIMULATED, ())}
     for outcome in run.outcomes.values():
         if outcome.verdict in (Verdict.PASS, Verdict.FAIL) and outcome.attempts:
             stimulated.add((device_of[outcome.case], outcome.element))
@@ -63,13 +65,24 @@ def never_stimulated(run: Run) -> list[str]:
             for line in attempt.exchange
             if line.kind == "stimulus"
         )
-    several = len(run.start.devices) > 1
+    return stimulated
+
+
+def never_stimulated(run: Run) -> list[str]:
+    """The declared elements that no case ran on."""
+    declared = {
+        (_identifier(device), element): 0 for device in run.start.devices for element in device.elements
+    }
+    several, stimulated = len({device for device, _ in declared}) > 1, stimulated_elements(run)
     return [
-        f"{element} of {device.name}" if several else element
-        for device in run.start.devices
-        for element in device.elements
-        if (device.name, element) not in stimulated
+        f"{element} of {device}" if several else element
+        for device, element in declared
+        if (device, element) not in stimulated
     ]
+
+
+def _identifier(device: DeviceClaim) -> str:
+    return str(device.profile.get("sci", {}).get("tds", device.name))
 
 
 def _on_the_device(run: Run) -> Iterator[tuple[str, str]]:
@@ -144,6 +157,12 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
         yield "Resumed", f"The run was resumed {counted(len(run.resumptions), 'time')}{what}."
     if merged := run.start.options.get("merged"):
         yield "Merged", f"This report merges {counted(len(merged), 'run')}; a failure in any of them stands."
+        if unfinished := [
+            f"Run {number} ({source['folder']}) did not finish: {str(source['unfinished']).rstrip('.')}."
+            for number, source in enumerate(merged, 1)
+            if source.get("unfinished")
+        ]:
+            yield "Unfinished", " ".join(unfinished)
         if lesser := [source["folder"] for source in merged if source["counted"] != "in full"]:
             yield (
                 "Failures only",

@@ -4,7 +4,7 @@ from tds_core.record import Case, Outcome, Verdict
 from tds_core.text import printable
 from tds_reports.exchange import lead_up, line_texts
 from tds_reports.findings import Finding
-from tds_reports.findings.symptoms import deviations_of, symptom_of
+from tds_reports.findings.symptoms import deviations_of, stem_of, symptom_of
 from tds_reports.findings.wording import (
     WRONG_SIDE_MEANING,
     account_of,
@@ -28,8 +28,10 @@ class FailurePrinter:
         self._shown: set[str] = set()
 
     def text(self, case: Case, outcome: Outcome) -> str:
-        name = next((symptom_of(each, outcome.element).id for each in deviations_of(outcome)), case.id)
-        dangerous = failed_wrong_side(outcome)
+        symptom = next((symptom_of(each, outcome.element) for each in deviations_of(outcome)), None)
+        name, dangerous = symptom.id if symptom else case.id, failed_wrong_side(outcome)
+        if symptom and symptom.stimulus is None:
+            name = next((shown for shown in sorted(self._shown) if stem_of(shown) == name), name)
         if name not in self._shown and (dangerous or len(self._shown) < MOST_LISTED):
             self._shown.add(name)
             return failure_text(case, outcome)

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from tds_core import catalogue
 from tds_core.profile.differences import Change
 from tds_core.record import DeviceClaim, Resumption, Run, Verdict
-from tds_reports.caveats import clock_of, is_reference, kind_of
+from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of
 from tds_reports.findings.reruns import RERUN
 from tds_reports.identities import checksums, identities, identity_text
 from tds_reports.requirements import Standing
@@ -61,7 +61,13 @@ def run_facts(summary: Summary) -> Facts:
     start, end = summary.run.start, summary.run.end
     release = version("tds-conformance")
     drawn_by = "" if release == start.suite_version else f"; this report was drawn by {release}"
-    hidden = ("mutation_score", "merged", RERUN, PLANNED)  # release 0.1.0 recorded a score without its scope
+    hidden = (
+        "mutation_score",
+        "merged",
+        STIMULATED,
+        RERUN,
+        PLANNED,
+    )  # release 0.1.0 recorded a score without its scope
     options = {key: value for key, value in start.options.items() if key not in hidden}
     facts = {
         "Specification": start.specification,

@@ -5,15 +5,18 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from tds_core.deciding_rulings import rulings_behind_all
 from tds_core.errors import UsageError
 from tds_core.record import Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
-from tds_reports.caveats import clock_of, is_reference, kind_of
+from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of, stimulated_elements
 from tds_reports.facts import ELEMENT_KINDS
+from tds_reports.findings.old_records import with_deviations
+from tds_reports.findings.symptoms import deviations_of, symptom_of
 from tds_reports.identities import check_identities, identities
 from tds_reports.scope import OWN_FEATURES, PLANNED, planned_devices, scope_of
 from tds_reports.summary import product_name
 from tds_reports.timer_cover import cover
-from tds_reports.wording import moment
+from tds_reports.wording import counted, moment
 
 # Of the outcomes of one case, the first of these stands.
 PRECEDENCE = (
@@ -41,6 +44,7 @@ class _Entry:
 def merge_runs(runs: list[Run], names: list[str]) -> Run:
     _check_product(runs, names)
     check_identities(runs, names)
+    runs = list(map(with_deviations, runs))
     closest = max(map(_closeness, runs))
     devices = _Devices()
     entries: dict[Hashable, _Entry] = {}
@@ -71,7 +75,8 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
     cut_short = "; ".join(dict.fromkeys(end.cut_short for end in ends if end.cut_short))
     start = _start(runs, names, closest, list(devices.claims.values()), cases)
     start.options[PLANNED] = sorted(devices.planned)
-    merged = Run(start, outcomes, end=RunEnd(max(end.ended for end in ends), cut_short or None))
+    fails_alone = {case_id: fails for end in ends for case_id, fails in end.fails_alone.items()}
+    merged = Run(start, outcomes, end=RunEnd(max(end.ended for end in ends), cut_short or None, fails_alone))
     merged.resumptions = [resumed for run in runs for resumed in run.resumptions]
     for seen in devices.seen:
         merged.saw(seen)
@@ -132,13 +137,24 @@ def _with_plain_ids(cases: list[Case], outcomes: dict[str, Outcome]) -> list[Cas
 
 
 def _standing_outcome(case_id: str, found: list[tuple[int, str, Outcome]]) -> tuple[str, Outcome]:
-    _, device, first = min(found, key=lambda each: (PRECEDENCE.index(each[2].verdict), each[2].lacks_room))
+    deciding, device, first = min(
+        found, key=lambda each: (PRECEDENCE.index(each[2].verdict), each[2].lacks_room)
+    )
     history = ", ".join(f"{outcome.verdict} in run {number}" for number, _, outcome in found)
+    failures = [outcome for *_, outcome in found if outcome.verdict is Verdict.FAIL]
+    others = [each for outcome in failures if outcome is not first for each in deviations_of(outcome)]
+    known = {symptom_of(each, first.element) for each in deviations_of(first)}
     return device, replace(
         first,
+        run=deciding,
+        timings=[replace(timing, run=number) for number, _, outcome in found for timing in outcome.timings],
+        later_deviations=[
+            *first.later_deviations,
+            *(d for d in others if symptom_of(d, first.element) not in known),
+        ],
         case=case_id,
         failed=list(dict.fromkeys(key for *_, outcome in found for key in outcome.failed)),
-        rests_on=list(dict.fromkeys(key for *_, outcome in found for key in outcome.rests_on)),
+        rests_on=rulings_behind_all([outcome.rests_on for outcome in failures]),
         remarks=[*first.remarks, f"Merged from: {history}."],
     )
 
@@ -167,8 +183,11 @@ def _start(
             "started": moment(run.start.started),
             "counted": "in full" if _closeness(run) == closest else "failures only",
         }
+        | _unfinished(run)
         for run, name in zip(runs, names, strict=True)
     ]
+    stimulated = {pair for run in runs if _closeness(run) == closest for pair in stimulated_elements(run)}
+    options[STIMULATED] = sorted([device, element] for device, element in stimulated if element)
     return RunStart(
         suite_version=joined("suite_version"),
         features_digest=joined("features_digest"),
@@ -182,6 +201,13 @@ def _start(
         options=options,
         specification=joined("specification"),
     )
+
+
+def _unfinished(run: Run) -> dict[str, str]:
+    """Why a run did not finish. Another run may have made up for its cases, which would hide that."""
+    cause = run.end.cut_short if run.end else "it was killed"
+    broken = sum(outcome.verdict is Verdict.ERROR for outcome in run.outcomes.values())
+    return {"unfinished": cause or f"{counted(broken, 'case')} broke"} if cause or broken else {}
 
 
 def _check_product(runs: list[Run], names: list[str]) -> None:

@@ -24,7 +24,8 @@ from tds_reports.summary import summarise
 from tds_reports.wording import said
 
 LATE, FALSE_VACANT = "technical_rejection_late", "negative_count_heals"
-SOME = ("SD-2.1.1", "SD-2.1.2.1", "SD-2.1.2.3")
+SOME = ("SD-2.1.2.1", "SD-2.1.2.3")
+SPOILT = ("SD-2.1.1.2", "SD-2.1.2.3")
 run_with = cache(faulty_run)
 
 
@@ -90,7 +91,7 @@ def test_the_console_prints_the_first_failure_of_each_finding_in_full():
 
 
 def test_cases_whose_set_up_the_fault_spoilt_stand_under_its_finding(tmp_path):
-    run = run_with("ability_survives_failure", "SD-2.4.5", "after_effects")
+    run = run_with("inhibition_short_in_variant_b", *SPOILT)
     summary = summarise(run)
     undecided = {case.id for case, outcome in summary.cases if outcome.verdict is Verdict.INCONCLUSIVE}
     assert undecided
@@ -104,7 +105,7 @@ def test_cases_whose_set_up_the_fault_spoilt_stand_under_its_finding(tmp_path):
         ("no_inhibition_after_negative_count", "OP-01", ["OP-01"]),
         ("failed_boot_trigger_initial", "SD-1.3.1", ["OP-20"]),
         ("pom_ok_in_failed_section", "SD-1.3.1", []),
-        (FALSE_VACANT, "SD-2.1.1", []),
+        (FALSE_VACANT, "SD-2.1.2.1", []),
     ],
 )
 def test_a_finding_rests_on_a_ruling_only_if_the_deviating_check_does(fault, pattern, rests_on):
@@ -117,7 +118,7 @@ def test_a_requirement_rests_on_a_ruling_only_if_all_its_failures_do():
 
     key, fault = "Eu.TDS.6209", "no_inhibition_after_negative_count"
     assert rulings(run_with(fault, "OP-01")) == ["OP-01"]
-    both = run_with((fault, "disturbed_counts_to_vacant"), "OP-01", "SD-2.1.1")
+    both = run_with((fault, "disturbed_counts_to_vacant"), "OP-01", "SD-2.1.3.4.4")
     assert rulings(both) == []
     assert "Against our rulings only: 1 (OP-01)." in summary_text(summarise(both))
 
@@ -172,7 +173,7 @@ def test_a_negative_filling_level_is_shown_with_its_sign():
         ((LATE, FALSE_VACANT), SOME),
         (("expiry_trigger_internal", FALSE_VACANT), SOME),
         ("pom_ok_in_failed_section", ("SD-1.3.1",)),
-        ("ability_survives_failure", ("SD-2.4.5", "after_effects")),
+        ("inhibition_short_in_variant_b", SPOILT),
     ],
 )
 def test_a_record_without_typed_deviations_has_the_same_findings(fault, patterns):
@@ -209,7 +210,7 @@ def test_an_entry_excuses_a_generated_case_unless_more_is_wrong_in_it(tmp_path):
     outcome = Outcome("generated/walk/1", Verdict.FAIL, first_deviation=late)
     assert known.excuses(outcome)
     assert not known.excuses(
-        replace(outcome, later_deviations=[findings_of(FALSE_VACANT, "SD-2.1.1")[0].deviation])
+        replace(outcome, later_deviations=[findings_of(FALSE_VACANT, "SD-2.1.2.1")[0].deviation])
     )
 
 

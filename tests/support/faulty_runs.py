@@ -1,10 +1,13 @@
 """Whole records of the independent TDS with faults, made in this process."""
 
+from dataclasses import replace
 from functools import cache
 
 from support.independent_tds import PROFILES, IndependentTds
 from tds_adapters.in_process import InProcessDevice
+from tds_conformance.ordering import running_order
 from tds_conformance.request import run_start
+from tds_conformance.selection import select
 from tds_conformance.suite import plan_suite
 from tds_core.record import Run, RunEnd
 from tds_execution.queue import CaseQueue
@@ -12,8 +15,16 @@ from tds_execution.runner import Runner
 
 
 @cache
+def _whole_suite(profile_name):
+    return plan_suite([PROFILES[profile_name]])
+
+
+@cache
 def _planned(profile_name, patterns):
-    suite = plan_suite([PROFILES[profile_name]], patterns)
+    whole = _whole_suite(profile_name)
+    cases = [replace(item, case=replace(item.case)) for item in whole.cases]
+    select(cases, patterns, (), list)
+    suite = replace(whole, cases=running_order(cases))
     return suite, run_start(suite, list(patterns), {"select": list(patterns), "profiles": ["tds.toml"]})
 
 

@@ -7,6 +7,7 @@ import typer
 
 from tds_conformance import options
 from tds_conformance.durations import parse_budget
+from tds_core.errors import UsageError
 
 
 def command(
@@ -25,6 +26,9 @@ def command(
     resume: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Go on with the run in this folder.")
     ] = None,
+    failed: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Run what did not pass in the run in this folder.")
+    ] = None,
     deviations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Known deviations that do not fail the job.")
     ] = None,
@@ -40,10 +44,12 @@ def command(
 
     from tds_conformance.evidence import Evidence
     from tds_conformance.request import Request
+    from tds_conformance.rerun import narrowed_start, rerun_of
     from tds_conformance.resuming import last_request
     from tds_conformance.running import Execution
     from tds_conformance.wiring import check_credentials
     from tds_reports.console import summary_text
+    from tds_reports.findings.reruns import rerun_in
 
     for described in profiles:
         check_credentials(described)
@@ -60,10 +66,19 @@ def command(
     )
     if evidence.recorded:
         request = request.continuing(last_request(evidence.recorded))
+    rerun = rerun_in(evidence.recorded.start) if evidence.recorded else None
+    if failed:
+        if resume:
+            raise UsageError("--failed starts a new run, and cannot be combined with --resume")
+        request, rerun = rerun_of(failed, request)
+        if not rerun.cases:
+            typer.echo(f"Every case passed in {failed}, so nothing is left to run.")
+            raise typer.Exit(0)
     suite = request.suite()
+    start = narrowed_start(request, suite, rerun) if rerun else request.start(suite)
     summary = evidence.collect(
         suite,
-        request.start(suite),
+        start,
         lambda recorder, frames, benches: Execution(
             suite,
             recorder,

@@ -21,7 +21,7 @@ def repeat_command(start: RunStart, case: Case, *, alone: bool = True) -> str:
     lists |= {"--features": "features"} if case.feature.startswith(OWN_FEATURES) else {}
     for option, key in lists.items():
         words += [word for value in _listed(options, key) for word in (option, value)]
-    words += ["--all-elements"] * bool(options.get("all_elements"))
+    words += ["--all-elements"] * bool(options.get("all_elements")) + ["--site"] * case.site
     if alone:
         words += ["--select", re.sub(r"(~\d+)+$", "", case.id)]  # a merge numbers the cases that share an id
     return shlex.join([*words, "--out", REPEAT_FOLDER])

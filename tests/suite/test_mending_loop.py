@@ -1,0 +1,117 @@
+"""From a failing run to a passing one, through the command line and a served device."""
+
+import gc
+import json
+import shlex
+import tomllib
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from support.independent_tds import IndependentTds
+from support.serving import free_link, serving, write_profile
+from tds_conformance.cli import app
+from tds_core.errors import UsageError
+
+PROFILE = Path(__file__).parents[1] / "compatibility" / "release-0.1.0" / "profile.toml"
+LATE, FALSE_VACANT = "technical_rejection_late", "negative_count_heals"
+FEATURE = """
+Feature: Mending
+  Scenario: A long way to a late rejection
+    Given the section is occupied and unable
+    When a critical failure occurs
+    Then the section reports technically disturbed, caused by a technical failure
+    When the interlocking commands FC-C
+    Then the command is rejected: technical
+
+  Scenario: A late rejection
+    Given the section is technically disturbed
+    When the interlocking commands FC-C
+    Then the command is rejected: technical
+
+  Scenario: A negative count
+    Given the section is vacant
+    When a wheel leaves
+    Then the section reports disturbed and unable, caused by a wheel
+    When a wheel enters
+    And the inhibition time runs out
+    Then the section reports disturbed and able, caused by a wheel
+""" + "".join(
+    f"""
+  Scenario: Clearance {number}
+    Given the section is occupied and unable
+    When the interlocking commands FC-U
+    Then the section reports vacant, caused by the interlocking
+"""
+    for number in range(5)
+)
+
+
+def program(*words, code):
+    ended = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    gc.unfreeze()
+    assert ended.exit_code == code, ended.output
+    return ended.stdout
+
+
+def results(folder):
+    return json.loads(Path(folder, "results.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def device(tmp_path, monkeypatch):
+    """Serves a device with the given faults under the profile tds.toml, and gives the words for a run."""
+    monkeypatch.chdir(tmp_path)
+    Path("mending.feature").write_text(FEATURE, encoding="utf-8")
+    settings = tomllib.loads(PROFILE.read_text(encoding="utf-8"))
+
+    @contextmanager
+    def with_faults(*faults):
+        settings["bench"]["link"] = free_link()
+        write_profile(Path("tds.toml"), settings)
+        with serving(settings, lambda profile: IndependentTds(profile, faults)):
+            yield "run", "--profile", "tds.toml", "--features", "mending.feature"
+
+    return with_faults
+
+
+def test_what_did_not_pass_is_run_again_shortest_first_and_passes_after_a_mend(device):
+    with device(LATE, FALSE_VACANT) as run:
+        output = program(*run, "--out", "first", code=1)
+        findings = results("first")["findings"]
+        assert [finding["wrong_side"] for finding in findings] == [True, False]
+        assert "depends on earlier cases" not in output
+        command = next(line for line in output.splitlines() if "--select" in line)
+        program(*shlex.split(command)[1:], code=1)
+        assert [case["id"] for case in results("tds-repeat")["cases"]] == [findings[0]["shortest"]]
+    with device():
+        output = program("run", "--failed", "first", "--out", "mended", code=0)
+    ran = [case["id"] for case in results("mended")["cases"]]
+    assert ran[:2] == [finding["shortest"] for finding in findings]
+    assert sorted(ran) == sorted(case for finding in findings for case in finding["cases"])
+    assert not results("mended")["complete"]
+    assert f"These findings did not come again: {findings[0]['id']}, section-rejection-late." in output
+    assert "nothing is left to run" in program("run", "--failed", "mended", code=0)
+    Path("other.feature").write_text(FEATURE.replace("negative", "lost"), encoding="utf-8")
+    with pytest.raises(UsageError, match="that did not pass there, such as"):
+        program("run", "--failed", "first", "--features", "other.feature", code=2)
+
+
+def test_the_printed_deviations_excuse_the_fault_and_not_a_second_one(device):
+    with device(LATE) as run:
+        program(*run, "--out", "first", code=1)
+        Path("known.toml").write_text(program("deviations", "first", code=0), encoding="utf-8")
+        program(*run, "--deviations", "known.toml", code=0)
+    with device(LATE, FALSE_VACANT) as run:
+        program(*run, "--deviations", "known.toml", code=1)
+
+
+def test_a_failure_that_does_not_come_again_alone_says_that_it_depends_on_earlier_cases(device):
+    with device("every_fifth_clearance_late") as run:
+        output = program(*run, "--out", "first", code=1)
+    assert "it depends on earlier cases" in output
+    assert "it depends on earlier cases" in Path("first/summary.md").read_text(encoding="utf-8")
+    with device("every_fifth_clearance_late"):
+        assert "the failure depends on earlier cases" in program("run", "--failed", "first", code=0)
