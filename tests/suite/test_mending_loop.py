@@ -45,7 +45,7 @@ Feature: Mending
     When the interlocking commands FC-U
     Then the section reports vacant, caused by the interlocking
 """
-    for number in range(5)
+    for number in range(9)
 )
 
 
