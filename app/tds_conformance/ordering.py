@@ -95,7 +95,9 @@ def _site_order(cases: list[Planned]) -> list[Planned]:
     """One stage, since elements overlap best if none waits for the others. The quick cases come first."""
     for item in cases:
         item.stage = Stage.GENERATED if item.case.generated else Stage.REST
-    return sorted(cases, key=lambda item: (item.stage, 0 if item.case.generated else item.waits_ms))
+    chosen = [item for item in cases if not item.case.generated]
+    chosen.sort(key=lambda item: (item.script is not None and item.script.alone, item.waits_ms))
+    return chosen + [item for item in cases if item.case.generated]
 
 
 def _most_telling(

@@ -28,6 +28,10 @@ Feature: Site test
     Then the section reports vacant, caused by a wheel
     And all this is repeated at the other points
 
+  @Eu.TDS.4857
+  Scenario: The neighbours of a section
+    Then a wheel at the section's points is seen by no element that does not declare them
+
   @Eu.TDS.4858
   Scenario: The notification delay
     Given the section is vacant
@@ -194,6 +198,7 @@ Feature: Site test
   @Eu.TDS.7214 @Eu.TDS.4858 @OP-09 @OP-24
   Scenario Outline: The minimum sweeping time is not longer
     Given <sweep> is the first sweep command that the section takes
+    And the minimum sweeping time ends before the maximum
     And the section is occupied and unable
     And <sweep> has brought it to waiting for a sweeping train
     When a train enters that will complete the sweep
@@ -254,6 +259,10 @@ Feature: Site test
       | in reference direction      |
       | against reference direction |
       | without direction           |
+
+  @Eu.TDS.7167
+  Scenario: The neighbours of a TDP
+    Then a wheel at the TDP's point is seen by no element that does not declare it
 
   @Eu.TDS.4858
   Scenario: The undefined pattern delay

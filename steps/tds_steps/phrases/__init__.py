@@ -3,6 +3,7 @@
 from tds_steps.phrases import (
     any_state,
     commands,
+    cross_wiring,
     device,
     failures,
     pdi,
@@ -22,6 +23,7 @@ from tds_steps.phrases import diagnostics as diagnostics
 __all__ = [
     "any_state",
     "commands",
+    "cross_wiring",
     "device",
     "diagnostics",
     "failures",

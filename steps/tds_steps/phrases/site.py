@@ -45,6 +45,14 @@ def first_sweep_command(builder: ScriptBuilder, sweep: str) -> None:
         raise NotApplicable("the same value is tested with FC-P")
 
 
+@phrase("the minimum sweeping time ends before the maximum", AxleCounter)
+def minimum_ends_first(builder: ScriptBuilder) -> None:
+    """Otherwise the row does not apply, since no sweep lasts until the end of the minimum."""
+    section = builder.section.config
+    if (section.sweep_min_ms or 0) >= (section.sweep_max_ms or 0):
+        raise NotApplicable("the maximum sweeping time ends every sweep before the minimum is over")
+
+
 @phrase(
     "each detection point[ that is (permitted|not permitted) for sweeping] is tested in turn", AxleCounter
 )
