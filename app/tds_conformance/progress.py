@@ -1,36 +1,54 @@
-"""How far a run has come: a bar on a terminal, a line now and then in a log."""
+"""How far a run has come: a line that is redrawn on a terminal, and a new line now and then in a log."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
 
 _SECONDS_BETWEEN_LINES = 10
 
 
 @contextmanager
-def progress(total: int, *, live: bool, unit: str = "cases") -> Iterator[Callable[[], None]]:
-    """Yields the function to call after each case."""
+def status_line(heading: str, text: Callable[[], str], *, live: bool) -> Iterator[Callable[[], None]]:
+    """Yields the function to call when `text` has changed. A line that is redrawn would hide prompts."""
     if live and sys.stderr.isatty():
         from rich.console import Console
-        from rich.progress import MofNCompleteColumn, Progress
+        from rich.live import Live
+        from rich.text import Text
 
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        redirect = sys.stdout.isatty()
-        with Progress(
-            *columns, console=Console(stderr=True), transient=True, redirect_stdout=redirect
-        ) as bar:
-            task = bar.add_task(unit, total=total)
-            yield lambda: bar.advance(task)
+        with Live(
+            get_renderable=lambda: Text(text()),
+            console=Console(stderr=True),
+            refresh_per_second=2,
+            transient=True,
+            redirect_stdout=sys.stdout.isatty(),
+        ):
+            yield lambda: None
         return
-    done, last_line = 0, time.monotonic()
-    print(f"{unit} to run: {total}", file=sys.stderr, flush=True)
+    print(heading, file=sys.stderr, flush=True)
+    last_line = -inf
 
-    def advance() -> None:
-        nonlocal done, last_line
-        done += 1
+    def changed() -> None:
+        nonlocal last_line
         if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
             last_line = time.monotonic()
-            print(f"{done} of {total} {unit} done", file=sys.stderr, flush=True)
+            print(text(), file=sys.stderr, flush=True)
 
-    yield advance
+    yield changed
+
+
+@contextmanager
+def progress(total: int, *, live: bool, unit: str) -> Iterator[Callable[[], None]]:
+    """A plain count. Yields the function to call after each unit."""
+    done = 0
+    with status_line(
+        f"{unit} to run: {total}", lambda: f"{done} of {total} {unit} done", live=live
+    ) as changed:
+
+        def advance() -> None:
+            nonlocal done
+            done += 1
+            changed()
+
+        yield advance

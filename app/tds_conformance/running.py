@@ -9,17 +9,20 @@ from dataclasses import dataclass, field
 from functools import partial
 from math import inf
 
+from tds_adapters.benches.person import present_case
 from tds_adapters.capture import FrameLog
 from tds_conformance.crashes import crash_text
 from tds_conformance.durations import duration_text
 from tds_conformance.identification import IdentityGuard
-from tds_conformance.progress import progress
+from tds_conformance.progress import status_line
 from tds_conformance.resuming import UNFINISHED
+from tds_conformance.run_status import RunStatus
 from tds_conformance.suite import Suite, Target
 from tds_conformance.wiring import open_runner, reference
 from tds_core.errors import LinkError, UsageError
 from tds_core.record import DeviceSeen, Outcome, Verdict
 from tds_core.text import printable
+from tds_execution.planned_case import PlannedCase
 from tds_execution.queue import CaseQueue
 from tds_reports.console import FailurePrinter
 from tds_reports.identities import sightings
@@ -43,20 +46,22 @@ class Execution:
         self._cases = {item.case.id: item.case for item in self.suite.cases}
         self._lock = threading.Lock()
         self._queue = CaseQueue(())
-        self._advance: Callable[[], None] = lambda: None
+        self._status = RunStatus((), at_once=False)
+        self._show: Callable[[], None] = lambda: None
         self._failures = FailurePrinter()
         self._deadline = inf
 
     def run(self) -> str | None:
         """Returns why the run was cut short, if it was."""
         left = [(target, self._left(target)) for target in self.suite.targets]
-        by_hand = any(p.bench.link == "operator" or p.bench.operator_ops for t, _ in left for p in t.benches)
+        by_hand = any(profile.bench.by_hand for target, _ in left for profile in target.benches)
+        self._status = status = RunStatus(left, at_once=self.at_once)
         # A collection over the whole plan would stall the suite for longer than a response time's margin.
         gc.freeze()
         self._deadline = time.monotonic() + (self.budget_s or inf)
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
-            with progress(sum(len(cases) for _, cases in left), live=not by_hand) as self._advance:
+            with status_line(f"cases to run: {status.total}", status.text, live=not by_hand) as self._show:
                 for target, cases in left:
                     if cases and not self.cut_short:
                         self._run_target(target, cases)
@@ -80,7 +85,7 @@ class Execution:
         return left
 
     def _run_target(self, target: Target, cases: list[Planned]) -> None:
-        self._queue = CaseQueue(cases, self._deadline)
+        self._queue = CaseQueue(cases, self._deadline, self._started)
         guard = IdentityGuard(target, sightings(self.recorder.run, target.profile.sci.tds), self.identified)
         for seen in self.identified:
             self.recorder.saw(seen)
@@ -120,6 +125,11 @@ class Execution:
             if objection:
                 self._stop(objection)
 
+    def _started(self, planned: PlannedCase) -> None:
+        present_case.set(planned.case.id)
+        self._status.started(planned.case.id)
+        self._show()
+
     def _finished(self, guard: IdentityGuard, bench: int, outcome: Outcome) -> None:
         with self._lock:
             if self.recorder.run.end:
@@ -127,7 +137,7 @@ class Execution:
             outcome = guard.vet(bench, self._cases[outcome.case], outcome)
             self.recorder.add(outcome)
             gc.freeze()
-            self._advance()
+            self._status.finished(outcome)
             if outcome.verdict is Verdict.FAIL and self.excused(outcome):
                 print(f"known deviation  {printable(outcome.case)}", flush=True)
             elif outcome.verdict is Verdict.FAIL:

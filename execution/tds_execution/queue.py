@@ -2,7 +2,7 @@
 
 import time
 from collections import OrderedDict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from math import inf
 from threading import Lock
@@ -24,9 +24,17 @@ class _Share:
 class CaseQueue:
     """Hands the cases out in their order. Lanes may overtake a case, but only within its stage."""
 
-    def __init__(self, cases: Iterable[PlannedCase], deadline: float = inf) -> None:
-        """After `deadline`, by `time.monotonic`, no case is handed out."""
-        self._deadline = deadline
+    def __init__(
+        self,
+        cases: Iterable[PlannedCase],
+        deadline: float = inf,
+        on_take: Callable[[PlannedCase], None] = lambda _: None,
+    ) -> None:
+        """After `deadline`, by `time.monotonic`, no case is handed out.
+
+        `on_take` is called in the thread that has taken a case.
+        """
+        self._deadline, self._on_take = deadline, on_take
         self._cases = OrderedDict(enumerate(cases))
         self._lock = Lock()
         self._histories: dict[str, AttemptHistory] = {}  # of the cases that were put back
@@ -45,6 +53,11 @@ class CaseQueue:
 
     def take(self, lane: Element | None = None) -> PlannedCase | None:
         """The next case. For a lane it is the next that can run on its element beside other cases."""
+        if planned := self._next(lane):
+            self._on_take(planned)
+        return planned
+
+    def _next(self, lane: Element | None) -> PlannedCase | None:
         with self._lock:
             if self.closed or not self._cases:
                 return None

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from collections.abc import Mapping
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -17,6 +18,7 @@ from tds_core.profile.connections import ByHand
 from tds_core.text import printable
 
 STIMULI = frozenset(get_args(ByHand)) - {"state"}
+present_case = ContextVar("present_case", default="")  # its id, which every prompt names
 _DONE = ("", "y", "yes", "done", "ok")
 _CANNOT = ("n", "no", "cannot", "can't")
 
@@ -77,8 +79,9 @@ class Terminal:
                 while self._input.read(0) and time.monotonic() < deadline:
                     pass
             print(f"\n>>> {printable(sentence)}", file=sys.stderr)
+            case = f"[{printable(name)}] " if (name := present_case.get()) else ""
             while True:
-                print(f'    {how}, or type "no" if you cannot: ', end="", file=sys.stderr, flush=True)
+                print(f'    {case}{how}, or type "no" if you cannot: ', end="", file=sys.stderr, flush=True)
                 if (answer := self._line(deadline)) in accepted:
                     return answer
         except OSError:
