@@ -23,6 +23,7 @@ def command(
     element: options.Elements = None,
     all_elements: options.AllElements = False,
     at_once: options.AtOnce = False,
+    site: options.Site = False,
     resume: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Go on with the run in this folder.")
     ] = None,
@@ -63,6 +64,7 @@ def command(
         all_elements,
         at_once,
         excluded=exclude or [],
+        site=site,
     )
     if evidence.recorded:
         request = request.continuing(last_request(evidence.recorded))
@@ -83,7 +85,7 @@ def command(
             suite,
             recorder,
             frames,
-            request.at_once,
+            request.overlaps,
             fail_fast,
             evidence.excuses,
             budget_s,

@@ -11,6 +11,7 @@ import allure_commons
 import pytest
 from allure_commons.model2 import TestResult
 
+from tds_adapters.benches.person import present_case
 from tds_conformance.ordering import running_order
 from tds_conformance.pytest_plugin.scenarios import bind
 from tds_conformance.pytest_plugin.steps import CaseItem, check_all_steps_ran
@@ -46,6 +47,7 @@ class FrontEnd:
 
     def run(self, item: CaseItem) -> Outcome:
         planned = item.planned
+        present_case.set(planned.case.id)
         try:
             outcome = planned.outcome_without_device() or self._runner(planned.case.device).run_case(planned)
         except (LinkError, UsageError, OSError) as error:
