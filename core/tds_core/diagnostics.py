@@ -31,7 +31,7 @@ class Variable:
     value: Value = Value()
     is_property: bool = False
     writable: bool = False
-    sampling_ms: float | None = None  # what the server granted when asked for 250 ms
+    sampling_ms: float | None = None  # what the server granted when asked for 250 ms; None: not measured
 
 
 @dataclass(frozen=True, slots=True)

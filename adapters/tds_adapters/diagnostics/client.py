@@ -111,7 +111,7 @@ class OpcUaLink:
         await services.learn_limits()
         surveyor = Surveyor(services)
         subscription = Subscription(services, await surveyor.survey(), surveyor.event_fields)
-        survey = await subscription.start()
+        survey = await subscription.start(TIMEOUTS_A_SURVEY * self._timeout_s / 2)
         self._session = services, subscription
         return survey
 

@@ -1,5 +1,6 @@
 """One subscription: a server's events, and the sampling intervals that it grants."""
 
+import time
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,8 +29,8 @@ class Subscription:
         self._arrived: deque[Event] = deque(maxlen=KEPT_EVENTS)
         self._ended: str | None = None
 
-    async def start(self) -> Survey:
-        """Returns the survey with what subscribing has shown."""
+    async def start(self, measure_for_s: float) -> Survey:
+        """Returns the survey with what subscribing has shown. Intervals not measured in time stay None."""
         request = ua.CreateSubscriptionParameters(
             RequestedPublishingInterval=PUBLISHING_MS,
             RequestedLifetimeCount=12_000,
@@ -42,7 +43,7 @@ class Subscription:
             return replace(self._survey, no_events=f"the server refuses a subscription ({_name(error)})")
         self._id = created.SubscriptionId
         self._survey = replace(self._survey, publishing_ms=created.RevisedPublishingInterval)
-        granted = await self._sampling_intervals()
+        granted = await self._sampling_intervals(measure_for_s)
         instances = tuple(
             replace(
                 each, variables=tuple(replace(v, sampling_ms=granted.get(v.node)) for v in each.variables)
@@ -56,26 +57,36 @@ class Subscription:
             raise LinkError(f"the server ended the subscription ({self._ended})")
         return [self._arrived.popleft() for _ in range(len(self._arrived))]
 
-    async def _sampling_intervals(self) -> dict[str, float]:
-        """Each batch is given back at once, since a small server has few monitored items."""
+    async def _sampling_intervals(self, within_s: float) -> dict[str, float]:
+        """What the server refuses is asked for again in smaller batches: it may have room for two items."""
         granted: dict[str, float] = {}
-        nodes = [variable.node for each in self._survey.instances for variable in each.variables]
-        for batch in self._services.batches(nodes):
-            items = [
-                _item(self._services.node(node), "Value", SamplingInterval=SAMPLING_MS) for node in batch
-            ]
-            created = {
-                node: result
-                for node, result in zip(batch, await self._monitor(items), strict=False)
-                if result.StatusCode.is_good()
-            }
-            granted |= {node: result.RevisedSamplingInterval for node, result in created.items()}
-            if created:
-                ids = [result.MonitoredItemId for result in created.values()]
-                await self._services.session.delete_monitored_items(
-                    ua.DeleteMonitoredItemsParameters(SubscriptionId=self._id, MonitoredItemIds=ids)
-                )
-        return granted
+        give_up = time.monotonic() + within_s
+        nodes = dict.fromkeys(variable.node for each in self._survey.instances for variable in each.variables)
+        waiting = deque(self._services.batches(list(nodes)))
+        while waiting and time.monotonic() < give_up:
+            batch = waiting.popleft()
+            found = await self._sample(batch)
+            granted |= found
+            refused = [node for node in batch if node not in found]
+            size = len(found) or len(batch) // 2
+            if size:
+                waiting.extendleft(refused[start : start + size] for start in range(0, len(refused), size))
+        return {node: ms for node, ms in granted.items() if ms >= 0}
+
+    async def _sample(self, nodes: list[str]) -> dict[str, float]:
+        """The intervals of the items that the server grants. They are given back at once."""
+        items = [_item(self._services.node(node), "Value", SamplingInterval=SAMPLING_MS) for node in nodes]
+        created = {
+            node: result
+            for node, result in zip(nodes, await self._monitor(items), strict=False)
+            if result.StatusCode.is_good()
+        }
+        if created:
+            ids = [result.MonitoredItemId for result in created.values()]
+            await self._services.session.delete_monitored_items(
+                ua.DeleteMonitoredItemsParameters(SubscriptionId=self._id, MonitoredItemIds=ids)
+            )
+        return {node: result.RevisedSamplingInterval for node, result in created.items()}
 
     async def _monitor_events(self) -> str | None:
         """No document says where a TDS raises its events, so listen wherever that is offered."""
@@ -99,9 +110,11 @@ class Subscription:
             for handle, node in enumerate(nodes, 1)
         ]
         for batch in self._services.batches(items):
-            statuses = [result.StatusCode for result in await self._monitor(batch)]
-            if refusal := next((status.name for status in statuses if status.is_bad()), None):
-                return f"the server refuses a subscription to events ({refusal})"
+            for item, result in zip(batch, await self._monitor(batch), strict=False):
+                # A server with little room may have refused the whole batch for its size.
+                for again in await self._monitor([item]) if result.StatusCode.is_bad() else ():
+                    if again.StatusCode.is_bad():
+                        return f"the server refuses a subscription to events ({again.StatusCode.name})"
         return None
 
     async def _monitor(self, items: list[Any]) -> list[Any]:

@@ -137,7 +137,11 @@ def _data_point(layout: ServerLayout, row: sdi.Attribute, instance: Instance) ->
         checks.append(judge_value(layout, row, value))
     elif (absence := _absence(layout, row, instance, "no value in it")).verdict is not Verdict.NOT_APPLICABLE:
         checks.append(absence if value.status == "Good" else undecided(f"reading it gives {value.status}"))
-    if row.sampling_ms and (variable.sampling_ms or 0) > row.sampling_ms:
+    if row.sampling_ms and variable.sampling_ms is None:
+        checks.append(
+            undecided("its sampling interval was not measured: the server grants no monitored item")
+        )
+    elif row.sampling_ms and variable.sampling_ms and variable.sampling_ms > row.sampling_ms:
         slowest = f"expected sampling every {row.sampling_ms} ms"
         checks.append(failed(f"{slowest}, but the server grants only {variable.sampling_ms:g} ms"))
     found = gravest(checks)

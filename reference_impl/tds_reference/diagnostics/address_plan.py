@@ -163,4 +163,5 @@ def _variable(owner: str, attribute: sdi.Attribute) -> Variable:
         rank=-1 if length is None else 1,
         length=length or 0,
         is_property=attribute.configuration,
+        sampling_ms=0,  # it publishes every change at once
     )
