@@ -1,5 +1,6 @@
 """The `tds-conformance` program."""
 
+import errno
 import gc
 import os
 import pkgutil
@@ -14,6 +15,7 @@ from tds_conformance.crashes import crash_text
 from tds_conformance.streams import tolerant_streams
 from tds_core.errors import LinkError, UsageError, WriteError
 from tds_core.text import printable
+from tds_core.user_files import quoted
 
 _ONLY_PRINT = ("plan", "schema", "steps")  # commands whose whole result is their output
 
@@ -58,6 +60,9 @@ def _exit_code() -> int:
     except (LinkError, WriteError) as error:
         return _error(str(error), 4)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.ENAMETOOLONG:
+            limit = "most systems allow 255 bytes for the name of a file or folder"
+            return _error(f"{quoted(str(error.filename))}: the name is too long; {limit}", 2)
         if os.environ.get("TDS_CONFORMANCE_TRACEBACK"):
             traceback.print_exc()
         return _error(f"{crash_text(error)}. Set TDS_CONFORMANCE_TRACEBACK=1 for the details", 4)

@@ -16,13 +16,14 @@ import tds_steps.phrases  # noqa: F401 - registers them
 from tds_core import catalogue
 from tds_core.errors import UsageError
 from tds_core.user_files import read_text
+from tds_steps.feature_limits import refuse_beyond_limits
 from tds_steps.lab_steps import LabStep, lab_step, span_of_phrases
+from tds_steps.lost_lines import KEYWORD_RULE, refuse_lost_lines
 from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
 from tds_steps.script_builder import PhraseError
 from tds_steps.vocabulary import parse_step
 
 FEATURE_LIMIT_BYTES = 1_000_000
-_KEYWORD_RULE = "keywords begin with a capital, and Feature, Scenario and Examples end in a colon"
 _ANY_SOURCE = re.compile(r"any source (?:commands|gives) (" + "|".join(COMMAND_WORDS) + r")(?![\w-])", re.I)
 
 
@@ -114,30 +115,8 @@ def _first_problem(name: str, text: str, error: Any) -> str:
     number = first.location["line"]
     if "expected: #" not in str(first):
         return f"{name}:{number}: {str(first).partition('): ')[2]}"
-    line = [*text.splitlines(), "(the end of the file)"][number - 1].strip()
-    return f"{name}:{number}: '{line}' cannot stand here, or the line above is wrong; {_KEYWORD_RULE}"
-
-
-def _refuse_lost_lines(name: str, nodes: list[Any]) -> None:
-    """Refuses a mistyped first step or scenario, which Gherkin would silently take for a description."""
-    for node in nodes:
-        for line in node.get("description", "").splitlines():
-            first, _, rest = " ".join(line.split()).partition(" ")
-            step = first.lower() in ("given", "when", "then", "and", "but", "*")
-            if re.match(r"(?i)scenario\b|background\b|examples?:?$|\|", first) or (
-                step and ("steps" in node or _is_phrase(rest))
-            ):
-                where = f"{name}:{node['location']['line']}"
-                raise UsageError(
-                    f"{where}: '{line.strip()}' below it would be read as a description; {_KEYWORD_RULE}"
-                )
-
-
-def _is_phrase(text: str) -> bool:
-    try:
-        return bool(parse_step(text))
-    except PhraseError:
-        return False
+    line = [*text.removesuffix("\n").split("\n"), "(the end of the file)"][number - 1].strip()[:200]
+    return f"{name}:{number}: '{line}' cannot stand here, or the line above is wrong; {KEYWORD_RULE}"
 
 
 def _rows(name: str, text: str, lab_steps: bool) -> Iterator[Row]:
@@ -146,15 +125,13 @@ def _rows(name: str, text: str, lab_steps: bool) -> Iterator[Row]:
     except ParserError as error:
         raise UsageError(_first_problem(name, text, error)) from None
     document["uri"] = name
+    nodes = _nodes(document, {})
+    if feature := document.get("feature"):
+        refuse_beyond_limits(name, feature, nodes.values())
+        refuse_lost_lines(name, text, feature, nodes.values())
     pickles: list[Any] = Compiler().compile(document)
     if not pickles:
         raise UsageError(f"{name}: there is no scenario in this file")
-    nodes = _nodes(document, {})
-    _refuse_lost_lines(name, [document["feature"], *nodes.values()])
-    played = {pickle["astNodeIds"][0] for pickle in pickles}
-    for node in nodes.values():
-        if "examples" in node and node["id"] not in played:
-            raise UsageError(f"{name}:{node['location']['line']}: the examples have no rows")
     for pickle in pickles:
         yield from _pickle_rows(name, document["feature"]["name"], pickle, nodes, lab_steps)
 

@@ -12,6 +12,8 @@ from tds_steps.scenario_state import (
     TrackCircuitScenarioState,
 )
 
+MOST_ACTIONS = 250_000
+
 
 class PhraseError(Exception):
     """A step that makes no sense where it stands, on any device."""
@@ -87,6 +89,8 @@ class ScriptBuilder:
 
     def act(self, action: Action, within: list[Timer] | None = None) -> int:
         """Append an action, which has to come before the timers in `within` run out."""
+        if len(self.script.actions) >= MOST_ACTIONS:
+            raise PhraseError(f"a scenario may have at most {MOST_ACTIONS:,} stimuli and waits")
         timers = list(within or ())
         if self.placement and action.op != EXPIRY:
             placed_in, late = self.placement

@@ -17,7 +17,10 @@ from tds_steps.script_builder import PhraseError, ScriptBuilder
 Function = TypeVar("Function", bound=Callable[..., None])
 _TOKEN = re.compile(r"<[^>]+>|\([^()]*\|[^()]*\)|\[|\]|[^<(\[\]]+|.")
 
+LONGEST_STEP = 1000  # characters
+DEEPEST_NESTING = 8
 _RESEMBLANCE = 0.85
+_LONGEST_COMPARED = 200
 
 TERMS: dict[str, tuple[str, ...]] = {}
 _PATTERNS = {"n": r"\d{1,7}", "ruling": r"OP-\d\d", "step": ".+", "text": ".+"}
@@ -84,24 +87,41 @@ def _compiled(wording: str) -> tuple[re.Pattern[str], list[str]]:
     return re.compile("".join(parts), re.IGNORECASE), names
 
 
-@cache
 def parse_step(text: str) -> ParsedStep:
     """Raises PhraseError, with the nearest phrase, for a text that is none."""
-    text = " ".join(text.split()).removesuffix(".")
-    inner_error: PhraseError | None = None
+    parsed = _parse(text, 0)
+    if isinstance(parsed, str):
+        raise PhraseError(f"there is no phrase '{parsed}'; the nearest is '{_nearest(parsed)}'")
+    return parsed
+
+
+def is_phrase(text: str) -> bool:
+    try:
+        return isinstance(_parse(text, 0), ParsedStep)
+    except PhraseError:
+        return False
+
+
+@cache
+def _parse(text: str, depth: int) -> ParsedStep | str:
+    """The step, or the innermost text that is no phrase. Raises PhraseError beyond the limits."""
+    if len(text) > LONGEST_STEP:
+        raise PhraseError(f"this step has {len(text):,} characters; the limit is {LONGEST_STEP:,}")
+    if depth > DEEPEST_NESTING:
+        raise PhraseError(f"phrases can be nested in each other at most {DEEPEST_NESTING} deep")
+    unknown = text = " ".join(text.split()).removesuffix(".")
     for candidate in PHRASES:
         pattern, names = _compiled(candidate.wording)
         if match := pattern.fullmatch(text):
-            try:
-                arguments = [
-                    parse_step(value) if name == "step" else _as_listed(name, value)
-                    for name, value in zip(names, match.groups(), strict=True)
-                ]
-            except PhraseError as error:
-                inner_error = error
-                continue
-            return ParsedStep(candidate, tuple(arguments))
-    raise inner_error or PhraseError(f"there is no phrase '{text}'; the nearest is '{_nearest(text)}'")
+            arguments = [
+                _parse(value, depth + 1) if name == "step" else _as_listed(name, value)
+                for name, value in zip(names, match.groups(), strict=True)
+            ]
+            inner = arguments[names.index("step")] if "step" in names else None
+            if not isinstance(inner, str):
+                return ParsedStep(candidate, tuple(arguments))
+            unknown = inner
+    return unknown
 
 
 def _as_listed(name: str, value: str | None) -> str | None:
@@ -124,6 +144,8 @@ def resembles_a_phrase(text: str) -> bool:
 
 @cache
 def _nearest(text: str) -> str:
+    text = text[:_LONGEST_COMPARED]
+
     def likeness(wording: str) -> float:
         return difflib.SequenceMatcher(None, text.lower(), wording.lower()).ratio()
 
