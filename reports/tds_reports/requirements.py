@@ -9,6 +9,7 @@ from tds_core.catalogue import Requirement
 from tds_core.deciding_rulings import rulings_behind_all
 from tds_core.record import Case, Outcome, Run, Verdict
 from tds_reports.scope import is_bundled, scope_of
+from tds_reports.timer_resolution import timer_resolutions
 
 DIAGNOSTICS_DOCUMENT = "Eu.Doc.81"
 
@@ -29,7 +30,7 @@ STANDING_MEANINGS = {
     Standing.PASS: "all its bundled cases that apply ran, and its checks in them passed",
     Standing.FAIL: "a check of it failed",
     Standing.INCONCLUSIVE: "a case of it could not be judged, or broke",
-    Standing.PARTIAL: "some cases passed, and others that apply did not get to it",
+    Standing.PARTIAL: "some cases passed, but others did not get to it, or its timer was measured coarsely",
     Standing.NOT_TESTED: "no case put it to the test",
     Standing.INSPECTION: "it cannot be observed from outside",
     Standing.NOT_APPLICABLE: "the profile claims nothing that it binds",
@@ -42,6 +43,7 @@ class RequirementResult:
     verdict: Standing
     cases: dict[str, Standing]  # what each selected case says of this requirement alone
     rests_on: list[str]  # empty unless each of its failures rests on a ruling
+    resolution_ms: int | None = None  # of the measurement of its timer
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,12 +80,16 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
     if any(device.profile.get("sci", {}).get("link") == "rasta" for device in run.start.devices):
         packages.add("RaSTA")
     versions = diagnostics_versions(run)
+    resolutions = timer_resolutions(run)
+    for key, resolution in resolutions.items():
+        shown[key] |= {Standing.NOT_TESTED} if resolution.remedy else set()
     return [
         RequirementResult(
             requirement,
             _verdict(requirement, shown[requirement.key], listed[requirement.key], packages, versions),
             listed[requirement.key],
             rulings_behind_all(rests_on[requirement.key]),
+            resolutions[requirement.key].ms if requirement.key in resolutions else None,
         )
         for requirement in (*known.values(), *retired)
     ]

@@ -70,6 +70,7 @@ class RequirementEntry(_Object):
     page: int | None
     inspection: str | None
     rests_on: list[str]
+    resolution_ms: int | None = None
 
 
 class BenchEntry(_Object):
@@ -281,4 +282,5 @@ def _requirement(result: RequirementResult) -> dict[str, Any]:
         "page": requirement.page,
         "inspection": requirement.inspection,
         "rests_on": result.rests_on,
+        "resolution_ms": result.resolution_ms,
     }
