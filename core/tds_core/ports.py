@@ -41,7 +41,10 @@ class Note(Enum):
 
     RUBBISH = auto()  # bytes on the SCI link were no telegram
     LINK_DOWN = auto()  # the SCI link could not be opened
-    RETRANSMISSION = auto()  # the link had to send again, through no fault that the suite staged
+    # The next three are only for losses that the suite has not staged.
+    RETRANSMISSION = auto()  # the suite has asked the device to send again
+    RETRANSMISSION_COMPLETE = auto()  # all that the device had sent has now arrived, or never will
+    SENT_AGAIN = auto()  # the device has asked the suite to send again
 
 
 @dataclass(frozen=True, slots=True)

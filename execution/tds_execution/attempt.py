@@ -11,6 +11,7 @@ from tds_execution import handshake, lifecycle, preamble, preparation, traceabil
 from tds_execution.context import CaseContext, NeedsDevice
 from tds_execution.history import AttemptHistory
 from tds_execution.invariants import unprovoked_restart
+from tds_execution.judging.intermediate import is_forbidden_intermediate
 from tds_execution.judging.judge import Judgement, first_fault, judge
 from tds_execution.judging.log import Discrepancy
 from tds_execution.player import ScriptPlayer
@@ -136,6 +137,9 @@ class AttemptRunner:
             return stop
         result.failed |= fault.requirements if fault else set()
         result.further += [each for each in (failed_before, *faults) if each]
+        if result.discrepancy and is_forbidden_intermediate(self.player.trace, result.discrepancy.entry):
+            result.decided_by = "OP-07"
+            result.reason += "; the right status followed, but OP-07 forbids this one on the way to it"
         return result
 
     def _in_test(self, fault: Discrepancy) -> bool:

@@ -22,7 +22,7 @@ def decode_arrival(arrival: Arrival, profile: Profile, capabilities: BenchCapabi
     if arrival.kind == "maintainer":
         at = Interval(at.early - profile.bench.effective_latency_ms, at.late)
         return _maintainer(profile, capabilities, arrival.body, at)
-    text = str(arrival.body.get("text", ""))[:200]
+    text = str(arrival.body.get("text", ""))[:500]
     if arrival.kind == "note":
         return LogEntry(at, "note", "bench", "bench", text, note=arrival.note)
     text = "the safe connection is down" + f" ({text})" * bool(text)

@@ -96,6 +96,7 @@ def _get_answer(context: CaseContext, *, afresh: bool, booted: bool) -> Wait[t.V
     serial, once = on_serial_line(context), session.link_up and not afresh
     wait_limit = max(profile.sci.grace_ms, NOTICE_MS if serial and not once else min(allowed, PDI_TIMEOUT_MS))
     pause, ever_open, faulty_before = _FIRST_PAUSE_MS, False, context.faulty
+    first = len(context.entries)
     while True:
         last_try = context.now() >= began + allowed + profile.sci.grace_ms
         if once or open_link(context):
@@ -126,9 +127,11 @@ def _get_answer(context: CaseContext, *, afresh: bool, booted: bool) -> Wait[t.V
         raise LinkError("what the device sent broke the protocol, so no PDI connection came about")
     awaited = "the version check was not answered" if ever_open else "the safe connection did not come up"
     running = not session.restarting and (ever_open or profile.sci.link == "bench")
-    telling = Note.RUBBISH if ever_open else Note.LINK_DOWN
-    notes = [entry.text for entry in context.since(0) if entry.note is telling]
-    cause = f" ({notes[-1]})" if notes else ""
+    if ever_open:
+        signs = [e.text for e in context.since(first) if e.note is Note.RUBBISH or e.link_end]
+    else:
+        signs = [entry.text for entry in context.since(0) if entry.note is Note.LINK_DOWN]
+    cause = f" ({signs[-1]})" if signs else ""
     raise (Unanswered if running else NotBack)(f"{awaited} within {allowed} ms{cause}")
 
 
@@ -180,7 +183,8 @@ def establish(
             return discrepancies
         if end is None and session.link_up:
             break
-    came = f"{describe(end)} came" if end else f"none came within {PDI_TIMEOUT_MS} ms"
+    ended = next((f"none came: {e.text}" for e in context.since(position) if e.link_end), None)
+    came = f"{describe(end)} came" if end else ended or f"none came within {PDI_TIMEOUT_MS} ms"
     broke = end is None and not session.link_up and sci.link != "bench"
     raise (LinkError if broke else Unanswered)(
         f"the status report needs Msg_Initialisation_Completed, and {came}"

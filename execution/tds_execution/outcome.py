@@ -35,7 +35,8 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
         outcome.failed = sorted(judgement.failed & own if kept_apart else judgement.failed)
         outcome.unproven = sorted(own - judgement.proven - judgement.failed)
         outcome.later_deviations = _later(discrepancy, judgement.further)
-        outcome.rests_on = _rulings_behind(case, outcome, judgement.idle_rulings)
+        decided_by = [judgement.decided_by] if judgement.decided_by else []
+        outcome.rests_on = decided_by or _rulings_behind(case, outcome, judgement.idle_rulings)
 
 
 def _facts(discrepancy: Discrepancy, others: list[Discrepancy]) -> FirstDeviation:

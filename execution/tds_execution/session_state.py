@@ -31,7 +31,7 @@ class SessionState:
         """Updates the state, and marks the entry if a case has to account for it."""
         if entry.link_end:
             if entry.link_end == "sci_lost":
-                self.lost = "the SCI link was lost" if self.established else None
+                self.lost = f"the SCI link was lost: {entry.text}" if self.established else None
             self.link_up = False
             self._withdrawn(went_down=self.established or entry.fault is not None)
         elif entry.note is Note.RUBBISH and self.established:

@@ -79,7 +79,7 @@ def test_silence_ends_the_connection_tmax_after_the_last_echo():
 
 def test_an_unanswered_request_is_not_repeated():
     network = Network(RASTA, result=lambda side, frame: ()).run(5000)
-    assert kinds(network, "interlocking") == ["ConnReq", "DiscReq"]
+    assert kinds(network, "interlocking") == ["ConnReq"]
 
 
 def test_flow_control_keeps_within_the_window_of_the_peer():

@@ -36,6 +36,7 @@ class Handshake:
         self._unread: deque[Arrival] = deque()
         self._arrivals = 0
         self._connected = False
+        self._why_down = ""  # what the link last said when it ended or did not come up
         self._noise = ""  # the link's last note on bytes that were no telegram
 
     def check_version(self, patience_ms: int) -> None:
@@ -50,7 +51,8 @@ class Handshake:
             if self._capabilities() != offered and corrections:
                 corrections -= 1
             elif self.device.now() >= deadline:
-                raise (NoConnection if problem is _REFUSED else LinkError)(problem)
+                cause = f" ({self._why_down})" if self._why_down and not self._connected else ""
+                raise (NoConnection if problem is _REFUSED else LinkError)(problem + cause)
 
     def read_statuses(self) -> dict[str, Status]:
         self._send(t.InitialisationRequest(self.interlocking, self.tds))
@@ -63,7 +65,10 @@ class Handshake:
                 return statuses
             elif isinstance(telegram, t.ResetPdi | t.PdiNotAvailable):
                 raise LinkError(f"the device broke off its initial report with {describe(telegram)}")
-        raise LinkError(f"no Msg_Initialisation_Completed came; {len(statuses)} elements had reported")
+        ended = (
+            "" if self._connected else f", and the connection ended ({self._why_down or 'no cause given'})"
+        )
+        raise LinkError(f"no Msg_Initialisation_Completed came; {len(statuses)} elements had reported{ended}")
 
     def _capabilities(self) -> tuple[object, ...]:
         return (self.interlocking, self.tds, self.version, self.swapped)
@@ -151,6 +156,8 @@ class Handshake:
             if self._arrivals > MOST_ARRIVALS:
                 raise LinkError(f"the device floods the link: more than {MOST_ARRIVALS} messages")
             arrival = self._unread.popleft()
+            if arrival.kind in ("sci_closed", "sci_lost") or arrival.note is Note.LINK_DOWN:
+                self._why_down = arrival.body.get("text", "")
             if arrival.kind in ("sci_closed", "sci_lost"):
                 self._connected = False
                 return

@@ -57,7 +57,13 @@ def _probe_bench(device: Device, profile: Profile, report: ProbeReport) -> bool:
 
 
 def _probe_sci(
-    device: Device, profile: Profile, wait_ms: int, report: ProbeReport, *, attach: bool = False
+    device: Device,
+    profile: Profile,
+    wait_ms: int,
+    report: ProbeReport,
+    *,
+    attach: bool = False,
+    diagnose: bool = True,
 ) -> None:
     handshake = Handshake(device, profile, report)
     # Simulated time costs nothing, so such a device gets all the time that it may need.
@@ -67,14 +73,22 @@ def _probe_sci(
             device.attach()
         handshake.check_version(patience_ms)
         compare_elements(handshake.read_statuses(), handshake.unreadable, profile, report)
-    except LinkError as error:
-        report.failure(str(error))
-        if isinstance(error, NoConnection) and profile.sci.link == "rasta":
+    except NoConnection as error:
+        causes: list[str] = []
+        if profile.sci.link == "rasta" and diagnose:
             from tds_adapters.rasta.diagnose import explain_silence
 
             device.detach()  # the diagnosis needs the same ports
-            for cause in explain_silence(profile):
-                report.note(cause)
+            causes = explain_silence(profile)
+            if not causes:
+                report.note("the device answered only a later call, as SBB's stack does after a wrong one")
+                _probe_sci(device, profile, wait_ms, report, attach=True, diagnose=False)
+                return
+        report.failure(str(error))
+        for cause in causes:
+            report.note(cause)
+    except LinkError as error:
+        report.failure(str(error))
 
 
 def _probe_diagnostics(profile: Profile, settings: Diagnostics, report: ProbeReport) -> None:

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import get_args
 
-from tds_adapters.clock import now_ms
+from tds_adapters.rasta.calling import call_and_listen
 from tds_adapters.rasta.codes import CRCS
-from tds_adapters.rasta.endpoint import Endpoint
 from tds_adapters.rasta.pdu import (
     CONNECTION_BODY,
     DISCONNECTION_BODY,
@@ -17,23 +15,19 @@ from tds_adapters.rasta.pdu import (
     Reason,
     decode_frame,
     decode_pdu,
+    describe_reason,
     kind_of,
 )
-from tds_adapters.rasta.station import random_first_sn
-from tds_adapters.rasta.streams import SET_UP_LIMIT_MS
 from tds_adapters.rasta.transport import Transport, settings_of
 from tds_core.errors import LinkError
 from tds_core.profile import Profile
 from tds_core.profile.rasta import STANDARD_MD4_INITIAL, Rasta, SafetyCode
 
-_BETWEEN_CALLS_MS = 10
-_MOST_FRAMES = 16
-
 
 def explain_silence(profile: Profile) -> list[str]:
     """One sentence for each cause found; none if the device answers as the profile says.
 
-    It needs the profile's ports, so no link may be open. It takes up to about three times Tmax.
+    It needs the profile's ports, so no link may be open. It takes up to about five times Tmax.
     """
     settings = settings_of(profile)
     try:
@@ -41,7 +35,7 @@ def explain_silence(profile: Profile) -> list[str]:
     except LinkError as error:
         return [str(error)]
     try:
-        frames = _listen(settings, transport)
+        frames = call_and_listen(settings, transport)
     finally:
         transport.release()
     if frames:
@@ -53,7 +47,8 @@ def explain_silence(profile: Profile) -> list[str]:
     tried = ", whichever safety code and check code was tried" if settings.client == "interlocking" else ""
     return [
         f"Nothing came from the device{tried}. If it is running, check sci.rasta.channels and .client, then "
-        "sci.rasta.interlocking_id, .tds_id and .md4_initial: a device drops a PDU with any of them wrong."
+        "sci.rasta.interlocking_id, .tds_id and .md4_initial: a device drops a PDU with any of them wrong. "
+        "Restart the device before you try again: SBB's stack stays deaf after a call that it has dropped."
     ]
 
 
@@ -118,52 +113,9 @@ def _differences_in(pdu: Pdu, settings: Rasta) -> Iterator[str]:
         version = CONNECTION_BODY.unpack(pdu.body)[0].decode("latin-1")
         if not version.isdigit() or version < settings.version:
             yield f"The device speaks RaSTA version {version!a}: set sci.rasta.version to that."
-    elif pdu.kind is Kind.DiscReq and DISCONNECTION_BODY.unpack(pdu.body)[1] == Reason.VERSION_NOT_ACCEPTED:
-        yield f"The device does not accept RaSTA version {settings.version}: change sci.rasta.version."
-
-
-def _variants(settings: Rasta) -> Iterator[Rasta]:
-    """The profile's settings, then the few others that the standard offers. No value is guessed."""
-    identifiers = (settings.interlocking_id, settings.tds_id)
-    for (ours, theirs), initial, code, option in product(
-        (identifiers, identifiers[::-1]),
-        dict.fromkeys((settings.md4_initial, STANDARD_MD4_INITIAL)),
-        dict.fromkeys((settings.safety_code, *get_args(SafetyCode))),
-        dict.fromkeys((settings.check_code, *CRCS)),
-    ):
-        codes = {"md4_initial": initial, "safety_code": code, "check_code": option}
-        yield settings.model_copy(update={"interlocking_id": ours, "tds_id": theirs, **codes})
-
-
-def _listen(settings: Rasta, transport: Transport) -> list[bytes]:
-    """Call the device if that is our part, and return the first frames that come."""
-    started = now_ms()
-    transport.dial(started)
-    while any(channel.is_dialling for channel in transport.channels) and now_ms() < started + SET_UP_LIMIT_MS:
-        transport.watcher()(0.01)
-        transport.receive(now_ms())
-    calling = settings.client == "interlocking"
-    variants = [settings, *_variants(settings)] if calling else []
-    callers: list[Endpoint] = []
-    frames: list[bytes] = []
-    next_call, end = now_ms(), now_ms() + 2.5 * settings.tmax_ms
-    # A DiscReq may only be the end of an attempt that began before we listened.
-    while all(kind_of(frame) is Kind.DiscReq for frame in frames) and (now := now_ms()) < end:
-        if all(channel.refused for channel in transport.channels):
-            break
-        transport.dial(now)
-        if variants and not frames and now >= next_call:
-            callers.append(Endpoint(variants.pop(0), "interlocking", random_first_sn(), now))
-            transport.send(*callers[-1].take_frames())
-            # After the first call, a device that still holds an earlier connection gets time to drop it.
-            next_call = now + (1.1 * settings.tmax_ms if len(callers) == 1 else _BETWEEN_CALLS_MS)
-            end = max(end, next_call + settings.tmax_ms / 2)
-        transport.watcher()(0.005)
-        frames = [*frames, *transport.receive(now_ms())][-_MOST_FRAMES:]
-    for caller, frame in product(callers, frames):
-        caller.receive(frame, now_ms())
-        if caller.safety.is_up:
-            caller.safety.close(now_ms())
-        for farewell in caller.take_frames():
-            transport.send(farewell)
-    return frames
+    elif pdu.kind is Kind.DiscReq:
+        reason = DISCONNECTION_BODY.unpack(pdu.body)[1]
+        if reason == Reason.VERSION_NOT_ACCEPTED:
+            yield f"The device does not accept RaSTA version {settings.version}: change sci.rasta.version."
+        else:
+            yield f"The device answers with DiscReq ({describe_reason(reason)})."

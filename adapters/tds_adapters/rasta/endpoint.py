@@ -12,12 +12,15 @@ from tds_core.profile.rasta import Rasta, Side
 class Endpoint:
     """One end of one connection. A new connection takes a new endpoint, which resets both layers."""
 
-    def __init__(self, settings: Rasta, side: Side, first_sn: int, now: float) -> None:
+    def __init__(
+        self, settings: Rasta, side: Side, first_sn: int, now: float, *, first_number: int = 0
+    ) -> None:
         self._settings = settings
         self._frames: list[bytes] = []
         self._events: list[Event] = []
         self.dropped: Counter[str] = Counter()  # by cause
         self.redundancy: Redundancy[Pdu] = Redundancy(settings.defer_queue, settings.tseq_ms)
+        self.redundancy.next_to_send = first_number
         self.safety = Safety(settings, side, first_sn, now, self._transmit, self._tell)
 
     @property

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tds_adapters.rasta.pdu import Reason, describe_reason
+from tds_core.ports import Note
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,7 @@ class Disconnected:
 @dataclass(frozen=True, slots=True)
 class Remark:
     text: str
-    retransmission: bool = False
+    note: Note | None = None
 
 
 Event = Connected | Received | Disconnected | Remark

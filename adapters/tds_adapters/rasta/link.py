@@ -30,6 +30,7 @@ class RastaLink:
         self._came_up = False
         self._attempt_began = 0.0
         self._failure: Disconnected | None = None  # of the latest attempt
+        self._refusal: Disconnected | None = None  # the latest by which the peer ended an attempt
         # Until then the peer may still hold an earlier connection, also one of an earlier run.
         self._stale_until = now_ms() + self._settings.tmax_ms
 
@@ -43,7 +44,7 @@ class RastaLink:
         with station.lock:
             self.close()
             self._feed = self._inbox.feed(_NAME)
-            self._came_up, self._failure = False, None
+            self._came_up, self._failure, self._refusal = False, None, None
             for channel in station.transport.channels:
                 channel.problem, channel.refused = None, False
             station.wanted = True
@@ -52,6 +53,7 @@ class RastaLink:
             while not (self._came_up or self._is_hopeless(station)) and now_ms() < give_up_at:
                 station.lock.wait(0.02)
             if not self._came_up:
+                self._add("note", self._why_down(station), Note.LINK_DOWN)
                 self.close()
                 self._raise_if_refused(station)
             return self._came_up
@@ -114,8 +116,8 @@ class RastaLink:
                 at = self._feed.stamp()
                 early = at.early if missed_since is None else min(at.early, missed_since)
                 self._feed.add(Arrival("sci", Interval(early, at.late), message))
-            case Remark(text, retransmission):
-                self._add("note", text, retransmission=retransmission)
+            case Remark(text, note):
+                self._add("note", text, note)
             case Disconnected(was_up=True):
                 self._station.wanted = False
                 self._stale_until = now_ms() + self._settings.tmax_ms
@@ -124,6 +126,7 @@ class RastaLink:
                 self._end_feed()
             case Disconnected():
                 self._failure = event
+                self._refusal = event if event.by_peer else self._refusal
                 self._station.wanted = self._station.wanted and not self._is_hopeless(self._station)
                 self._station.lock.notify_all()
 
@@ -135,13 +138,13 @@ class RastaLink:
         (self._feed or self._inbox.feed(_NAME)).fail(f"{_NAME} broke: {error!r}")
 
     def _add(
-        self, kind: Literal["note", "sci_closed", "sci_lost"], text: str, *, retransmission: bool = False
+        self, kind: Literal["note", "sci_closed", "sci_lost"], text: str, note: Note | None = None
     ) -> None:
         if self._feed:
             # The judge excuses a delay after a retransmission, but not after one that a case has staged.
             staged = self._station and self._station.interference
             label = "RaSTA, disturbed on purpose" if staged else "RaSTA"
-            note = Note.RETRANSMISSION if retransmission and not staged else None
+            note = None if staged and note is not Note.LINK_DOWN else note
             self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"{label}: {text}"}, note=note))
 
     def _end_feed(self) -> None:
@@ -168,6 +171,13 @@ class RastaLink:
             return self._attempt_began >= self._stale_until
         unreachable = all(channel.problem and not channel.is_open for channel in channels)
         return unreachable and now_ms() >= self._stale_until
+
+    def _why_down(self, station: Station) -> str:
+        if self._refusal:
+            return f"{self._refusal} before the connection was up"
+        if all(channel.problem for channel in station.transport.channels):
+            return "; ".join(station.transport.problems())
+        return "no valid answer came, as with any wrong setting; see `tds-conformance probe`"
 
     def _raise_if_refused(self, station: Station) -> None:
         self._inbox.check()

@@ -23,6 +23,7 @@ from tds_adapters.rasta.pdu import (
     unpack_messages,
 )
 from tds_core.errors import LinkError
+from tds_core.ports import Note
 from tds_core.profile.rasta import Rasta, Side
 
 MOST_HELD = 100_000  # messages held back by flow control, or PDUs unconfirmed
@@ -67,6 +68,7 @@ class Safety:
         self._window = 0
         self._owed = 0  # PDUs accepted since we last confirmed
         self._fruitless_rounds = 0
+        self._peer_has_spoken = False
         self._unconfirmed: deque[tuple[int, bytes | None]] = deque()  # with its message, if it has one
         self._waiting: deque[bytes] = deque()
         self.state = ConnectionState.DOWN
@@ -147,6 +149,7 @@ class Safety:
         elif self.is_up:
             self._receive_when_up(pdu)
         else:
+            self._peer_has_spoken = True
             self._receive_in_set_up(pdu)
         if self.is_up and len(self._unconfirmed) > MOST_HELD:
             self._close(Reason.RETRANSMISSION_IMPOSSIBLE)  # it echoes our timestamps but confirms nothing
@@ -207,6 +210,8 @@ class Safety:
                 if not in_sequence:
                     self._ask_for_retransmission()
                 elif self._accept_timed(pdu) and pdu.kind is not Kind.RetrData:
+                    if self.state is ConnectionState.RETR_RUN:
+                        self._tell(Remark("the retransmission is complete", Note.RETRANSMISSION_COMPLETE))
                     self.state = ConnectionState.UP
             case _:
                 self._close(Reason.UNEXPECTED_MESSAGE)
@@ -252,7 +257,7 @@ class Safety:
             self._fruitless_rounds = 0
 
     def _ask_for_retransmission(self) -> None:
-        self._tell(Remark("a PDU of the peer is missing: asked for a retransmission", retransmission=True))
+        self._tell(Remark("a PDU of the peer is missing: asked for a retransmission", Note.RETRANSMISSION))
         self._request_sn = self.next_sn
         self.state = ConnectionState.RETR_REQ
         self._send(Kind.RetrReq)
@@ -266,7 +271,7 @@ class Safety:
         self._tell(
             Remark(
                 f"the peer asked for a retransmission: sent {len(messages)} telegram(s) again",
-                retransmission=True,
+                Note.SENT_AGAIN,
             )
         )
         self._unconfirmed.clear()
@@ -299,7 +304,9 @@ class Safety:
         self._tell(Connected())
 
     def _close(self, reason: Reason) -> None:
-        self._send(Kind.DiscReq, DISCONNECTION_BODY.pack(0, reason))
+        # A peer that has never answered may use another safety code, and SBB's stack halts at a short PDU.
+        if self._peer_has_spoken:
+            self._send(Kind.DiscReq, DISCONNECTION_BODY.pack(0, reason))
         self._closed(reason, by_peer=False)
 
     def _closed(self, reason: int, *, by_peer: bool) -> None:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from math import inf
 
-from tds_core.ports import Note
 from tds_core.profile import AxleCounter
 from tds_core.record import Reading, Timing, Verdict
 from tds_execution import traceability
 from tds_execution.judging.copies import missing_copies, surplus_copies
 from tds_execution.judging.log import Discrepancy, LoggedEntry
 from tds_execution.judging.matching import Match, match
+from tds_execution.judging.retransmission import link_may_explain
 from tds_execution.judging.trace import ExecutionTrace
 from tds_execution.schedule import expiry, first_expiry, missed_timer, relation
 from tds_execution.script import EXPIRY
@@ -30,6 +30,7 @@ class Judgement:
     timings: list[Timing] = field(default_factory=list)
     element_stuck: bool = False  # it did not follow the stimuli that lead to its starting state
     idle_rulings: set[str] = field(default_factory=set)  # nothing that was played is subject to them
+    decided_by: str | None = None  # a ruling without which the discrepancy would be none
     worth_retrying: bool = False  # the suite's own timing was in the way
 
 
@@ -135,19 +136,16 @@ def _inconclusive(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy
     """Returns the reason why a discrepancy does not prove the device wrong, if there is one."""
     if race := _race(trace, result, discrepancy):
         return f"{discrepancy.sentence}; {race}"
-    if (
-        discrepancy.step is not None
-        and (discrepancy.only_late or not discrepancy.entry)
-        and _link_was_slow(trace)
-    ):
+    if stimulus := next((i for i in trace.maybe_in_boot if trace.stamps[i].early <= discrepancy.at), None):
+        return (
+            f"{discrepancy.sentence}; the bench did not show the TDS booting before and 500 ms after "
+            f"'{trace.script.actions[stimulus].text}', so the TDS may have taken or lost that (OP-28)"
+        )
+    if link_may_explain(trace, discrepancy):
         return f"{discrepancy.sentence}; the link had to retransmit, which may have been the delay"
     if discrepancy.setup:
         return f"the precondition was not reached: {discrepancy.sentence}"
     return discrepancy.sentence if discrepancy.verdict is not Verdict.FAIL else None
-
-
-def _link_was_slow(trace: ExecutionTrace) -> bool:
-    return any(logged.entry.note is Note.RETRANSMISSION for logged in trace.entries[trace.start :])
 
 
 def _race(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str | None:
