@@ -37,11 +37,12 @@ def exchange_text(outcome: Outcome) -> str:
 
 
 def lead_up(outcome: Outcome, most_lines: int) -> tuple[int, list[Line]]:
-    """The last lines up to the deviation, and how many came before them."""
+    """The last lines up to the deviation, and how many came before them. The preparation is left out."""
     for attempt in reversed(outcome.attempts):
         for index, line in enumerate(attempt.exchange):
             if line.deviation:
-                first = max(0, index + 1 - most_lines)
+                prepared = sum(each.phase == "prepare" for each in attempt.exchange[:index])
+                first = max(index + 1 - most_lines, 0 if line.phase == "prepare" else prepared)
                 return first, attempt.exchange[first : index + 1]
     lines = outcome.attempts[-1].exchange if outcome.attempts else []
     lines = [line for line in lines if line.phase != "clean-up"]

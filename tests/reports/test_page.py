@@ -1,11 +1,16 @@
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from support.records import BEHAVIOUR, RESPONSE_TIME, hostile_run, mixed_run, outcome, run_of
+from support.faulty_runs import faulty_run
+from support.records import BEHAVIOUR, RESPONSE_TIME, device, hostile_run, mixed_run, outcome, run_of
+from tds_core.record import RunEnd
+from tds_reports.attestations import load_attestations
 from tds_reports.html import report_html
+from tds_reports.merge import merge_runs
 from tds_reports.summary import summarise
 
 
@@ -24,10 +29,10 @@ def browser():
 def opened(browser, tmp_path):
     """Opens a run's page, and afterwards holds it to no request and no error."""
     path, troubles = tmp_path / "report.html", []
-    context = browser.new_context(offline=True)
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 720})
 
-    def open_page(run, address=""):
-        path.write_text(report_html(summarise(run)), encoding="utf-8")
+    def open_page(run, address="", **declared):
+        path.write_text(report_html(summarise(run, **declared)), encoding="utf-8")
         page = context.new_page()
         page.on(
             "request", lambda request: request.url.startswith(path.as_uri()) or troubles.append(request.url)
@@ -116,3 +121,134 @@ def test_hostile_text_stays_text(opened):
     expect(page.locator(".deviation")).to_contain_text("<img src=x onerror=alert(1)>")
     expect(page.locator(".deviation")).to_contain_text(r"\x1b[2J\x00\u202e")
     expect(page.locator("img")).to_have_count(0)
+
+
+def long_run():
+    return run_of({f"row{n}": "pass" for n in range(40)} | {"bad": "fail", "open": "inconclusive"})
+
+
+def test_a_wrong_side_finding_leads_to_its_cases_and_its_command(opened):
+    page = opened(
+        faulty_run(("technical_rejection_late", "negative_count_heals"), "SD-2.1.2.1", "SD-2.1.2.3")
+    )
+    findings = page.locator("#first-findings li")
+    expect(findings).to_contain_text(
+        ['wrong-side Sections report a false "vacant"', "Rejections come 100 ms late"]
+    )
+    expect(findings.last).to_be_in_viewport(ratio=1)
+    findings.last.get_by_role("link").click()
+    expect(page.locator("#detail code")).to_contain_text(
+        "tds-conformance run --profile tds.toml --select SD-2.1.2.3"
+    )
+    page.locator("#detail .cases").get_by_role("link").first.click()
+    expect(page.locator("#detail .facts").first).to_contain_text(
+        re.compile("after 600 ms.*Rejections come 100")
+    )
+
+
+def test_the_first_screen_has_the_claim_the_attestations_and_the_way_on(opened, tmp_path):
+    (tmp_path / "said.toml").write_text(
+        'format = 1\n[[attestation]]\nrequirement = "Eu.TDS.s2-architecture"\nmet = false\n'
+        'by = "The lab"\ndate = 2026-03-31\ndocument = "Review 7"\n'
+    )
+    page = opened(mixed_run(), attestations=load_attestations(tmp_path / "said.toml"))
+    for name, text in {
+        "claimed": "Packages AC; 2 axle counter sections.",
+        "not-met": "Eu.TDS.s2-architecture",
+        "unattested": "requirements that no test can observe",
+        "go-on": f"tds-conformance run --resume {tmp_path}",
+    }.items():
+        expect(page.locator(f"#{name}")).to_contain_text(text)
+        expect(page.locator(f"#{name}")).to_be_in_viewport(ratio=1)
+    expect(opened(run_of({"a": "pass"})).locator("#go-on, #not-met")).to_have_count(0)
+
+
+def test_a_merged_page_draws_on_all_its_runs(opened):
+    other_bench = device()
+    other_bench.profile_digest = "ef" * 32
+    died, slow = run_of({"a": "pass", "b": "left"}), run_of({"a": "pass", "b": "pass"}, other_bench)
+    died.end = RunEnd(died.end.ended, "the bench stopped answering")
+    slow.outcomes["a@T1"] = outcome(slow.start.cases[0], "pass", took_ms=490, element="T2")
+    page = opened(merge_runs([died, slow], ["monday", "tuesday"]))
+    expect(page.locator("#caveats")).to_contain_text(
+        "Run 1 (monday) did not finish: the bench stopped answering."
+    )
+    expect(page.locator("#caveats")).not_to_contain_text("never stimulated")
+    page.locator("#times").get_by_role("link", name="10 ms (marginal)").click()
+    expect(page.locator("#detail")).to_contain_text("488 to 490 ms, limit 500 ms (Eu.TDS.7130), in run 2")
+    page.evaluate("location.hash = 'case/b@T1'")
+    expect(page.locator("#detail .facts").first).to_contain_text("Verdict fromrun 2: tuesday")
+
+
+def test_a_requirement_says_what_it_demands_and_how_fast_the_answers_were(opened):
+    page = opened(mixed_run(), f"#requirement/{RESPONSE_TIME}")
+    expect(page.locator("#detail .times")).to_contain_text("38 to 40 ms")
+    page.evaluate("location.hash = 'requirement/Eu.TDS.5312'")
+    expect(page.locator("#detail .facts")).to_contain_text("What it demandsA section counts the wheels")
+
+
+def test_only_a_case_that_ran_says_where(opened):
+    page = opened(mixed_run(), "#case/pass-0@T1")
+    expect(page.locator("#detail")).to_contain_text("Ran on")
+    for case in ("left-0@T1", "not-applicable-0@T1"):
+        page.evaluate(f"location.hash = 'case/{case}'")
+        expect(page.locator("#detail .kicker")).to_have_text(f"Case {case}")
+        expect(page.locator("#detail")).not_to_contain_text("Ran on")
+
+
+def test_back_and_reload_keep_the_list_as_it_was(opened):
+    page = opened(long_run())
+    rows, search = page.locator("#case-list tbody tr"), page.locator("#case-filter").get_by_label("Search")
+    page.locator("#case-counts [data-verdict=pass] a").click()
+    page.locator("#case-list").get_by_role("button", name="Show all").click()
+    rows.last.get_by_role("link").click()
+    page.go_back()
+    expect(rows).to_have_count(40)
+    expect(rows.last.get_by_role("link")).to_be_focused()
+    expect(rows.last).to_be_in_viewport()
+    page.locator("#case-counts [data-verdict=fail] a").click()
+    expect(rows).to_have_count(1)
+    page.go_back()
+    expect(rows).to_have_count(40)
+    search.fill("open@")  # an inconclusive case, which the count's filter would hide
+    expect(rows).to_contain_text(["open@T1"])
+    assert "open" in page.url
+    page.reload()
+    expect(search).to_have_value("open@")
+    expect(rows).to_have_count(1)
+    page.locator("#case-filter").get_by_label("Verdict").select_option("pass")
+    expect(page.locator("#case-filter output")).to_have_text("0 of 42 cases; the filters hide 1 more")
+    page.locator("#case-filter").get_by_role("button", name="Clear the filters").click()
+    expect(rows).to_have_count(1)
+
+
+def test_each_view_has_its_title_and_takes_the_focus(opened):
+    page = opened(mixed_run())
+    page.get_by_role("navigation").get_by_role("link", name="Cases").press("Enter")
+    expect(page.locator("#cases h2")).to_be_focused()
+    expect(page).to_have_title(re.compile("^Cases . FAIL: Example Rail"))
+    page.locator("#case-list").get_by_role("link", name="fail-0@T1").press("Enter")
+    expect(page.locator("#detail h1")).to_be_focused()
+    expect(page).to_have_title(re.compile("^Case fail-0@T1 . FAIL: Example Rail"))
+    page.evaluate("location.hash = 'case/gone@T1'")
+    expect(page.locator("#detail h1")).to_have_text("This report has no case \u201cgone@T1\u201d")
+
+
+def test_the_counts_fit_a_narrow_window(opened):
+    page = opened(mixed_run())
+    page.set_viewport_size({"width": 800, "height": 720})
+    cut_off = "all => all.filter(each => each.scrollWidth > each.clientWidth).length"
+    assert page.locator("html, nav, #verdict .wide, .counts th").evaluate_all(cut_off) == 0
+
+
+def test_a_printed_view_names_its_record_and_has_every_row(opened):
+    page = opened(long_run(), f"#requirement/{BEHAVIOUR}", record_digest="5e" * 32)
+    expect(page.locator("#detail .cases tbody tr:visible")).to_have_count(25)
+    page.emulate_media(media="print")
+    expect(page.locator("#detail .cases tbody tr:visible")).to_have_count(42)
+    for address in (f"requirement/{BEHAVIOUR}", "case/bad@T1"):
+        page.evaluate(f"location.hash = '{address}'")
+        expect(page.locator("#detail .kicker")).to_contain_text(address.partition("/")[2])
+        expect(page.locator(".origin:visible")).to_have_text(
+            re.compile(f"Example Rail Evaluator 2.3.1.*{'5e' * 32}")
+        )

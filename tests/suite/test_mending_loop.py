@@ -19,6 +19,11 @@ PROFILE = Path(__file__).parents[1] / "compatibility" / "release-0.1.0" / "profi
 LATE, FALSE_VACANT = "technical_rejection_late", "negative_count_heals"
 FEATURE = """
 Feature: Mending
+  Scenario: A wheel enters
+    Given the section is vacant
+    When a wheel enters
+    Then the section reports occupied and unable, caused by a wheel
+
   Scenario: A long way to a late rejection
     Given the section is occupied and unable
     When a critical failure occurs
@@ -38,15 +43,20 @@ Feature: Mending
     When a wheel enters
     And the inhibition time runs out
     Then the section reports disturbed and able, caused by a wheel
-""" + "".join(
-    f"""
-  Scenario: Clearance {number}
-    Given the section is occupied and unable
-    When the interlocking commands FC-U
-    Then the section reports vacant, caused by the interlocking
 """
-    for number in range(9)
-)
+
+
+class LateAfterARepair(IndependentTds):
+    """Its faults show only after a repair on the same connection to the bench."""
+
+    def __init__(self, profile, faults):
+        super().__init__(profile)
+        self.latent = set(faults)
+
+    def handle(self, request):
+        if request["op"] == "hello" or request.get("present") is False:
+            self.board.faults = set() if request["op"] == "hello" else self.latent
+        return super().handle(request)
 
 
 def program(*words, code):
@@ -68,10 +78,10 @@ def device(tmp_path, monkeypatch):
     settings = tomllib.loads(PROFILE.read_text(encoding="utf-8"))
 
     @contextmanager
-    def with_faults(*faults):
+    def with_faults(*faults, kind=IndependentTds):
         settings["bench"]["link"] = free_link()
         write_profile(Path("tds.toml"), settings)
-        with serving(settings, lambda profile: IndependentTds(profile, faults)):
+        with serving(settings, lambda profile: kind(profile, faults)):
             yield "run", "--profile", "tds.toml", "--features", "mending.feature"
 
     return with_faults
@@ -109,9 +119,9 @@ def test_the_printed_deviations_excuse_the_fault_and_not_a_second_one(device):
 
 
 def test_a_failure_that_does_not_come_again_alone_says_that_it_depends_on_earlier_cases(device):
-    with device("every_fifth_clearance_late") as run:
+    with device(LATE, kind=LateAfterARepair) as run:
         output = program(*run, "--out", "first", code=1)
     assert "it depends on earlier cases" in output
     assert "it depends on earlier cases" in Path("first/summary.md").read_text(encoding="utf-8")
-    with device("every_fifth_clearance_late"):
+    with device(LATE, kind=LateAfterARepair):
         assert "the failure depends on earlier cases" in program("run", "--failed", "first", code=0)
