@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tds_conformance.all_elements import plan_selection
+from tds_conformance.large_selection import plan_selection
 from tds_conformance.requirement_lists import correct_requirement_lists
 from tds_conformance.selection import select
 from tds_conformance.wiring import BUNDLED
