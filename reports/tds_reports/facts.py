@@ -14,6 +14,7 @@ from tds_reports.identities import checksums, identities, identity_text
 from tds_reports.requirements import Standing
 from tds_reports.scope import PLANNED
 from tds_reports.summary import Summary, product_name
+from tds_reports.timer_resolution import resolution_text
 from tds_reports.wording import counted, flattened, moment
 
 Facts = list[tuple[str, str]]
@@ -138,6 +139,7 @@ def method_facts(summary: Summary) -> Facts:
             "early.",
         ),
         ("Resolution", _resolution(summary)),
+        ("Resolution of timers", resolution_text(summary.run)),
         (
             "Telegram layout",
             "The layout of the TDS telegrams comes from open implementations, not from Eu.Doc.44.",
