@@ -1,7 +1,7 @@
 """The running order: the most telling cases first, so that a run that is cut short has shown the most.
 
 The stages are fixed. Within a stage the next case is the one that tries the most that is new for the time
-that it takes. "New" is read from the scripts alone: a stimulus in a state, and two or three in a row.
+that it takes. What a case tries is read from its scenario and its script alone.
 """
 
 import heapq
@@ -12,13 +12,23 @@ from itertools import pairwise
 
 from tds_core.profile import AxleCounter
 from tds_core.profile.timers import behaviour
+from tds_execution import lifecycle
 from tds_execution.script import Action, Script
+from tds_execution.timers import DELAY
 from tds_steps.planner import Planned, falls_back
 
 SAFETY_FEATURE = "rulings/safety.feature"
 _BETWEEN_CASES_MS = 3000  # listening to the end, and clearing the element again
-_RESTART_MS = 10_000
-_WEIGHTS = (8, 2, 1, 1)  # of the kinds of sequence, in the order of `_sequences`
+_RESTART_MS = 25_000  # not boot_ms, which is only an upper limit
+_WEIGHTS = (
+    60,  # a scenario beyond the diagrams: each was written for a fault of its own
+    30,  # a scenario in which a faulty device could say "vacant"
+    6,  # a value in a scenario's examples
+    4,  # what came before a step that may give "vacant"
+    6,  # a stimulus in a state
+    2,  # two of those in a row
+    0.25,  # one of those on this kind of element
+)
 
 
 class Stage(IntEnum):
@@ -33,7 +43,7 @@ class Stage(IntEnum):
 @dataclass(slots=True)
 class _Candidate:
     planned: Planned
-    sequences: list[set[Hashable]]
+    traits: list[set[Hashable]]
     cost_ms: float
 
 
@@ -109,7 +119,7 @@ def _most_telling(
 
     def rank(index: int) -> tuple[float, float, int]:
         candidate = candidates[index]
-        new = (len(own - known) for own, known in zip(candidate.sequences, tried, strict=True))
+        new = (len(own - known) for own, known in zip(candidate.traits, tried, strict=True))
         gain = sum(weight * count for weight, count in zip(_WEIGHTS, new, strict=True))
         return -gain / candidate.cost_ms, candidate.cost_ms, index
 
@@ -122,7 +132,7 @@ def _most_telling(
         if heap and present > heap[0]:
             heapq.heappush(heap, present)
             continue
-        for own, known in zip(candidates[index].sequences, tried, strict=True):
+        for own, known in zip(candidates[index].traits, tried, strict=True):
             known |= own
         yield candidates[index].planned
 
@@ -130,15 +140,15 @@ def _most_telling(
 def _candidate(item: Planned) -> _Candidate:
     assert item.script
     cost_ms = item.waits_ms + _BETWEEN_CASES_MS + _RESTART_MS * restarts_of(item.script)
-    return _Candidate(item, _sequences(item.script), cost_ms)
+    return _Candidate(item, _traits(item, item.script), cost_ms)
 
 
 def restarts_of(script: Script) -> int:
     return sum("reset" in action.needs or action.arguments.get("on") is True for action in script.actions)
 
 
-def _sequences(script: Script) -> list[set[Hashable]]:
-    """Its steps under test: alone, in twos, in threes, and alone on this kind of behaviour."""
+def _traits(item: Planned, script: Script) -> list[set[Hashable]]:
+    """What the case tries, in the order of `_WEIGHTS`."""
     answers: dict[int, list[object]] = {}
     states: dict[int, Hashable] = {}
     for expectation in script.expectations:
@@ -146,19 +156,38 @@ def _sequences(script: Script) -> list[set[Hashable]]:
         answers.setdefault(expectation.action, []).append((expectation.kind, expectation.to, fields))
         if expectation.state:
             states[expectation.action] = fields
-    steps, state = [], None
+    steps: list[Hashable] = []
+    earlier: set[Hashable] = set()
+    vacancies: set[Hashable] = set()
+    state = None
     for index, action in enumerate(script.actions):
-        steps.append(hash((state, _stimulus(script, action), *answers.get(index, ()))))
+        stimulus = hash(_stimulus(script, action))
+        if not action.setup:
+            steps.append(hash((state, stimulus, *answers.get(index, ()))))
+            if _may_give_vacant(action):
+                length = (index // 8).bit_length()  # in powers of two, for counters that overflow
+                vacancies.update((before, stimulus) for before in (*earlier, state, length))
+        earlier.add(stimulus)
         state = states.get(index, state)
-    first = next((index for index, action in enumerate(script.actions) if not action.setup), 0)
+    scenario = (item.case.feature, item.case.scenario)
     kind = behaviour(script.elements[0]) if script.elements else None
-    threes = zip(steps[max(0, first - 2) :], *(steps[max(0, first - 2) + n :] for n in (1, 2)), strict=False)
     return [
-        set(steps[first:]),
-        set(pairwise(steps[max(0, first - 1) :])),
-        set(threes),
-        {(kind, step) for step in steps[first:]},
+        set() if item.case.sd else {scenario},
+        {scenario} if vacancies else set(),
+        {(scenario, value) for value in item.case.values.items()},
+        vacancies,
+        set(steps),
+        set(pairwise(steps)),
+        {(kind, step) for step in steps},
     ]
+
+
+def _may_give_vacant(action: Action) -> bool:
+    """A device with a wrong count or a forgotten state would answer it with a false "vacant"."""
+    if action.timer:
+        return action.timer.kind is DELAY
+    clears = action.arguments.get("command") in ("FC-C", "ACK", "visual-sweep")
+    return clears or action.op == "sweep_successful" or action.procedure is lifecycle.connect
 
 
 def _stimulus(script: Script, action: Action) -> Hashable:

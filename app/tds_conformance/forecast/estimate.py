@@ -14,7 +14,7 @@ from tds_core.ports import BenchCapabilities
 from tds_core.profile import Profile
 from tds_core.profile.connections import ByHand
 from tds_core.record import Verdict
-from tds_execution.feasibility import MAINTAINER_UNSEEN, Limitation, answers_maintainer, bench_limitation
+from tds_execution.feasibility import Limitation, answers_maintainer, bench_limitation
 from tds_execution.lanes import most_lanes
 from tds_steps.planner import Planned
 
@@ -30,7 +30,7 @@ class Expected(StrEnum):
 class CaseForecast(NamedTuple):
     planned: Planned
     element: str | None
-    limitation: Limitation | None  # why it will have no verdict of pass or fail
+    limitation: Limitation | None  # why it will not be played
     effort: Effort = _NO_EFFORT
     end_s: float = 0  # since the start of the run, without restarts
 
@@ -59,6 +59,15 @@ class Forecast:
         return sum(entry.effort.prompts for entry in self.played)
 
     @property
+    def cannot_pass(self) -> list[CaseForecast]:
+        """They are played and can fail, but no rig shows the answer to the maintainer that they test."""
+        if "maintainer" in _assumed_bench(self.target.profile).events:
+            return []
+        return [
+            each for each in self.played if each.planned.script and answers_maintainer(each.planned.script)
+        ]
+
+    @property
     def restart_s(self) -> float:
         """What one restart adds to the run at most."""
         return self.target.profile.product.boot_ms / 1000 / len(self.target.benches)
@@ -83,16 +92,14 @@ def forecast(target: Target, cases: list[Planned], *, at_once: bool, virtual: bo
     """`cases` are in running order. Times are those of the real clock, unless `virtual`."""
     profile = target.profile
     bench = _assumed_bench(profile)
-    verdicts: dict[int, tuple[Limitation | None, bool]] = {}
+    playable: set[int] = set()  # scripts, which like elements share
     to_play: list[CaseForecast] = []
     unplayed: list[CaseForecast] = []
     for item in cases:
-        key = id(item.script) if item.script else id(item)
-        if key not in verdicts or (verdicts[key][0] and item.script):  # a reason names its element
-            verdicts[key] = _limitation(item, bench)
-        limitation, is_played = verdicts[key]
-        entry = CaseForecast(item, item.case.element, limitation)
-        (to_play if is_played else unplayed).append(entry)
+        limitation = None if id(item.script) in playable else _limitation(item, bench)
+        if not limitation:
+            playable.add(id(item.script))
+        (unplayed if limitation else to_play).append(CaseForecast(item, item.case.element, limitation))
     efforts = efforts_of(profile, [entry.planned for entry in to_play], at_once=at_once, virtual=virtual)
     played = [entry._replace(effort=effort) for entry, effort in zip(to_play, efforts, strict=True)]
     return Forecast(target, scheduled(target, played, at_once=at_once), unplayed)
@@ -123,13 +130,8 @@ def _assumed_bench(profile: Profile) -> BenchCapabilities:
     )
 
 
-def _limitation(item: Planned, bench: BenchCapabilities) -> tuple[Limitation | None, bool]:
-    """What keeps the case from a verdict, and whether it is played all the same."""
+def _limitation(item: Planned, bench: BenchCapabilities) -> Limitation | None:
     if not item.script or item.obstacle:
         verdict = Verdict.INCONCLUSIVE if item.script else Verdict.NOT_APPLICABLE
-        return Limitation(verdict, item.obstacle or "", item.lacks_room), False
-    if limitation := bench_limitation(item.script, bench, frozenset()):
-        return limitation, False
-    if "maintainer" not in bench.events and answers_maintainer(item.script):
-        return Limitation(Verdict.INCONCLUSIVE, MAINTAINER_UNSEEN), True
-    return None, True
+        return Limitation(verdict, item.obstacle or "", item.lacks_room)
+    return bench_limitation(item.script, bench, frozenset())

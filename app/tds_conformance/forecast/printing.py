@@ -10,6 +10,7 @@ from tds_conformance.forecast.savings import best_saving
 from tds_conformance.request import Request
 from tds_conformance.suite import Suite
 from tds_core.text import printable
+from tds_execution.feasibility import MAINTAINER_UNSEEN
 from tds_reports.wording import counted
 
 _TITLES = {
@@ -32,13 +33,15 @@ def plan_json(request: Request, budget_s: float | None) -> str:
         }
         for entry in _entries(fitting)
     ]
-    document = {
+    document: dict[str, object] = {
         "cases": cases,
         "seconds": round(sum(each.seconds for each in fitting), 3),
         "restarts": sum(each.restarts for each in fitting),
     }
     if prompts := sum(each.prompts for each in fitting):
         document["prompts"] = prompts
+    if cannot_pass := [entry.planned.case.id for each in fitting for entry in each.cannot_pass]:
+        document["cannot_pass"] = cannot_pass
     if budget_s:
         document["beyond_budget"] = [entry.planned.case.id for entry in _beyond(whole, fitting)]
     return json.dumps(document)
@@ -52,6 +55,7 @@ def plan_text(request: Request, budget_s: float | None, *, brief: bool) -> str:
     lines = [] if brief else list(_case_lines(_entries(fitting), beyond))
     lines += _counts(_entries(whole))
     for each in whole:
+        lines += _cannot_pass_lines(each, brief=brief)
         lines += _time_lines(each)
         if request.profiles and (saving := best_saving(request, each)):
             total, then = duration_text(each.seconds_with_restarts), duration_text(saving.seconds)
@@ -125,6 +129,12 @@ def _counts(entries: list[CaseForecast]) -> Iterator[str]:
             f"The timer values leave no room for {counted(lacking, 'case')}. "
             "`plan --type-profile FILE` writes a profile whose values do; a merge of both runs covers them."
         )
+
+
+def _cannot_pass_lines(planned: Forecast, *, brief: bool) -> Iterator[str]:
+    if entries := planned.cannot_pass:
+        yield f"{len(entries)} of the cases that apply can fail but cannot pass: {MAINTAINER_UNSEEN}."
+        yield from () if brief else (f"  {entry.planned.case.id}" for entry in entries)
 
 
 def _time_lines(planned: Forecast) -> Iterator[str]:
