@@ -73,9 +73,7 @@ def main():
     print(f"{len(results)} faults in the {half} half")
     for title, group in groups.items():
         early = [sum(shares[index] <= 0.2 for shares in group) for index in (0, 1)]
-        print(
-            f"{len(group)} {title}; in the first fifth {early[0]}, or {early[1]} with boot_ms for each restart"
-        )
+        print(f"{len(group)} {title}; in the first fifth {early[0]}, or {early[1]} with restarts")
 
 
 if __name__ == "__main__":
