@@ -72,6 +72,7 @@ class LinkEvent:
     kind: EventKind
     source: End  # whose PDUs it is about
     text: str
+    hex: str | None = None  # of the telegram that was lost, if the capture holds it
 
 
 @dataclass(slots=True)
@@ -116,6 +117,30 @@ class RastaFacts:
     heartbeats: dict[End, Heartbeats] = field(default_factory=dict)
 
 
+@dataclass(slots=True)
+class Mark:
+    """Something that one end did wrong."""
+
+    at: Place
+    blamed: End
+    element: str | None
+    text: str
+    case: str | None = None  # the failed case; the interlocking has none
+
+
+@dataclass(slots=True)
+class CapturedDevice:
+    name: str  # that of its `DeviceClaim`
+    interlocking: str | None
+    first_telegrams: list[int]  # of each of its turns on the link, as indices into the link's telegrams
+    elements: dict[str, str]  # the kind of each, in words
+    pdi_version: int | None = None
+    checksum: str | None = None
+    has_profile: bool = False
+    unjudged: int = 0  # of its telegrams, those that something which was not captured may have caused
+    marks: list[Mark] = field(default_factory=list)
+
+
 class Carries(StrEnum):
     TDS = "SCI-TDS"
     OLDER_FORMAT = "older format"
@@ -137,6 +162,7 @@ class Link:
     telegrams: list[CapturedTelegram] = field(default_factory=list)
     carries: Carries = Carries.NOTHING
     content: str = ""  # the same in words
+    devices: list[CapturedDevice] = field(default_factory=list)  # more than one if they took turns
 
 
 @dataclass(slots=True)
@@ -145,6 +171,7 @@ class CaptureRecord:
     links: list[Link]
     tls: list[str] = field(default_factory=list)  # the first TLS connections, which cannot be read
     tls_connections: int = 0
+    remarks: list[str] = field(default_factory=list)
 
 
 def names_in(data: bytes) -> tuple[str, str]:

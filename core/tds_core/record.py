@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Literal
 
+from tds_core.captured import CaptureRecord
 from tds_core.first_deviation import FirstDeviation
 
 RECORD_FORMAT = 1
@@ -204,6 +205,7 @@ class RunStart:
     options: dict[str, Any] = field(default_factory=dict)  # such as "at_once", "benches", "elements", "seed"
     specification: str = "Eu.Doc.43 v4.2"
     format: int = RECORD_FORMAT
+    capture: CaptureRecord | None = None  # what `analyse` read
 
 
 @dataclass(slots=True)

@@ -6,6 +6,7 @@ from tds_core.record import Run
 from tds_reports import folder
 from tds_reports.allure import write_allure_results
 from tds_reports.attestations import Attestations
+from tds_reports.captures.telegram_table import write_telegram_table
 from tds_reports.deviations import Deviations
 from tds_reports.folder_update import locked, updating
 from tds_reports.html import report_html
@@ -36,6 +37,8 @@ def write_standard_files(summary: Summary, out: Path) -> None:
     folder.write_text(out / folder.HTML, report_html(summary))
     write_allure_results(summary, out / folder.ALLURE_RESULTS)
     folder.write_text(out / folder.BASIS / "rulings.md", rulings_markdown())
+    if capture := summary.run.start.capture:
+        write_telegram_table(capture, out / folder.TELEGRAMS_CSV)
     for name, text in profile_copies(summary.run):
         folder.write_text(out / name, text)
     for name, text in summary.run.start.features.items():

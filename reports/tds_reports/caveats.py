@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tds_core.record import DeviceClaim, Run, Verdict
 from tds_reports.attempts import attempt_caveats
+from tds_reports.captures.limits import capture_caveats
 from tds_reports.identities import REFERENCE, identity_caveats, sightings
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
 from tds_reports.scope import scope_of
@@ -22,6 +23,8 @@ class Caveat:
 
 
 def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> list[Caveat]:
+    if run.start.capture:
+        return [Caveat(*each) for each in (*capture_caveats(run.start.capture), *identity_caveats(run))]
     found = (
         *_on_the_device(run),
         *identity_caveats(run),

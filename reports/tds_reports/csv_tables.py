@@ -6,6 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import TextIO
 
 from tds_core.text import printable
 from tds_reports.facts import attested
@@ -117,10 +118,14 @@ def _table(rows: Iterable[Mapping[str, object]]) -> str:
 
 def _rows(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text)
+    write_rows(text, columns, rows)
+    return text.getvalue()
+
+
+def write_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    writer = csv.writer(file)
     writer.writerow(columns)
     writer.writerows(map(_cell, row) for row in rows)
-    return text.getvalue()
 
 
 @lru_cache(maxsize=10_000, typed=True)  # the trace repeats each case in many rows

@@ -20,6 +20,7 @@ REQUIREMENTS_CSV = "requirements.csv"
 CASES_CSV = "cases.csv"
 TRACE_CSV = "trace.csv"
 TRANSITIONS_CSV = "transitions.csv"
+TELEGRAMS_CSV = "telegrams.csv"  # of an analysed capture
 REQIF = "requirements.reqif"
 ALLURE_RESULTS = "allure-results"
 ALLURE_SITE = "allure-report"
@@ -51,6 +52,7 @@ SEALED = (
     CASES_CSV,
     TRACE_CSV,
     TRANSITIONS_CSV,
+    TELEGRAMS_CSV,
     REQIF,
     ALLURE_RESULTS,
     ALLURE_SITE,

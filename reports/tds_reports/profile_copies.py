@@ -10,6 +10,8 @@ from tds_reports.folder import BASIS
 def profile_copies(run: Run) -> Iterator[tuple[str, str]]:
     """Yields each file's path in the evidence folder, and its text."""
     for number, device in enumerate(run.start.devices, 1):
+        if not device.profile_digest:  # a capture was analysed without a profile
+            continue
         profile = dict(device.profile)
         diagnostics = profile.get("diagnostics", {})
         if diagnostics.get("security_policy") == "None":  # the record has this default, but a file may not

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from tds_core.record import Case, DeviceClaim, Outcome, ProfileChange, Reading, Run, Timing, Verdict
 from tds_reports.attestations import Attestation
+from tds_reports.captures.entry import capture_entry
 from tds_reports.caveats import clock_of, is_reference, kind_of, never_stimulated
 from tds_reports.findings.results import DeviationEntry, FindingEntry, deviation_entry, finding_entry
 from tds_reports.findings.wording import account_of, failed_wrong_side
@@ -137,6 +138,7 @@ class Results(_Object):
     options: dict[str, Any]
     devices: list[DeviceEntry]
     attestations: list[Attestation]
+    capture: dict[str, Any] | None = None  # only from `analyse`
     findings: list[FindingEntry] = []
     cases: list[CaseEntry]
     requirements: list[RequirementEntry]
@@ -208,6 +210,7 @@ def _results(summary: Summary) -> dict[str, Any]:
         "options": start.options,
         "devices": devices,
         "attestations": [entry.model_dump(mode="json") for entry in attestations],
+        **({"capture": capture_entry(start.capture)} if start.capture else {}),
         "findings": list(map(finding_entry, summary.findings)),
         "cases": [
             _case(case, outcome, summary.review.excused.get(case.id), finding_of.get(case.id))

@@ -1,7 +1,10 @@
 """What the record's types allow, but no run can have written."""
 
+import re
+from collections.abc import Iterator
 from typing import Any
 
+from tds_core.captured import CaptureRecord, Place
 from tds_core.record import Run
 from tds_reports.scope import PLANNED
 
@@ -32,7 +35,32 @@ def flaw_of(run: Run) -> str | None:
     times = [start.started, run.end.ended if run.end else 0]
     times += [resumed.started for resumed in run.resumptions]
     times += [attempt.started for outcome in run.outcomes.values() for attempt in outcome.attempts]
+    if start.capture:
+        places = list(_places(start.capture))
+        times += [place.time for place in places]
+        if not _is_sound(start.capture, places):
+            return "its capture is malformed"
     return None if all(0 <= time < _YEAR_3000 for time in times) else "a time is out of range"
+
+
+def _places(capture: CaptureRecord) -> Iterator[Place]:
+    for link in capture.links:
+        yield from link.telegrams
+        yield from (place for connection in link.connections for place in (connection.first, connection.last))
+        yield from (event.at for event in link.events)
+        yield from (mark.at for device in link.devices for mark in device.marks)
+        yield from (beats.oldest_at for beats in link.rasta.heartbeats.values()) if link.rasta else ()
+
+
+def _is_sound(capture: CaptureRecord, places: list[Place]) -> bool:
+    digits = {telegram.hex for link in capture.links for telegram in link.telegrams}
+    rastas = [link.rasta for link in capture.links if link.rasta]
+    return (
+        all(0 <= place.file < len(capture.files) for place in places)
+        and all(re.fullmatch("(?:[0-9a-f]{2})*", each) for each in digits)
+        and all(link.connections for link in capture.links)
+        and all(len(facts.identifiers) == 2 and facts.tmax_ms > 0 for facts in rastas)
+    )
 
 
 def _are_tables(value: Any) -> bool:

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from tds_core.errors import UsageError
 
@@ -19,6 +19,7 @@ LONGEST_BLOCK = 16 * 1024 * 1024  # Wireshark's own limit
 _MOST_INTERFACES = 65_536
 _YEAR_3000 = 32_503_680_000
 _PCAP_MAGICS = {0xA1B2C3D4: (1e-6, 0), 0xA1B23C4D: (1e-9, 0), 0xA1B2CD34: (1e-6, 8)}  # tick, extra header
+_ENDIANS: tuple[Literal["little", "big"], ...] = ("little", "big")
 _SECTION = b"\x0a\x0d\x0d\x0a"
 _BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 1, 2, 3, 6
@@ -53,6 +54,24 @@ class _Unreadable(Exception):
     """The rest of the file cannot be read."""
 
 
+def is_capture(path: Path) -> bool:
+    """By its first bytes. A file that cannot be read is none."""
+    try:
+        if not path.is_file():
+            return False
+        with ExitStack() as stack:
+            magic = _opened(path, stack)(4)
+    except (OSError, EOFError, zlib.error):
+        return False
+    return magic == _SECTION or any(int.from_bytes(magic, order) in _PCAP_MAGICS for order in _ENDIANS)
+
+
+def _opened(path: Path, stack: ExitStack) -> Callable[[int], bytes]:
+    """The function that reads the file's bytes, unpacked."""
+    file = stack.enter_context(path.open("rb"))
+    return (stack.enter_context(gzip.open(file)) if file.peek(2)[:2] == b"\x1f\x8b" else file).read
+
+
 class CaptureReader:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -66,9 +85,7 @@ class CaptureReader:
         recognised = False
         try:
             with ExitStack() as stack:
-                file = stack.enter_context(self.path.open("rb"))
-                packed = file.peek(2)[:2] == b"\x1f\x8b"
-                self._read = (stack.enter_context(gzip.open(file)) if packed else file).read
+                self._read = _opened(self.path, stack)
                 packets = self._format(self._read(4))
                 recognised = True
                 for packet in packets:

@@ -50,7 +50,7 @@ def tcp_links(connections: dict[TcpConnection, list[Message]]) -> list[ReadLink]
         if (took := connection.streams[reverse(from_tds)].round_trip) is not None:
             fastest = 1000 * max(took, 1e-9)
             link.round_trip_ms = min(link.round_trip_ms or fastest, fastest)
-        stretches.append(_stretches(connection, telegrams, from_tds))
+        stretches += _stretches(connection, telegrams, from_tds)
     return list(links.values())
 
 
@@ -82,7 +82,7 @@ def datagram_links(rows: list[Row]) -> list[ReadLink]:
             Stretch(part, part[0].time, max((x.time for x in part if x.source == "TDS"), default=0), True)
             for part in parts
         ]
-        links.append(ReadLink(link, [stretches]))
+        links.append(ReadLink(link, stretches))
     return links
 
 

@@ -159,7 +159,7 @@ class Delivery:
                 f"{describe_bytes(bytes.fromhex(telegram.hex))} was lost for good: "
                 f"{END_NAMES[OTHER_END[self.source]]} asked for it again, and {self._name} did not repeat it"
             )
-            self.events.append(LinkEvent(telegram.place(), EventKind.LOST, self.source, text))
+            self.events.append(LinkEvent(telegram.place(), EventKind.LOST, self.source, text, telegram.hex))
         self.gaps.append(gap)
 
     def _note_not_repeated(self, last_good: int, response: int) -> None:

@@ -65,7 +65,7 @@ def describe_link(rasta: RastaLink, settings: Rasta | None, capture_end: float) 
         goes_on = connection.ended_by is None and connection.last.time >= capture_end - tmax_ms / 1000
         complete_until = min(ends["TDS"].time[-1], connection.last.time) if ends["TDS"] else 0
         whole = Stretch(telegrams, _unknown_until(ends), complete_until, not (ended_in_order or goes_on))
-        stretches.append(cut(whole, [gap for each in delivery.values() for gap in each.gaps]))
+        stretches += cut(whole, [gap for each in delivery.values() for gap in each.gaps])
         for each in delivery.values():
             link.events += each.events
             _note_heartbeats(facts, each)

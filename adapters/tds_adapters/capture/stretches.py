@@ -10,7 +10,7 @@ from tds_core.captured import CapturedTelegram, Link, Stretch
 
 class ReadLink(NamedTuple):
     link: Link
-    stretches: list[list[Stretch]]  # for each of its connections
+    stretches: list[Stretch]
 
 
 class Gap(NamedTuple):

@@ -17,7 +17,7 @@ def command(
     source: Annotated[
         Path | None,
         typer.Option(
-            "--from", metavar="TABLE", help="Take the sections from an engineering table: CSV or xlsx."
+            "--from", metavar="FILE", help="Start from an engineering table (CSV or xlsx), or from a capture."
         ),
     ] = None,
     column: Annotated[
@@ -55,6 +55,14 @@ def _drafted(
     source: Path, columns: list[str], sheet: str | None, encoding: str | None
 ) -> tuple[str, list[str]]:
     """The text of a profile, and what to tell the user. The file's content decides how it is read."""
+    from tds_adapters.capture.files import is_capture
+
+    if is_capture(source):
+        if columns or sheet or encoding:
+            raise UsageError(f"{source} is a capture; --column, --sheet and --encoding describe a table")
+        from tds_conformance.analysis.profile_draft import draft_profile
+
+        return draft_profile(source)
     table = read_sections(source, columns, sheet, encoding)
     points = {point["id"] for section in table.sections for point in section["points"]}
     summary = f"Sections read: {len(table.sections)}. Detection points: {len(points)}."

@@ -14,6 +14,9 @@ REPEAT_FOLDER = "tds-repeat"  # not the default, so that the run which is being 
 def repeat_command(start: RunStart, case: Case, *, alone: bool = True) -> str:
     """Runs one case as this run did, or else the run's whole selection."""
     options = start.options
+    if captures := _listed(options, "captures"):
+        profile = [word for path in _listed(options, "profiles")[:1] for word in ("--profile", path)]
+        return shlex.join([PROGRAM, "analyse", *captures, *profile, "--out", REPEAT_FOLDER])
     words = [PROGRAM, "run"]
     if not all(device.bundled for device in start.devices):
         words += ["--profile", *(_listed(options, "profiles")[:1] or ["PROFILE"])]

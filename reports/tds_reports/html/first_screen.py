@@ -37,6 +37,8 @@ def first_screen(summary: Summary) -> FirstScreen:
 
 def _claimed(summary: Summary) -> str:
     devices = summary.run.start.devices
+    if not any(device.profile_digest for device in devices):
+        return "Nothing: the capture was analysed without a profile."
     packages = ", ".join(dict.fromkeys(package for device in devices for package in device.packages))
     elements = {
         (table, device.profile.get("sci", {}).get("tds"), element.get("id"))

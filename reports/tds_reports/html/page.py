@@ -13,6 +13,7 @@ from tds_core import catalogue
 from tds_core.record import Verdict
 from tds_core.text import printable
 from tds_reports import facts
+from tds_reports.captures.timeline import capture_page
 from tds_reports.findings import wording
 from tds_reports.html.data import page_data
 from tds_reports.html.first_screen import first_screen
@@ -27,7 +28,7 @@ _SCRIPTS = ("elements.js", "exchange.js", "lists.js", "views.js", "navigation.js
 
 def report_html(summary: Summary) -> str:
     environment = Environment(
-        loader=FileSystemLoader(_FOLDER),
+        loader=FileSystemLoader([_FOLDER, _FOLDER.parent / "captures"]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -36,11 +37,14 @@ def report_html(summary: Summary) -> str:
     )
     environment.filters |= {"fragment": lambda text: quote(printable(text), safe="")}
     environment.filters |= {"place": place, "case_tally": case_tally, "listed": listed}
-    script = "(() => {\n'use strict';\n" + "".join(map(_asset, _SCRIPTS)) + "})();"
+    capture = capture_page(summary.run.start.capture) if summary.run.start.capture else None
+    scripts = [*map(_asset, _SCRIPTS), capture.script if capture else ""]
+    script = "(() => {\n'use strict';\n" + "".join(scripts) + "})();"
     # Without "<", no text of a device can end the script element that holds it.
     data = json.dumps(page_data(summary), separators=(",", ":")).replace("<", "\\u003c")
     return environment.get_template("report.html.jinja").render(
         summary=summary,
+        capture=capture,
         facts=facts,
         wording=wording,
         first=first_screen(summary),

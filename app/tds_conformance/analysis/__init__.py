@@ -1,0 +1,1 @@
+"""`analyse` and `init --from CAPTURE`: from the links of a capture to a run record, or to a profile."""
