@@ -8,6 +8,7 @@ from importlib.metadata import version
 from tds_core import catalogue
 from tds_core.profile.differences import Change
 from tds_core.record import DeviceClaim, Resumption, Run, Verdict
+from tds_reports.captures.limits import CAPTURE_METHOD
 from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of
 from tds_reports.findings.reruns import RERUN
 from tds_reports.identities import checksums, identities, identity_text
@@ -47,6 +48,7 @@ def headline(summary: Summary) -> str:
     match summary.verdict:
         case Verdict.PASS:
             scope = "" if summary.complete else ", in a selection"
+            scope = ", as far as a capture shows" if summary.run.start.capture else scope
             return f"{counts[Verdict.PASS]:,} of {applied} passed{scope}."
         case Verdict.FAIL:
             return f"{counts[Verdict.FAIL]:,} of {applied} failed, against {counted(failed, 'requirement')}."
@@ -108,7 +110,7 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
     """Its identity, and then its profile."""
     profile = device.profile
     facts: dict[str, str | None] = {
-        "Packages claimed": ", ".join(device.packages),
+        "Packages claimed": ", ".join(device.packages) if device.profile_digest else None,
         "Lab": flattened(profile.get("lab", {})),
         "SCI": flattened(profile.get("sci", {})),
         "Bench": flattened(profile.get("bench", {})),
@@ -124,6 +126,14 @@ def device_facts(run: Run, device: DeviceClaim) -> Facts:
 
 
 def method_facts(summary: Summary) -> Facts:
+    facts = dict(_method_of_a_run(summary))
+    if summary.run.start.capture:
+        del facts["Black box"]
+        facts = dict(CAPTURE_METHOD) | facts | dict(CAPTURE_METHOD)
+    return list(facts.items())
+
+
+def _method_of_a_run(summary: Summary) -> Facts:
     return [
         (
             "Black box",

@@ -133,7 +133,7 @@ class DeviceCases:
             check.timings.append(Timing(requirement, what, took, took + self._margin_ms, FC_ANSWERED.ms or 0))
         if evidence.slowly_rejected:
             check.remarks.append(
-                f"{listed(sorted(evidence.slowly_rejected))} was rejected after more than {FC_ANSWERED.ms} ms. "
+                f"{listed(sorted(evidence.slowly_rejected))} was rejected after over {FC_ANSWERED.ms} ms. "
                 f"That breaks {requirement} if the command is configured. A profile would tell."
             )
         if len(result.blames) >= MOST_DEVIATIONS:

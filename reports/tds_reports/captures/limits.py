@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tds_core.captured import CaptureRecord, Carries
 from tds_reports.wording import counted, listed
 
-METHOD = [
+CAPTURE_METHOD = [
     (
         "Capture",
         "The suite only read the traffic. It asks whether any wheels, failures and local commands at all "
@@ -16,6 +16,11 @@ METHOD = [
         "Judging times",
         "An answer is late only if it exceeds its limit by more than the fastest round trip from the tap to "
         "the device and the resolution of the timestamps. A retransmitted telegram's time is not judged.",
+    ),
+    (
+        "Fault detection",
+        "A capture shows only a part of the faults that a bench finds. The share is in "
+        "docs/measurements.md of this release.",
     ),
 ]
 
