@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
 
-from tds_core.profile import AxleCounter
+from tds_core.profile import AxleCounter, Tdp
 from tds_core.profile.timers import behaviour
 from tds_execution import lifecycle
 from tds_execution.script import Action, Script
@@ -164,7 +164,7 @@ def _traits(item: Planned, script: Script) -> list[set[Hashable]]:
         stimulus = hash(_stimulus(script, action))
         if not action.setup:
             steps.append(hash((state, stimulus, *answers.get(index, ()))))
-            if _may_give_vacant(action):
+            if _may_give_vacant(script, action):
                 length = (index // 8).bit_length()  # in powers of two, for counters that overflow
                 vacancies.update((before, stimulus) for before in (*earlier, state, length))
         earlier.add(stimulus)
@@ -182,12 +182,14 @@ def _traits(item: Planned, script: Script) -> list[set[Hashable]]:
     ]
 
 
-def _may_give_vacant(action: Action) -> bool:
+def _may_give_vacant(script: Script, action: Action) -> bool:
     """A device with a wrong count or a forgotten state would answer it with a false "vacant"."""
     if action.timer:
         return action.timer.kind is DELAY
+    if action.procedure is lifecycle.connect:
+        return any(not isinstance(each, Tdp) for each in script.elements) and restarts_of(script) > 0
     clears = action.arguments.get("command") in ("FC-C", "ACK", "visual-sweep")
-    return clears or action.op == "sweep_successful" or action.procedure is lifecycle.connect
+    return clears or action.op == "sweep_successful"
 
 
 def _stimulus(script: Script, action: Action) -> Hashable:
