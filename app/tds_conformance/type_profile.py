@@ -14,8 +14,8 @@ from tds_steps.phrases.timing import TimerTooShort
 from tds_steps.planner import Planned, compile_row, names_others, plan
 from tds_steps.rows import Row
 
-_RANGE_ENDS = "configuration/timer_ranges.feature"  # each of its rows needs one value of its own
-# Every row outside `_RANGE_ENDS` applies with these, so they serve where only that matters.
+RANGE_ENDS = "configuration/timer_ranges.feature"  # each of its rows needs one value of its own
+# Every row outside `RANGE_ENDS` applies with these, so they serve where only that matters.
 _USUAL_TIMERS = dict.fromkeys(TIMER_RANGES, 2000) | {"sweep_min_ms": 3000, "sweep_max_ms": 8000}
 
 
@@ -30,18 +30,16 @@ def rough_type_test(site: Profile) -> list[Planned]:
     return plan(_rows(), _reduced(site, _kept_elements(site), _USUAL_TIMERS))
 
 
-def rows_left_to_the_site(site: Profile, cases: Iterable[Planned]) -> set[str]:
-    """The ids of those of the site's cases whose row does not apply in its type test."""
-    cases = [item for item in cases if item.script and item.case.element]
-    doubtful = [item for item in cases if names_others(item.row)]
+def cases_left_to_the_site(site: Profile, cases: Iterable[Planned]) -> set[str]:
+    """The ids of the site's cases with two elements whose row does not apply in its type test."""
+    doubtful = [item for item in cases if item.script and item.case.element and names_others(item.row)]
     reduced = _reduced(site, _kept_elements(site), _USUAL_TIMERS)
     shown = _applying(reduced, {item.row.id: item.row for item in doubtful}.values())
-    left = [item for item in doubtful if _key(site, item) not in shown]
-    return {item.case.id for item in (*left, *(item for item in cases if item.row.feature == _RANGE_ENDS))}
+    return {item.case.id for item in doubtful if _key(site, item) not in shown}
 
 
 def _rows() -> list[Row]:
-    return [row for row in bundled_features()[1] if row.feature != _RANGE_ENDS]
+    return [row for row in bundled_features()[1] if row.feature != RANGE_ENDS]
 
 
 def _key(profile: Profile, item: Planned) -> tuple[str, Hashable]:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from tds_core.record import Verdict
 from tds_core.time_limits import NOTICE_MS
+from tds_execution.judging.judge import Judgement
 from tds_execution.schedule import CLEAR_OF_TIE_MS, Schedule, expiry
 from tds_execution.script import Script, Timer
 
@@ -16,3 +18,12 @@ def shortfalls(script: Script) -> Iterator[tuple[Timer, float]]:
             short = stamp.late + NOTICE_MS + CLEAR_OF_TIE_MS - expiry(timer, schedule.stamps).early
             if short > 0:
                 yield timer, short
+
+
+def lacked_room(script: Script, judgement: Judgement) -> bool:
+    """Whether the case is inconclusive because a step had to be squeezed into a short timer."""
+    close_to_a_limit = judgement.discrepancy is not None and judgement.discrepancy.only_late
+    lost_a_race = (
+        judgement.verdict is Verdict.INCONCLUSIVE and judgement.worth_retrying and not close_to_a_limit
+    )
+    return lost_a_race and any(shortfalls(script))

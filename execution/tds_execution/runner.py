@@ -21,6 +21,7 @@ from tds_execution.lanes import most_lanes
 from tds_execution.outcome import conclude
 from tds_execution.planned_case import PlannedCase
 from tds_execution.queue import CaseQueue
+from tds_execution.room import lacked_room
 from tds_execution.script import Script
 from tds_execution.session import Session
 from tds_execution.waiting import Wait
@@ -155,6 +156,7 @@ class Runner:
             if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
                 break
         conclude(outcome, case, judgement)
+        outcome.lacks_room = lacked_room(script, judgement)
         if case.site and judgement.verdict is Verdict.FAIL:
             outcome.element = self._at_fault(judgement, name)
         return outcome

@@ -226,6 +226,27 @@ Feature: Site test
       | FC-P   |
       | FC-P-A |
 
+  @Eu.TDS.7213 @Eu.TDS.5732 @OP-23
+  Scenario Outline: A maximum sweeping time of zero
+    Given the maximum sweeping time is 0 ms
+    And <sweep> is the first sweep command that the section takes
+    And each detection point that is permitted for sweeping is tested in turn
+    And the section is occupied and unable
+    When the interlocking commands <sweep>
+    Then the section reports waiting for a sweeping train, caused by the interlocking
+    When a wheel enters at the point under test
+    Then by one reading of OP-23: the section reports sweeping train detected, caused by a wheel
+    When the maximum sweeping time runs out
+    Then the section reports occupied and unable, caused by an internal trigger
+    And <sweep> is reported failed: timeout
+    When the inhibition time runs out
+    And all this is repeated at the other points
+
+    Examples:
+      | sweep  |
+      | FC-P   |
+      | FC-P-A |
+
   @Eu.TDS.5417 @Eu.TDS.7369
   Scenario: The track circuit and whether it has a POM
     Given the track circuit is vacant
