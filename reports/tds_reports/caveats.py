@@ -10,6 +10,7 @@ from tds_reports.identities import REFERENCE, identity_caveats, sightings
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
 from tds_reports.scope import scope_of
 from tds_reports.timer_cover import cover_caveats
+from tds_reports.timer_resolution import resolution_caveats
 from tds_reports.wording import counted, listed
 
 STIMULATED = "stimulated"  # the option in which a merged run keeps the `stimulated_elements` of its runs
@@ -32,6 +33,7 @@ def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> li
         *cover_caveats(run),
         *attempt_caveats(run),
         *_on_the_requirements(run, requirements),
+        *resolution_caveats(run),
         *_on_the_method(run),
     )
     return [Caveat(topic, text) for topic, text in found]
