@@ -35,7 +35,8 @@ def test_a_legal_variant_passes_every_case(variant):
     # Shared points, which only the second profile has, matter to the variants that are slow.
     for name in PROFILES[:: 2 if variant.startswith("OP-") else 1]:
         profile = bundled_profile(name)
-        outcomes = play(profile, bundled_cases(name), ReferenceDevice(profile, PERMITTED_VARIANTS[variant]))
+        device = ReferenceDevice(profile, PERMITTED_VARIANTS[variant])
+        outcomes = play(profile, bundled_cases(name), device, keep_exchange=False)
         assert not_passed(outcomes) == {}
         assert len(outcomes) == len(bundled_cases(name))
 

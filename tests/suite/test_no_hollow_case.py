@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from support.playing import Tampered, bundled_cases, cases_for, not_passed, play
+from support.playing import Tampered, bundled_cases, cases_for, first_failure, play
 from tds_conformance.suite import bundled_profile
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
@@ -107,7 +107,7 @@ def under_test(profile, item):
 
 def verdict_with(profile, item, number, replacement):
     device = Tampered(ReferenceDevice(profile), lambda n, event: replacement if n == number else [event])
-    return play(profile, [item], device)[item.case.id]
+    return play(profile, [item], device, keep_exchange=False)[item.case.id]
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
@@ -211,15 +211,12 @@ def test_a_timer_that_is_short_or_long_fails_a_diagram(element, key, requirement
     }
     built = type(profile).model_construct(**(dict(iter(profile)) | kinds))
     cases = [item for item in bundled_cases() if item.case.element == element and item.case.sd]
-    outcomes = play(profile, cases, ReferenceDevice(built)).values()
-    assert any(outcome.verdict == "fail" for outcome in outcomes)
-    if requirement and change < 0:
-        assert any(f"Eu.TDS.{requirement}" in outcome.failed for outcome in outcomes)
+    key = f"Eu.TDS.{requirement}" if requirement and change < 0 else None
+    assert first_failure(profile, cases, ReferenceDevice(built), key)
 
 
 @pytest.mark.parametrize("transition", [6068, 6075, 6305, 6309, 6338])
 def test_a_timer_that_is_not_restarted_fails_a_diagram(transition):
     profile = bundled_profile()
     device = ReferenceDevice(profile, tables=TABLES.rewrite(transition, lambda _: ()))
-    left = not_passed(play(profile, [item for item in bundled_cases() if item.case.sd], device))
-    assert any(why.startswith("fail") for why in left.values())
+    assert first_failure(profile, [item for item in bundled_cases() if item.case.sd], device)

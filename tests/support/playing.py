@@ -41,13 +41,27 @@ def bundled_cases(name="reference.toml"):
     return cases_for(bundled_profile(name), *(["configuration/timer_ranges"] * (name == "ranges.toml")))
 
 
-def play(profile, cases, simulation=None, *, at_once=False, **options):
+def play(profile, cases, simulation=None, *, at_once=False, keep_exchange=True, **options):
     """The outcomes by case id."""
     simulation = simulation or ReferenceDevice(profile, Options(**options))
     outcomes = []
-    with Runner(profile, InProcessDevice(simulation)) as runner:
+    with Runner(profile, InProcessDevice(simulation), keep_exchange=keep_exchange) as runner:
         runner.run(CaseQueue(cases), outcomes.append, at_once=at_once)
     return {outcome.case: outcome for outcome in outcomes}
+
+
+def first_failure(profile, cases, simulation, requirement=None):
+    """Runs the cases until one fails, with a `requirement` until one fails that. None if none does."""
+    queue, found = CaseQueue(cases), []
+
+    def note(outcome):
+        if outcome.verdict == "fail" and requirement in (None, *outcome.failed):
+            found.append(outcome)
+            queue.stopped = "a case failed"
+
+    with Runner(profile, InProcessDevice(simulation), keep_exchange=False) as runner:
+        runner.run(queue, note)
+    return next(iter(found), None)
 
 
 def verdicts(outcomes):

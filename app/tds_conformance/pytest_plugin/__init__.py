@@ -3,6 +3,7 @@
 Nothing else of the suite is imported unless features are asked for, so other tests do not pay for it.
 """
 
+import gc
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,7 @@ def pytest_sessionstart(session: pytest.Session) -> None:
     config = session.config
     try:
         if root := _features_folder(config):
+            gc.set_threshold(200_000, 50)  # the plan is many small objects that all stay alive
             from tds_conformance.pytest_plugin import steps
             from tds_conformance.pytest_plugin.front_end import FrontEnd
             from tds_conformance.pytest_plugin.verdicts import VerdictReporter
