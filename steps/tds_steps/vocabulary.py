@@ -20,6 +20,7 @@ _TOKEN = re.compile(r"<[^>]+>|\([^()]*\|[^()]*\)|\[|\]|[^<(\[\]]+|.")
 LONGEST_STEP = 1000  # characters
 DEEPEST_NESTING = 8
 _RESEMBLANCE = 0.85
+_MOST_CANDIDATES = 8
 _LONGEST_COMPARED = 200
 
 TERMS: dict[str, tuple[str, ...]] = {}
@@ -159,8 +160,22 @@ def _nearest(text: str) -> str:
             wording = max((before + words + after for words in choices), key=likeness)
         return wording
 
-    forms = [closest_form(candidate.wording) for candidate in PHRASES]
+    forms = [closest_form(candidate.wording) for candidate in _most_alike(text)]
     return max(forms, key=lambda form: (form.lower().startswith(text.lower()), likeness(form)))
+
+
+def _most_alike(text: str) -> list[Phrase]:
+    """Picks the phrases that have most of a text's letter triples, because filling in all phrases is slow."""
+    triples = {text[start : start + 3].lower() for start in range(len(text) - 2)}
+
+    def overlap(candidate: Phrase) -> tuple[int, int]:
+        terms = (
+            words for name in re.findall("<([^>]+)>", candidate.wording) for words in TERMS.get(name, ())
+        )
+        words = " ".join((re.sub(r"[\[\]()]", "", candidate.wording), *terms)).replace("|", " ").lower()
+        return sum(triple in words for triple in triples), -len(words)
+
+    return sorted(PHRASES, key=overlap, reverse=True)[:_MOST_CANDIDATES]
 
 
 def apply_steps(builder: ScriptBuilder, *texts: str) -> None:

@@ -2,6 +2,8 @@
 
 import graphlib
 import re
+import subprocess
+import sys
 import tomllib
 
 import grimp
@@ -44,3 +46,9 @@ def test_no_files_import_each_other_in_a_circle():
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     order = list(graphlib.TopologicalSorter(imports).static_order())  # raises CycleError, with the circle
     assert order.index("tds_execution.script") < order.index("tds_execution.runner")
+
+
+def test_the_commands_import_nothing_heavy_until_they_run():
+    code = "import sys, tds_conformance.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60).split()
+    assert {"pydantic", "gherkin", "asyncua", "openpyxl", "tds_execution", "tds_reports"}.isdisjoint(loaded)

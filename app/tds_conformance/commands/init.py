@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from tds_conformance.engineering_table.sections import read_sections
-from tds_conformance.profile_writing import TEMPLATE, template_with, write_new
 from tds_core.errors import UsageError
 from tds_core.text import printable
 
@@ -35,6 +33,8 @@ def command(
     ] = None,
 ) -> None:
     """Write a commented profile to edit. Never overwrites a file."""
+    from tds_conformance.profile_writing import TEMPLATE, write_new
+
     if file and profile:
         raise UsageError("name the file once, with or without --profile")
     if source:
@@ -56,6 +56,8 @@ def _drafted(
 ) -> tuple[str, list[str]]:
     """The text of a profile, and what to tell the user. The file's content decides how it is read."""
     from tds_adapters.capture.files import is_capture
+    from tds_conformance.engineering_table.sections import read_sections
+    from tds_conformance.profile_writing import template_with
 
     if is_capture(source):
         if columns or sheet or encoding:
