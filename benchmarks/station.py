@@ -72,7 +72,8 @@ def day(folder, _):
             totals["planned"] += (plan["seconds"] + plan["restarts"] * boot_s) / 3600
             totals["rehearsed"] += (played.ms / 1000 + played.restarts * boot_s) / 3600
         print(
-            f"{clock} clock, with restarts: planned {totals['planned']:.2f} h, rehearsed {totals['rehearsed']:.2f} h"
+            f"{clock} clock, with restarts: planned {totals['planned']:.2f} h, "
+            f"rehearsed {totals['rehearsed']:.2f} h"
         )
         met &= max(totals.values()) <= 5 and abs(totals["planned"] / totals["rehearsed"] - 1) <= 0.1
     program("run", "--profile", type_profile, "--out", folder / "type")
