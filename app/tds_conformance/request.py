@@ -16,7 +16,9 @@ from tds_conformance.site_test import plan_site_test
 from tds_conformance.suite import Suite, plan_suite, read_own_features
 from tds_core.errors import UsageError
 from tds_core.profile import Profile, load_profile
+from tds_core.profile.differences import changes
 from tds_core.record import DeviceClaim, RunStart
+from tds_reports.identities import OTHER_BENCHES
 from tds_steps.rows import digest
 
 
@@ -81,6 +83,7 @@ class Request:
             "all_elements": self.all_elements,
             "at_once": self.overlaps,
             "site": self.site,
+            OTHER_BENCHES: _differences_of_benches(self.profiles),
             "benches": max(1, len(self.profiles)),
         }
         selection = [
@@ -113,6 +116,16 @@ def run_start(suite: Suite, selection: list[str], options: dict[str, Any]) -> Ru
         cases=[item.case for item in suite.cases],
         options=options,
     )
+
+
+def _differences_of_benches(profiles: list[Profile]) -> list[str]:
+    """The record holds the first profile only, though the others judge their cases by their own values."""
+    return [
+        f"bench {number} has {change.key} = {change.new}"
+        for number, profile in enumerate(profiles[1:], 2)
+        for change in changes(profiles[0].public(), profile.public())
+        if not change.is_incidental and not change.key.startswith("sci.rasta.")
+    ]
 
 
 def _hidden(profile: Profile) -> dict[str, str]:

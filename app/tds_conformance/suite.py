@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tds_conformance.large_selection import plan_selection
+from tds_conformance.large_selection import is_large, plan_selection
 from tds_conformance.requirement_lists import correct_requirement_lists
 from tds_conformance.selection import select
 from tds_conformance.wiring import BUNDLED
@@ -96,8 +96,8 @@ def plan_suite(
         ]
     check_elements(elements or (), {name for target, _ in targets for name in target.profile.elements})
     chosen = None if elements is None else set(elements)
-    if profiles and chosen == profiles[0].elements.keys() and (patterns or excluded):
-        planned = plan_selection(rows, profiles[0], patterns, excluded)
+    if profiles and (patterns or excluded) and is_large(profiles[0], chosen):
+        planned = plan_selection(rows, profiles[0], chosen, patterns, excluded)
     else:
         planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
     cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)

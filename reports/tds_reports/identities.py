@@ -10,6 +10,7 @@ from tds_core.record import DeviceSeen, Run
 from tds_reports.wording import listed
 
 REFERENCE = "reference"
+OTHER_BENCHES = "other_benches"  # the option that says where their profiles differ from the first
 
 
 def sightings(run: Run, device: str | None = None) -> list[DeviceSeen]:
@@ -114,6 +115,8 @@ def identity_caveats(run: Run) -> Iterator[tuple[str, str]]:
             )
             whose = "merged runs" if merged else "benches"
             yield "Checksums", f"The {whose} gave different checksums: {', '.join(dict.fromkeys(sources))}."
+    if (others := run.start.options.get(OTHER_BENCHES)) and isinstance(others, list):
+        yield "Benches", f"Unlike the first profile, {listed(list(map(str, others)), 10)}."
     if undeclared := undeclared_elements(run):
         yield (
             "Undeclared",

@@ -154,6 +154,7 @@ def _standing_outcome(case_id: str, found: list[tuple[int, str, Outcome]]) -> tu
         ],
         case=case_id,
         failed=list(dict.fromkeys(key for *_, outcome in found for key in outcome.failed)),
+        disagreements=[each for *_, outcome in found for each in outcome.disagreements],
         rests_on=rulings_behind_all([outcome.rests_on for outcome in failures]),
         remarks=[*first.remarks, f"Merged from: {history}."],
     )

@@ -23,6 +23,11 @@ def planned(profile, patterns=(), **options):
     ]
 
 
+def test_a_selection_lists_the_other_rows_once_however_many_timer_values_there_are():
+    few, many = (plan_suite([detectors(range(2000, end, 100))], [ROW]).cases for end in (3000, 9000))
+    assert (len(many) - len(few), sum(item.case.selected for item in many)) == (60, 70)
+
+
 def test_the_plan_of_one_row_grows_by_one_case_for_each_element():
     few, many = (
         planned(detectors([2000 + 100 * (n % 50) for n in range(count)]), [ROW]) for count in (2, 200)

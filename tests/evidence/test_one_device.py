@@ -57,9 +57,11 @@ def test_a_device_that_changes_during_a_run_stops_it_and_earns_no_pass(bench, ou
 def test_every_bench_is_identified_and_different_checksums_are_a_limit(real_page, new_bench, out):
     first, second = new_bench("first"), new_bench("second")
     second.install("bb02")
+    second.save(sci={"grace_ms": 9000})
     assert first.run(out, "--profile", second.path, "--select", "SD-2.3.1").code == 0
     assert benches(out) == [(1, 3, "aa01", False), (2, 3, "bb02", False)]
     assert "The benches gave different checksums: aa01 (bench 1), bb02 (bench 2)." in results(out)["caveats"]
+    assert "Unlike the first profile, bench 2 has sci.grace_ms = 9000." in results(out)["caveats"]
     assert "bb02" in (out / "report.html").read_text(encoding="utf-8")
 
 
