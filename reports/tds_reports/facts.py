@@ -29,6 +29,7 @@ CASE_MEANINGS = {
     Verdict.ERROR: "the suite, the bench or a link broke",
     Verdict.NOT_RUN: "selected, but the run ended first",
 }
+DECISION_RULE = ("Judging times", "Resolution", "Resolution of timers")  # among the facts of the method
 NO_CERTIFICATE = "This report is test evidence. It is not a certificate of EULYNX or EU-Rail."
 
 

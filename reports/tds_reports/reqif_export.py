@@ -27,6 +27,7 @@ from reqif.object_lookup import ReqIFObjectLookup
 from reqif.reqif_bundle import ReqIFBundle
 from reqif.unparser import ReqIFUnparser
 
+from tds_core import catalogue
 from tds_core.text import printable
 from tds_reports import facts
 from tds_reports.requirements import Standing
@@ -95,7 +96,7 @@ def _requirements(summary: Summary, trace: Trace) -> Iterator[tuple[str, dict[st
         attributes = {
             "ReqIF.ForeignID": requirement.id,
             "ReqIF.Name": requirement.title,
-            _TEXT: requirement.title,
+            _TEXT: catalogue.demands().get(requirement.key, requirement.title),
             "Verdict": result.verdict,
             "Origin of the id": "our own (tds-conformance)" if has_own_id(requirement) else "EULYNX",
             "Document": requirement.document,

@@ -6,7 +6,8 @@ not be judged, else passed ones. Among passed cases it prefers, in this order:
 1. the answer closest to the limit, if the requirement is a response time;
 2. for a state machine or its block, the case that adds most of its transitions and takes few others;
 3. a scenario and an element that are not cited yet;
-4. a scenario that was written for the requirement, then one from a diagram;
+4. a scenario that was written for the requirement, then one in which its timer is measured, then one from
+   a diagram;
 5. the case that checks fewest other requirements, then the shortest.
 
 A transition cites the passed cases that take fewest other transitions, as these isolate it best.
@@ -16,17 +17,22 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tds_core import catalogue
 from tds_core.catalogue import Requirement
 from tds_core.record import Case, Outcome, Verdict
+from tds_core.time_limits import NOTICE_MS
 from tds_reports.findings import Finding
 from tds_reports.requirements import Standing
 from tds_reports.summary import Summary
+from tds_reports.timer_cover import DeclaredElements
+from tds_reports.timer_resolution import TIMERS
 from tds_reports.wording import counted, milliseconds
 
 MOST_CITED = 3
 _DECIDING = (Standing.FAIL, Standing.INCONCLUSIVE, Standing.PASS)
+_TIMER_KEYS = {timer.requirement: timer.key for timer in TIMERS}
 _ID_OF_A_DOCUMENT = re.compile(r"Eu\.(TDS|SDI-TDS)\.\d+")
 
 Taken = Mapping[str, Collection[str]]  # by case id: the transitions that a correct device takes in it
@@ -55,6 +61,7 @@ def has_own_id(requirement: Requirement) -> bool:
 def trace_of(summary: Summary, taken: Taken) -> Trace:
     cases = {case.id: (case, outcome) for case, outcome in summary.cases}
     machines = _transitions_by_requirement()
+    declared = DeclaredElements(summary.run.start.devices)
     cited = {}
     for result in summary.requirements:
         key = result.requirement.key
@@ -63,7 +70,7 @@ def trace_of(summary: Summary, taken: Taken) -> Trace:
         if standing == Standing.FAIL:
             cited[key] = _cite_failed([case for case, _ in candidates], summary.findings)
         elif standing == Standing.PASS:
-            cited[key] = _cite_passed(key, candidates, machines[key], taken)
+            cited[key] = _cite_passed(key, candidates, machines[key], taken, declared)
         else:
             shortest = _pick([case for case, _ in candidates], _by_length)
             cited[key] = {case.id: "could not be judged" for case in shortest}
@@ -71,16 +78,11 @@ def trace_of(summary: Summary, taken: Taken) -> Trace:
 
 
 def _transitions_by_requirement() -> dict[str, set[str]]:
-    """A block has the transitions of its state machines, which follow it in the document."""
+    """A block has the transitions of its state machines."""
     found: dict[str, set[str]] = defaultdict(set)
     for transition, key in catalogue.transitions().items():
         found[key].add(transition)
-    block = ""
-    for key, requirement in catalogue.requirements().items():
-        if requirement.kind == "block":
-            block = key
-        elif requirement.kind == "state-machine":
-            found[block] |= found[key]
+        found[catalogue.blocks()[key]].add(transition)
     return found
 
 
@@ -102,12 +104,19 @@ def _cite_failed(candidates: list[Case], findings: list[Finding]) -> dict[str, s
 
 
 def _cite_passed(
-    key: str, passed: list[tuple[Case, Outcome]], machine: set[str], taken: Taken
+    key: str, passed: list[tuple[Case, Outcome]], machine: set[str], taken: Taken, declared: DeclaredElements
 ) -> dict[str, str]:
     candidates = [case for case, _ in passed]
+    measured = {
+        case.id: ms
+        for case, outcome in (passed if key in _TIMER_KEYS else ())
+        if (ms := declared.timers(case).get(_TIMER_KEYS[key])) and _runs_out(outcome, ms)
+    }
 
     def rank(case: Case) -> tuple[float, ...]:
-        return case.generated, key not in case.subject, not case.sd, len(case.requirements), len(case.steps)
+        measures = case.id in measured
+        preferred = (key in case.subject, measures, measures and case.site, case.sd)
+        return case.generated, *(not each for each in preferred), len(case.requirements), len(case.steps)
 
     cited: dict[str, str] = {}
     margins = {
@@ -136,8 +145,19 @@ def _cite_passed(
         cited[widest.id] = f"takes {amount}"
         left -= added
     for case in _pick(candidates, rank, [case for case in candidates if case.id in cited]):
-        cited.setdefault(case.id, "written for it" if key in case.subject and not case.sd else "")
+        why = "written for it" if key in case.subject and not case.sd else ""
+        cited.setdefault(case.id, f"waits out its {measured[case.id]} ms" if case.id in measured else why)
     return cited
+
+
+def _runs_out(outcome: Outcome, timer_ms: int) -> bool:
+    """Tells whether a timer of this length ran out under test, and a telegram followed at once."""
+    lines = [line for attempt in outcome.attempts[-1:] for line in attempt.exchange if line.phase == "test"]
+    return any(
+        (first.kind, first.timer_ms, second.kind) == ("timer", timer_ms, "telegram")
+        and second.early - first.late <= NOTICE_MS
+        for first, second in pairwise(lines)
+    )
 
 
 def _pick(

@@ -35,7 +35,9 @@ def details_with(tmp_path, *changes):
 
 
 def claim_of(profile):
-    return DeviceClaim(profile.sci.tds, profile.public(), "", profile.packages, list(profile.elements))
+    return DeviceClaim(
+        profile.sci.tds, profile.public(), profile.digest(), profile.packages, list(profile.elements)
+    )
 
 
 def tables(listings):
@@ -203,7 +205,8 @@ def test_wrong_side_findings_lead_page_1_and_are_cited_first(tmp_path, program):
     first, second = (
         each["title"] for each in json.loads((tmp_path / "results.json").read_text())["findings"]
     )
-    page = pages_of(tmp_path)[0]
+    page, *others = pages_of(tmp_path)
+    assert "TDS01 T1 2 fail 1\u20132 TDS01 T2 none" in " ".join(others)
     order = ["FAIL", "Wrong-side failures", first, second, "What this run does not show"]
     assert "train is lost" in first
     assert sorted(order, key=page.index) == order

@@ -9,7 +9,9 @@ from xml.etree import ElementTree
 from reqif.parser import ReqIFParser
 
 from support.records import BEHAVIOUR, RESPONSE_TIME, hostile_run, mixed_run, recorded, run_of
+from tds_conformance.suite import bundled_profile
 from tds_core import catalogue
+from tds_core.record import Line
 from tds_reports.csv_tables import trace_csv, transitions_csv
 from tds_reports.reqif_export import requirements_reqif
 from tds_reports.summary import summarise
@@ -146,3 +148,16 @@ def test_report_traces_the_transitions_of_a_real_run(tmp_path, program):
     rows = rows_of((tmp_path / "transitions.csv").read_text())
     # Eu.TDS.6229 starts the delay of notification when the count reaches zero.
     assert ["Eu.TDS.6229", case, "pass", "1", MACHINE] in [list(row.values()) for row in rows]
+
+
+def test_a_timer_cites_a_case_in_which_it_runs_out():
+    run = passing("abcd")
+    run.start.devices[0].profile["axle_counter"] = [
+        bundled_profile().axle_counter[0].model_dump(mode="json") | {"id": "T1", "inhibition_ms": 2000}
+    ]
+    for row, at_ms in (("c", 4000), ("d", 2100)):
+        run.outcomes[f"{row}@T1"].attempts[0].exchange.append(
+            Line(at_ms, at_ms, "test", "telegram", "TDS", "EIL", "able")
+        )
+    found = trace_of(summarise(run), {}).cited_for_requirement[BEHAVIOUR]
+    assert found == {"d@T1": "waits out its 2000 ms", "a@T1": "", "b@T1": ""}

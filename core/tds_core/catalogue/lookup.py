@@ -36,6 +36,12 @@ def transitions() -> dict[str, str]:
 
 
 @cache
+def blocks() -> dict[str, str]:
+    """For each state machine's key, the key of its block."""
+    return {key: row["block"] for key, row in _table("requirements.toml").items() if "block" in row}
+
+
+@cache
 def demands() -> dict[str, str]:
     """What each block and state machine demands, in a few sentences of ours."""
     rows = _table("requirements.toml")

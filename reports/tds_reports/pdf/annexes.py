@@ -1,6 +1,7 @@
 """The data of the PDF's annexes: ICS, IXIT, the trace in both directions, and the rulings."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import groupby
 from typing import Any
@@ -13,8 +14,9 @@ from tds_reports.ics import Listing, ics, ixit
 from tds_reports.pdf.numbering import Numbering
 from tds_reports.requirements import STANDING_MEANINGS, Document, RequirementResult, Standing
 from tds_reports.summary import Summary
+from tds_reports.timer_cover import DeclaredElements
 from tds_reports.trace import Trace, Transition, has_own_id
-from tds_reports.wording import case_tally, place
+from tds_reports.wording import case_tally, counted, place
 
 _WIDEST_COLUMN = 50  # characters
 _PREFIX = "Eu.TDS."
@@ -35,11 +37,13 @@ def annexes(summary: Summary, trace: Trace, numbering: Numbering) -> dict[str, A
         return {
             "id": _marked(entry),
             "title": entry.title + (" (informative)" if entry.kind == "diagram" else ""),
+            "demand": catalogue.demands().get(entry.key, "") if entry.kind == "block" else "",
             "place": place(entry),
             "verdict": result.verdict,
             "why": entry.inspection or f"{STANDING_MEANINGS[result.verdict].capitalize()}.",
             "rests_on": ", ".join(result.rests_on),
             "tally": case_tally(result.cases),
+            "resolution": f"resolution {result.resolution_ms} ms" if result.resolution_ms else "",
             "cited": [citation(*pair) for pair in trace.cited_for_requirement[entry.key].items()],
         }
 
@@ -112,6 +116,7 @@ def _cases_by_feature(
     for number, finding in enumerate(summary.findings, 1):
         for case_id in finding.cases:
             findings[case_id].append(str(number))
+    declared = DeclaredElements(summary.run.start.devices)
     cited_by: dict[str, set[str]] = defaultdict(set)
     for key, cited in trace.cited_for_requirement.items():
         for case_id in cited:
@@ -132,19 +137,32 @@ def _cases_by_feature(
             "Transitions": transitions[case.id],
             "Checks" if judged else "For": sorted(others),
         }
-        trace_line = ". ".join(
-            f"{label} {' '.join(key.removeprefix(_PREFIX) for key in found)}"
-            for label, found in keys.items()
-            if found
-        )
+        notes = [
+            *_circumstances(case, outcome, declared),
+            *(
+                f"{label} {' '.join(key.removeprefix(_PREFIX) for key in found)}"
+                for label, found in keys.items()
+                if found
+            ),
+        ]
         return {
             "number": numbering.of(case.id),
             "id": case.id,
             "verdict": outcome.verdict,
-            "note": outcome.reason if outcome.verdict == Verdict.NOT_APPLICABLE else trace_line,
+            "note": outcome.reason if outcome.verdict == Verdict.NOT_APPLICABLE else ". ".join(notes),
         }
 
     return [
         (name, [entry(case, outcome) for case, outcome in group])
         for name, group in groupby(numbering.cases, key=lambda pair: pair[0].feature_name)
     ]
+
+
+def _circumstances(case: Case, outcome: Outcome, declared: DeclaredElements) -> Iterator[str]:
+    if outcome.run:
+        timers = "/".join(map(str, declared.timers(case).values()))
+        yield f"Run {outcome.run}" + (f", timers {timers} ms" if timers else "")
+    if outcome.covers:
+        yield f"Covers {counted(len(outcome.covers), 'case')}"
+    if len(outcome.attempts) > 1:
+        yield f"Tried {len(outcome.attempts)} times"

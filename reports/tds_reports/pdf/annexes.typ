@@ -26,7 +26,7 @@
 #lead-in[
   Each requirement cites up to three cases that show its verdict best, by their numbers in Annex F. A case
   counts here only for its checks of this requirement. The file trace.csv has all cases. An identifier with an
-  asterisk (\*) is our own, and the titles are our own throughout.
+  asterisk (\*) is our own, and the words for each requirement are our own throughout.
 ]
 #for document in report.documents {
   heading(level: 2, document.name)
@@ -34,14 +34,14 @@
   set text(size: 8.5pt)
   let row(requirement) = (
     [#requirement.id \ #aside(requirement.place)],
-    [#requirement.title#rests-on(requirement.rests_on)],
+    [#requirement.title#rests-on(requirement.rests_on) \ #aside(requirement.demand + requirement.resolution)],
     [#badge(requirement.verdict) \ #aside(requirement.tally.split(", ").join("\n"))],
     if requirement.cited == () { aside(requirement.why) } else { requirement.cited.map(citation).join(linebreak()) },
   )
   if document.requirements != () {
     set table.cell(breakable: false)
     listing(
-      (29mm, 1fr, 23mm, 2.1fr), ("Identifier, section", "Requirement", "Verdict, cases", "Shown by"),
+      (29mm, 1fr, 23mm, 1.5fr), ("Identifier, section", "Requirement", "Verdict, cases", "Shown by"),
       document.requirements.map(row),
     )
   }
@@ -81,7 +81,9 @@
 = From cases to requirements
 #lead-in[
   Under each case stand its finding and the requirements that it fails, the requirements and transitions that cite it, and the
-  other requirements that it checks. A number alone is an Eu.TDS identifier.
+  other requirements that it checks. A number alone is an Eu.TDS identifier. In a merge, a case also names the
+  run that gave its verdict, its element's timers in the order of Annex B, and how many cases on other timer
+  values it covers.
 ]
 #for (name, cases) in report.features {
   heading(level: 3, name)

@@ -11,8 +11,6 @@ from tds_reports.requirements import STANDING_MEANINGS
 from tds_reports.summary import Summary
 from tds_reports.wording import milliseconds
 
-_ON_TIMES = ("Judging times", "Resolution")
-
 
 def front(summary: Summary, given: Particulars) -> dict[str, Any]:
     first, last = days_of_test(summary.run)
@@ -34,14 +32,19 @@ def front(summary: Summary, given: Particulars) -> dict[str, Any]:
         "conflicts": list(conflicts(given, summary.run)),
         "tested": str(first) if first == last else f"{first} to {last}",
         "run": facts.run_facts(summary),
-        "method": [fact for fact in method if fact[0] not in _ON_TIMES],
-        "decision_rule": [*(fact for fact in method if fact[0] in _ON_TIMES), *_uncertainty(summary.run)],
+        "method": [fact for fact in method if fact[0] not in facts.DECISION_RULE],
+        "decision_rule": [
+            *(fact for fact in method if fact[0] in facts.DECISION_RULE),
+            *_uncertainty(summary.run),
+        ],
         "case_meanings": list(facts.CASE_MEANINGS.items()),
         "meanings": list(STANDING_MEANINGS.items()),
     }
 
 
 def _uncertainty(run: Run) -> facts.Facts:
+    if run.start.capture:
+        return []  # no bench took part
     stated: dict[str, list[str]] = {}
     for device in run.start.devices:
         bench, sci = bench_latency_ms(device.profile), device.profile.get("sci", {}).get("latency_ms", 0)

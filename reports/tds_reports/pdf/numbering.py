@@ -3,12 +3,19 @@
 from collections.abc import Iterable
 from itertools import groupby
 
+from tds_core.record import Case
 from tds_reports.summary import Summary
+
+
+def _place(case: Case) -> tuple[object, ...]:
+    """The record has the cases in running order, but a reader looks for them by chapter and diagram."""
+    diagram = [part.zfill(3) for part in (case.sd or "").split(".")]
+    return case.generated, case.feature, diagram, "" if case.generated else case.row
 
 
 class Numbering:
     def __init__(self, summary: Summary) -> None:
-        self.cases = sorted(summary.cases, key=lambda pair: (pair[0].generated, pair[0].feature))
+        self.cases = sorted(summary.cases, key=lambda pair: _place(pair[0]))
         self._numbers = {case.id: number for number, (case, _) in enumerate(self.cases, 1)}
 
     def of(self, case_id: str) -> int:

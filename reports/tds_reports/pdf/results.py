@@ -13,7 +13,7 @@ from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, basis, 
 from tds_reports.pdf.numbering import Numbering
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
-from tds_reports.wording import instant, route, said
+from tds_reports.wording import instant, listed, route, said, tally
 
 MOST_EXCHANGES = 50
 MOST_LINES = 8
@@ -29,9 +29,10 @@ def results(summary: Summary, numbering: Numbering) -> dict[str, Any]:
         "overview": overview(summary.findings),
         "wrong_side_meaning": WRONG_SIDE_MEANING,
         "findings": [
-            _finding(finding, *cases[finding.shortest], numbering, drawn=number <= MOST_EXCHANGES)
+            _finding(finding, cases, numbering, drawn=number <= MOST_EXCHANGES)
             for number, finding in enumerate(summary.findings, 1)
         ],
+        "elements": _by_element(summary, numbering),
         "unjudged": [(*cause, numbering.ranges(found)) for cause, found in unjudged.items()],
         "known": [
             *summary.review.excused.items(),
@@ -45,14 +46,39 @@ def results(summary: Summary, numbering: Numbering) -> dict[str, Any]:
     }
 
 
+def _by_element(summary: Summary, numbering: Numbering) -> list[dict[str, Any]]:
+    """Counts the verdicts on each declared element, and on the device as a whole."""
+    devices = summary.run.start.devices
+    ended: dict[tuple[str, str | None], list[Outcome]] = {
+        (device.name, element): [] for device in devices for element in (None, *device.elements)
+    }
+    for case, outcome in summary.cases:
+        if outcome.verdict != Verdict.NOT_APPLICABLE:
+            ended.setdefault((case.device, outcome.element or case.element), []).append(outcome)
+    return [
+        {
+            "device": device,
+            "element": element or "whole device",
+            "tally": tally({each: sum(o.verdict == each for o in outcomes) for each in Verdict}),
+            "failed": numbering.ranges(o.case for o in outcomes if o.verdict == Verdict.FAIL),
+        }
+        for (device, element), outcomes in ended.items()
+        if element or outcomes
+    ]
+
+
 def _finding(
-    finding: Finding, shortest: Case, outcome: Outcome, numbering: Numbering, *, drawn: bool
+    finding: Finding, cases: dict[str, tuple[Case, Outcome]], numbering: Numbering, *, drawn: bool
 ) -> dict[str, Any]:
+    shortest, outcome = cases[finding.shortest]
     account = account_of(outcome)
+    places = (ended.element or case.element for case, ended in map(cases.__getitem__, finding.failed))
+    elements = sorted(set(filter(None, places)))
     details = {
         "Identifier": finding.id,
         "Fails": ", ".join(finding.requirements),
         "Rests on our ruling": ", ".join(finding.rests_on),
+        "Elements": ", ".join(elements),
         "Failed cases": numbering.ranges(finding.failed),
         "Set-up spoilt in": numbering.ranges(finding.spoilt),
         "To see it again": finding.command,
@@ -65,7 +91,7 @@ def _finding(
     return {
         "title": finding.title,
         "wrong_side": finding.wrong_side,
-        "brief": f"{extent(finding)}; {basis(finding)}",
+        "brief": "; ".join(filter(None, (listed(elements, 3), extent(finding), basis(finding)))),
         "facts": list(details.items()),
         "lines": list(map(_line, lead_up(outcome, MOST_LINES)[1])) if drawn else [],
     }

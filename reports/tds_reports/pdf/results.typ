@@ -32,6 +32,16 @@ Annex C gives the verdict on each requirement, and Annex F that on each case.
   listing((1fr, 1fr), ("Case", "Reason"), report.known)
 }
 
+== Cases by element
+#{
+  set text(size: 8.5pt)
+  listing(
+    (1fr, 1.2fr, 2fr, 2fr), ("Device", "Element", "Cases", "Failed case no."),
+    report.elements.map(row => (row.device, row.element, row.tally, text(fill: tone("fail"), row.failed))),
+    inset: (left: 0pt, right: 5pt, y: 2pt),
+  )
+}
+
 == Response times
 #let plot(marks) = box(width: 100%, height: 10pt, {
   place(dy: 2pt, rect(width: report.limit_at * 1%, height: 6pt, fill: rgb("#e6eaee")))
