@@ -68,6 +68,7 @@ def cases_csv(summary: Summary) -> str:
             "rests_on": " ".join(outcome.rests_on),
             "known_deviation": summary.review.excused.get(case.id),
             "findings": " ".join(findings[case.id]),
+            "remarks": " ".join(outcome.remarks),
         }
         for case, outcome in summary.cases
     )

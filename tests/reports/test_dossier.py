@@ -211,3 +211,11 @@ def test_wrong_side_findings_lead_page_1_and_are_cited_first(tmp_path, program):
     assert "train is lost" in first
     assert sorted(order, key=page.index) == order
     assert "dangerous@T1 harmless@T1" in (tmp_path / "requirements.csv").read_text()
+
+
+def test_a_device_without_a_profile_claims_nothing(tmp_path, program):
+    run = run_of({"a": "pass"})
+    run.start.devices[0].profile_digest = ""
+    assert program("report", recorded(run, tmp_path), "--format", "pdf")[0] == 0
+    text = " ".join(pages_of(tmp_path))
+    assert (text.count("nothing was declared"), "Package AC" in text) == (2, False)

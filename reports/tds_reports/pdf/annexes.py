@@ -74,6 +74,7 @@ def annexes(summary: Summary, trace: Trace, numbering: Numbering) -> dict[str, A
             {
                 "name": device.name,
                 "seen": facts.device_identity(run, device),
+                "has_profile": bool(device.profile_digest),
                 "ics": list(map(_table, ics(device))),
                 "ixit": list(map(_table, ixit(device))),
             }

@@ -3,6 +3,10 @@
 #let statement(part) = for device in report.devices {
   if report.devices.len() > 1 { heading(level: 2, device.name) }
   set text(size: 8.5pt)
+  if not device.has_profile {
+    [No profile describes this device, so nothing was declared.]
+    continue
+  }
   for table in device.at(part) {
     heading(level: 3, table.title)
     listing(table.widths.map(width => width * 1fr), table.columns, table.rows)

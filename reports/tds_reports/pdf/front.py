@@ -14,6 +14,7 @@ from tds_reports.wording import milliseconds
 
 def front(summary: Summary, given: Particulars) -> dict[str, Any]:
     first, last = days_of_test(summary.run)
+    days = str(first) if first == last else f"{first} to {last}"
     method = facts.method_facts(summary)
     attestations = summary.attestations.entries if summary.attestations else ()
     return {
@@ -30,7 +31,7 @@ def front(summary: Summary, given: Particulars) -> dict[str, Any]:
         "given": given.model_dump(mode="json"),
         "missing": missing(given),
         "conflicts": list(conflicts(given, summary.run)),
-        "tested": str(first) if first == last else f"{first} to {last}",
+        "tested": f"{days} (the analysis of the capture)" if summary.run.start.capture else days,
         "run": facts.run_facts(summary),
         "method": [fact for fact in method if fact[0] not in facts.DECISION_RULE],
         "decision_rule": [
