@@ -93,6 +93,7 @@ def test_a_run_on_a_full_disk_leaves_the_folder_as_it_was_or_resumable(bench, ou
     command = (lambda: bench.resume(out)) if resuming else (lambda: bench.run(out, *options))
     for code, printed in each_break(template, out, FULL_DISK, command):
         assert (code, "No space left" in printed) == (4, True), printed
+        assert not list(out.glob("*.part"))
         if contents(out) != before:
             assert program("verify", out).code == 1
             assert (bench.resume(out).code, program("verify", out).code) == (0, 0)

@@ -71,7 +71,7 @@ class FrameLog:
                 if self._file is None:
                     _write(self._path, _logged(self._path))  # after --resume, without a torn last block
                     self._file = self._path.open("ab", buffering=0)
-                self._file.write(_packet_block(packet))
+                _append(self._file, _packet_block(packet))
             except OSError as error:
                 self._failure = error
 
@@ -156,12 +156,26 @@ def _logged(path: Path) -> Iterator[_Packet]:
 
 def _write(path: Path, packets: Iterator[_Packet]) -> None:
     unfinished = path.with_name(path.name + ".part")
-    with unfinished.open("wb") as file:
-        file.write(_block(_SECTION, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)))
-        for name in ("RaSTA frames", "SCI telegrams from the run record"):
-            file.write(_block(_INTERFACE, struct.pack("<HHI", _RAW_IP, 0, 0), _option(_NAME, name)))
-        file.writelines(map(_packet_block, packets))
-    unfinished.replace(path)
+    try:
+        with unfinished.open("wb") as file:
+            file.write(_block(_SECTION, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)))
+            for name in ("RaSTA frames", "SCI telegrams from the run record"):
+                file.write(_block(_INTERFACE, struct.pack("<HHI", _RAW_IP, 0, 0), _option(_NAME, name)))
+            file.writelines(map(_packet_block, packets))
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def _append(file: BinaryIO, block: bytes) -> None:
+    """The whole block or none of it. On a full disk, one write takes what fits, and the next one fails."""
+    length = file.tell()
+    try:
+        while block:
+            block = block[file.write(block) :]
+    except OSError:
+        file.truncate(length)
+        raise
 
 
 def _packet_block(packet: _Packet) -> bytes:
