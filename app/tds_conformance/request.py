@@ -58,7 +58,7 @@ class Request:
         )
 
     def continuing(self, recorded: RunStart) -> "Request":
-        """The recorded run's request, but for what has been given again."""
+        """Returns the recorded run's request, with the options that were given again in place of its own."""
         earlier = recorded.options
         paths = self.profile_paths or [Path(path) for path in earlier.get("profiles", ())]
         return Request(

@@ -72,7 +72,7 @@ class Execution:
         return self.cut_short
 
     def _left(self, target: Target) -> list[Planned]:
-        """What still needs the device. The verdicts that do not are recorded here and now."""
+        """Returns the cases that still need the device, and records the verdicts of those that need none."""
         left = []
         for item in self.suite.selected(target):
             earlier = self.recorder.run.outcomes.get(item.case.id)

@@ -45,7 +45,7 @@ class Suite:
 
 
 def features_root() -> Path:
-    """Inside the package when installed from a wheel, beside the source roots in a checkout."""
+    """Returns the bundled features: in the package if installed from a wheel, else in the checkout."""
     installed = _PACKAGE / "features"
     return installed if installed.is_dir() else _PACKAGE.parents[1] / "features"
 
@@ -80,7 +80,9 @@ def plan_suite(
     excluded: Sequence[str] = (),
     lab_steps: bool = False,
 ) -> Suite:
-    """Without profiles it is the bundled reference; without `features`, the bundled ones."""
+    """Plans the cases. The default device is the bundled reference, and the default features the bundled
+    ones.
+    """
     if features is None:
         features, rows = bundled_features()
     else:

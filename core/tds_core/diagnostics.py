@@ -83,7 +83,7 @@ class DiagnosticLink(Protocol):
         """Open a session in place of any earlier one, survey the server and subscribe to its events."""
 
     def close(self) -> None:
-        """Safe to call twice, never raises."""
+        """Ends the session. Safe to call twice, never raises."""
 
     def read(self, nodes: Sequence[str]) -> list[Value]:
         """The present value of each variable."""

@@ -29,7 +29,7 @@ class BenchCapabilities:
 
 @dataclass(frozen=True, slots=True)
 class Reply:
-    """`at` runs from just before the request to just after its reply."""
+    """A bench's reply. `at` runs from just before the request to just after the reply."""
 
     at: Interval
     error: str | None = None  # None when the bench answered ok
@@ -49,9 +49,9 @@ class Note(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Arrival:
-    """`at` runs from when the link was last seen empty to when this was read.
+    """Something from the device. `at` runs from when the link was last seen empty to when this was read.
 
-    `sci_closed` is the device's doing for certain. `sci_lost` is the end of a separate SCI link,
+    `sci_closed` is certainly caused by the device. `sci_lost` is the end of a separate SCI link,
     which may as well be a pulled cable. `note` is for the log, such as a boot banner.
     """
 
@@ -66,7 +66,7 @@ class Device(Protocol):
     """A device under test with its bench, its SCI link and its clock.
 
     Every call is bounded in real time, and raises `LinkError` when the bench breaks, floods or breaks
-    its protocol. Intervals are raw: the executor adds the profile's latencies.
+    its protocol. Intervals are raw: the session adds the profile's latencies.
     """
 
     def attach(self) -> BenchCapabilities:
@@ -76,7 +76,9 @@ class Device(Protocol):
         """Release every link, thread and child process. Safe to call twice, never raises."""
 
     def now(self) -> float:
-        """Never falls while attached. A virtual clock may start afresh after `attach`."""
+        """Returns the time, which never falls while attached. A virtual clock may start afresh after
+        `attach`.
+        """
 
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply:
         """Apply one stimulus or ask for `state`. Events that come meanwhile are kept for `wait`."""

@@ -1,4 +1,4 @@
-"""What a bench cannot do for a script, known before it is played."""
+"""What a bench cannot do for a script, known before it runs."""
 
 from collections.abc import Set
 from typing import NamedTuple

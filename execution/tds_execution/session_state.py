@@ -19,8 +19,8 @@ class SessionState:
         self.established = False
         self.established_at = inf
         self.restarting = True  # it may take boot_ms to answer
-        self.leaving = False  # we have provoked it to leave, and it has not yet
-        self.released = False  # for maintenance, during which it may do as it likes
+        self.leaving = False  # we caused it to drop the connection, and it has not yet
+        self.released = False  # for maintenance, during which it is not judged
         self.report_asked_at: float | None = None
         self.lost: str | None = None  # why a separate link can no longer be relied on
         self.recent_statuses: deque[LogEntry] = deque(maxlen=32)

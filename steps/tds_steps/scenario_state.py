@@ -79,7 +79,7 @@ class SectionScenarioState(ScenarioState):
         return self.timers(SWEEP_MAX)
 
     def wheel(self, action: int, entering: bool | None) -> None:
-        """`entering` is None for an undefined pattern."""
+        """Follows a wheel. `entering` is None for an undefined pattern."""
         if self.failed or self.down:
             return
         self.old_level = self.old_level if entering is None else None

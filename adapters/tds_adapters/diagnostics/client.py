@@ -147,7 +147,10 @@ class OpcUaLink:
         return client
 
     def _check_offer(self, endpoints: Sequence[Any]) -> None:
-        """Only for a clear message: the channel opens to the trusted certificate, whatever is offered."""
+        """Raises a clear error if the server does not offer the profile's security.
+
+        This protects nothing: the channel only ever opens to the trusted certificate.
+        """
         wanted = f"{self._settings.security_policy} {self._settings.security_mode}"
         offers = [
             (f"{each.SecurityPolicyUri.rpartition('#')[2]} {each.SecurityMode.name.rstrip('_')}", each)

@@ -89,7 +89,7 @@ class Subscription:
         return {node: result.RevisedSamplingInterval for node, result in created.items()}
 
     async def _monitor_events(self) -> str | None:
-        """No document says where a TDS raises its events, so listen wherever that is offered."""
+        """Subscribes to events wherever that is offered, since no document says where a TDS raises them."""
         standard = [
             (ua.NodeId(ua.ObjectIds.BaseEventType), ua.QualifiedName(name)) for name in STANDARD_FIELDS
         ]

@@ -74,7 +74,7 @@ class Handshake:
         return (self.interlocking, self.tds, self.version, self.swapped)
 
     def _try_version_check(self) -> str | None:
-        """None on success, or else what went wrong."""
+        """Sends one version check. Returns None on success, or else what went wrong."""
         self._connected = self._connected or self.device.open_sci()
         if not self._connected:
             self._pause()
@@ -146,7 +146,7 @@ class Handshake:
                 pass
 
     def _telegrams(self, within_ms: float) -> Iterator[t.Telegram]:
-        """Those that can be read, until the time is over or the connection ends."""
+        """Yields the telegrams that can be decoded, until the time is over or the connection ends."""
         until = self.device.now() + within_ms
         while True:
             self._unread.extend(() if self._unread else self.device.wait(until))

@@ -36,7 +36,7 @@ def probe(profile: Profile, wait_ms: int) -> int:
 
 
 def _without_rig(profile: Profile) -> Profile:
-    """A person is the one bench that needs no connection, and a probe asks them nothing."""
+    """Returns the profile with a person as its bench, who needs no connection and is asked nothing."""
     return profile.model_copy(update={"bench": Bench(link="operator")})
 
 

@@ -25,7 +25,7 @@ class Endpoint:
 
     @property
     def has_gap(self) -> bool:
-        """Something that the peer has sent is known to be still missing."""
+        """Whether something that the peer has sent is known to be still missing."""
         mending = self.safety.state in (ConnectionState.RETR_REQ, ConnectionState.RETR_RUN)
         return mending or (self.safety.is_up and bool(self.redundancy.deferred))
 
@@ -56,7 +56,7 @@ class Endpoint:
         return min((deadline for deadline in deadlines if deadline is not None), default=None)
 
     def take_frames(self) -> list[bytes]:
-        """Each is to be sent on every channel."""
+        """Returns the frames to send. Each goes out on every channel."""
         frames, self._frames = self._frames, []
         return frames
 

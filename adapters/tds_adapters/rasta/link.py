@@ -35,7 +35,7 @@ class RastaLink:
         self._stale_until = now_ms() + self._settings.tmax_ms
 
     def open(self) -> bool:
-        """False only after an attempt that no earlier connection can have stood in the way of."""
+        """Connects. Returns False only after an attempt that an earlier connection cannot have blocked."""
         if self._station is None:
             self._station = Station(self._settings, "interlocking", self, self._tap)
             self._station.start()
@@ -141,10 +141,10 @@ class RastaLink:
         self, kind: Literal["note", "sci_closed", "sci_lost"], text: str, note: Note | None = None
     ) -> None:
         if self._feed:
-            # The judge excuses a delay after a retransmission, but not after one that a case has staged.
-            staged = self._station and self._station.interference
-            label = "RaSTA, disturbed on purpose" if staged else "RaSTA"
-            note = None if staged and note is not Note.LINK_DOWN else note
+            # The judge excuses a delay after a retransmission, but not after one that a case has injected.
+            injected = self._station and self._station.interference
+            label = "RaSTA, disturbed on purpose" if injected else "RaSTA"
+            note = None if injected and note is not Note.LINK_DOWN else note
             self._feed.add(Arrival(kind, self._feed.stamp(), body={"text": f"{label}: {text}"}, note=note))
 
     def _end_feed(self) -> None:

@@ -81,7 +81,7 @@ class Safety:
         return self.state in (ConnectionState.UP, ConnectionState.RETR_REQ, ConnectionState.RETR_RUN)
 
     def send(self, message: bytes, now: float) -> None:
-        """The message is lost unless the connection is up."""
+        """Sends a message. It is lost unless the connection is up."""
         if len(message) > LONGEST_MESSAGE:
             raise LinkError(f"RaSTA carries at most {LONGEST_MESSAGE} bytes a message, not {len(message)}")
         if len(self._waiting) >= MOST_HELD:

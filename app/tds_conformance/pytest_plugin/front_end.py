@@ -78,7 +78,7 @@ class FrontEnd:
 
     @allure_commons.hookimpl(tryfirst=True)  # type: ignore[untyped-decorator, unused-ignore]
     def report_result(self, result: TestResult) -> None:
-        """allure-pytest is about to write the item that has just ended."""
+        """Fills in the result that allure-pytest is about to write."""
         finished, self._finished = self._finished, None
         if not finished:
             return

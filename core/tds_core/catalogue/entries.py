@@ -24,12 +24,12 @@ class Diagram:
     title: str
     page: int
     packages: tuple[str, ...]
-    cases: int  # how many cases its branches, states, sources and variants span; model-counted
+    cases: int  # how many its branches, states, sources and variants span, as an AI language model counted
 
 
 @dataclass(frozen=True, slots=True)
 class Ruling:
-    """A model-made reading of a place where Eu.Doc.43 is silent or contradicts itself."""
+    """A reading of a place where Eu.Doc.43 is silent or contradicts itself, made by an AI language model."""
 
     key: str
     kind: str  # "REQUIRE", "REQUIRE!" (overrules the letter of a state machine), "ACCEPT" or "NOTE"

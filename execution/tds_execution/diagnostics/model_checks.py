@@ -67,7 +67,7 @@ def _class(layout: ServerLayout, row: sdi.Class) -> CheckResult:
 
 
 def _lacks_a_subclass(layout: ServerLayout, row: sdi.Class) -> bool:
-    """Then the subclass fails for the missing objects."""
+    """Whether the class has objects, but not of the right subclass. Then only the subclass fails."""
     return row.number in (sdi.SECTION, sdi.PUNCTIFORM_DEVICE) and bool(layout.instances(row.number))
 
 

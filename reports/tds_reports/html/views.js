@@ -40,7 +40,7 @@ function requirementView(requirement) {
     }),
     responseTimes(requirement),
     element("h2", {}, "Cases"),
-    entries.length ? caseTable(entries, "This requirement", true) : element("p", {}, "No case of this run bears on it."),
+    entries.length ? caseTable(entries, "This requirement", true) : element("p", {}, "No case of this run counts for it."),
   ];
 }
 

@@ -55,7 +55,7 @@ def falls_silent(builder: ScriptBuilder) -> None:
 
 @phrase("this counts for the link alone")
 def link_alone(builder: ScriptBuilder) -> None:
-    """RaSTA only; the last step. The steps above bear on the scenario's tags and on nothing else, and
+    """RaSTA only; the last step. The steps above count for the scenario's tags and for nothing else, and
     each answer has the grace and Tmax to come."""
     tmax_ms = _settings(builder).tmax_ms
     for action in builder.script.actions:
