@@ -71,10 +71,7 @@ def day(folder, _):
             boot_s = described.product.boot_ms / 1000
             totals["planned"] += (plan["seconds"] + plan["restarts"] * boot_s) / 3600
             totals["rehearsed"] += (played.ms / 1000 + played.restarts * boot_s) / 3600
-        print(
-            f"{clock} clock, with restarts: planned {totals['planned']:.2f} h, "
-            f"rehearsed {totals['rehearsed']:.2f} h"
-        )
+        print(f"{clock} clock, with restarts:", *(f"{how} {hours:.2f} h" for how, hours in totals.items()))
         met &= max(totals.values()) <= 5 and abs(totals["planned"] / totals["rehearsed"] - 1) <= 0.1
     program("run", "--profile", type_profile, "--out", folder / "type")
     program("run", "--profile", site, "--site", "--out", folder / "site")

@@ -16,10 +16,6 @@ from tds_execution.script import EXPIRY, SEND, Action, CannotTell, Script, Timer
 CLEAR_OF_TIE_MS = 10
 AXLE_GAP_MS = 50
 TURNING_GAP_MS = 100
-ROOMY_VALUES = (
-    "inhibition_ms = 2000, notification_delay_ms = 1200, sweep_min_ms = 4000, sweep_max_ms = 10000 "
-    "and TDP delays of 2000"
-)
 
 
 def expiry(timer: Timer, stamps: Sequence[Interval]) -> Interval:

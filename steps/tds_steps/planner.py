@@ -11,6 +11,7 @@ from tds_core.record import Case
 from tds_execution.planned_case import PlannedCase
 from tds_execution.schedule import Schedule
 from tds_execution.script import CannotTell, NotApplicable, Script, Unsuited
+from tds_steps.phrases.cross_wiring import seen_by_no_other
 from tds_steps.phrases.preconditions import element_is
 from tds_steps.phrases.wrappers import second_of_its_kind, second_section
 from tds_steps.rows import Row
@@ -99,13 +100,18 @@ def plan(
 
 
 def names_others(row: Row) -> bool:
-    """Whether the row brings in a second element, or applies to one identifier only."""
+    """Whether the row involves other elements, or applies to one identifier only."""
     return any(_names_others(step.text) for step in row.steps)
 
 
 @cache
 def _names_others(text: str) -> bool:
-    return parse_step(text).phrase.function in (second_section, second_of_its_kind, element_is)
+    return parse_step(text).phrase.function in (
+        second_section,
+        second_of_its_kind,
+        seen_by_no_other,
+        element_is,
+    )
 
 
 def _wiring(profile: Profile, element: Element) -> Hashable:
