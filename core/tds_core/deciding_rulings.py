@@ -32,6 +32,10 @@ def _of_timer_zero(deviation: FirstDeviation) -> bool:
     return deviation.kind is DeviationKind.MISSING or deviation.kind is DeviationKind.WRONG
 
 
+def _by_command(deviation: FirstDeviation) -> bool:
+    return deviation.actual.get("trigger", "").startswith("command")
+
+
 def _never(_: FirstDeviation) -> bool:
     return False
 
@@ -58,6 +62,11 @@ _BEHAVIOUR_SCOPES: dict[str, _Scope] = {
         _never,
     ),
 }
+# Where the letter of the specification would itself let a section report "vacant".
+_VACANT_SCOPES: dict[str, _Scope] = {
+    **dict.fromkeys(("OP-01", "OP-02", "OP-04", "OP-14"), _by_command),
+    **dict.fromkeys(("OP-03", "OP-05", "OP-11"), lambda _: True),
+}
 
 
 def deciding_rulings(deviation: FirstDeviation, rulings: Sequence[str], *, drawn: bool) -> list[str]:
@@ -73,6 +82,8 @@ def deciding_rulings(deviation: FirstDeviation, rulings: Sequence[str], *, drawn
         return _of_fields(deviation, rulings, differing)
     if drawn:
         return []
+    if deviation.wrong_side and deviation.actual.get("occupancy") == "vacant":
+        return [ruling for ruling in rulings if _VACANT_SCOPES.get(ruling, _never)(deviation)]
     return [
         ruling
         for ruling in rulings

@@ -81,6 +81,14 @@ def test_a_wrong_side_finding_leads_every_summary_although_it_has_fewer_cases(tm
     assert filed[last.shortest] == ["Fail: the device is at fault"]
 
 
+def test_a_wrong_field_earlier_in_a_case_does_not_hide_a_false_vacant(tmp_path):
+    harmless = "expiry_trigger_internal"
+    known = with_entries(deviations_toml(findings_of(harmless, "OP-01"), {}), tmp_path)
+    summary = summarise(run_with((harmless, FALSE_VACANT), "OP-01"), known)
+    assert (summary.findings[0].id, summary.exit_code) == ("section-false-vacant-after-wheel", 1)
+    assert summary.run.outcomes[summary.findings[0].shortest].first_deviation.fields[0].name == "trigger"
+
+
 def test_the_console_prints_the_first_failure_of_each_finding_in_full():
     summary, printer = summarise(run_with((LATE, FALSE_VACANT), *SOME)), FailurePrinter()
     failed = [pair for pair in summary.cases if pair[1].verdict is Verdict.FAIL]
@@ -103,6 +111,7 @@ def test_cases_whose_set_up_the_fault_spoilt_stand_under_its_finding(tmp_path):
     ("fault", "pattern", "rests_on"),
     [
         ("no_inhibition_after_negative_count", "OP-01", ["OP-01"]),
+        (FALSE_VACANT, "OP-01", []),
         ("failed_boot_trigger_initial", "SD-1.3.1", ["OP-20"]),
         ("pom_ok_in_failed_section", "SD-1.3.1", []),
         (FALSE_VACANT, "SD-2.1.2.1", []),

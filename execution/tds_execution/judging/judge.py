@@ -21,8 +21,7 @@ class Judgement:
     verdict: Verdict
     reason: str = ""
     discrepancy: Discrepancy | None = None
-    # What else is wrong for certain: after a telegram that was only late, or caused by the same stimulus.
-    further: list[Discrepancy] = field(default_factory=list)
+    further: list[Discrepancy] = field(default_factory=list)  # all that is wrong for certain
     failed: set[str] = field(default_factory=set)
     proven: set[str] = field(default_factory=set)
     unproven: set[str] = field(default_factory=set)
@@ -61,13 +60,12 @@ def judge(trace: ExecutionTrace) -> Judgement:
             judgement.worth_retrying |= not discrepancy.setup or _race(trace, result, discrepancy) is not None
         else:
             judgement.discrepancy = judgement.discrepancy or discrepancy
-            judgement.further += [discrepancy] if discrepancy is not judgement.discrepancy else []
             judgement.failed |= discrepancy.requirements or traceability.SCI
         if not discrepancy.only_late:
             break  # whatever follows may be its consequence
     if judgement.discrepancy:
         judgement.idle_rulings = set() if _passed_barred_point(trace) else {"OP-05"}
-        judgement.further += _wrong_side_of_same_step(trace, result, judgement.discrepancy, discrepancies)
+        _add_what_stands_by_itself(judgement, trace, result, discrepancies)
         judgement.verdict, judgement.reason = Verdict.FAIL, judgement.discrepancy.sentence
         return judgement
     if missed := _missed(trace):
@@ -92,20 +90,27 @@ def judge(trace: ExecutionTrace) -> Judgement:
     return judgement
 
 
-def _wrong_side_of_same_step(
-    trace: ExecutionTrace, result: Match, first: Discrepancy, discrepancies: list[Discrepancy]
-) -> list[Discrepancy]:
-    """One stimulus can cause two telegrams in either order. The harmless one must not hide the other."""
-    return [
-        other
-        for other in discrepancies
-        if other is not first
-        and other.facts
-        and other.facts.wrong_side
-        and first.facts
-        and other.facts.cause == first.facts.cause
-        and not _inconclusive(trace, result, other)
-    ]
+def _add_what_stands_by_itself(
+    judgement: Judgement, trace: ExecutionTrace, result: Match, discrepancies: list[Discrepancy]
+) -> None:
+    """A harmless discrepancy must not hide a dangerous one.
+
+    After a late telegram or a wrong detail the state is still as expected. After any other discrepancy,
+    only a wrong-side answer to the same stimulus is certain.
+    """
+    diverged: Discrepancy | None = None
+    for each in discrepancies:
+        dangerous = each.facts is not None and each.facts.wrong_side
+        same_stimulus = (
+            diverged and diverged.facts and each.facts and diverged.facts.cause == each.facts.cause
+        )
+        doubtful = _inconclusive(trace, result, each) is not None
+        if not doubtful and (not diverged or (dangerous and same_stimulus)):
+            judgement.further.append(each)
+            judgement.proven -= each.requirements - judgement.failed
+            judgement.failed |= each.requirements if dangerous and not diverged else set()
+        if not (each.only_late or (each.only_details and not doubtful)):
+            diverged = diverged or each
 
 
 def _passed_barred_point(trace: ExecutionTrace) -> bool:

@@ -62,7 +62,7 @@ class _StreamJudge:
         self._passing_through: LogEntry | None = None  # the last status on the way to the expected one
 
     def judge(self, positions: list[int]) -> Discrepancy | None:
-        """Returns the first discrepancy in the stream, other than a late telegram."""
+        """Returns the first discrepancy in the stream, other than a late telegram or a wrong detail."""
         for position in positions:
             if discrepancy := self._take(self._trace.entries[position].entry, position):
                 return discrepancy
@@ -148,7 +148,8 @@ class _StreamJudge:
                 True,
                 discrepancy.requirements - traceability.TIMER_VALUES,
             )
-            return discrepancy
+            result.discrepancies.append(discrepancy)
+            return None  # the state is right, so what follows can still be judged
         for rule in expectation.details:
             if rule.ruling:
                 self._read(rule.ruling, rule.words(rule.value(telegram)))
