@@ -76,7 +76,7 @@ class LinkEvent:
 
 
 @dataclass(slots=True)
-class Connection:
+class CapturedConnection:
     first: Place
     last: Place
     opened_by: End | None  # None if it began before the capture
@@ -86,7 +86,7 @@ class Connection:
 
 
 @dataclass(slots=True)
-class Channel:
+class CapturedChannel:
     interlocking: str  # HOST:PORT
     tds: str
     pdus: dict[End, int] = field(default_factory=dict)  # by sender
@@ -149,13 +149,13 @@ class Carries(StrEnum):
 
 
 @dataclass(slots=True)
-class Link:
+class CapturedLink:
     """All channels and connections between one device and its interlocking."""
 
     transport: Literal["udp", "tcp"]
     rasta: RastaFacts | None
-    channels: list[Channel]
-    connections: list[Connection]
+    channels: list[CapturedChannel]
+    connections: list[CapturedConnection]
     events: list[LinkEvent]
     round_trip_ms: float  # the fastest one from the tap to the device and back
     resolution_ms: float  # of the timestamps
@@ -168,7 +168,7 @@ class Link:
 @dataclass(slots=True)
 class CaptureRecord:
     files: list[CaptureFile]
-    links: list[Link]
+    links: list[CapturedLink]
     tls: list[str] = field(default_factory=list)  # the first TLS connections, which cannot be read
     tls_connections: int = 0
     remarks: list[str] = field(default_factory=list)

@@ -59,7 +59,7 @@ def named(variables: tuple[Variable, ...], name: str) -> Variable | None:
 
 
 @lru_cache(maxsize=1024)
-def _classes(model: sdi.Model, lineage: Lineage) -> frozenset[int]:
+def _classes(model: sdi.DiagnosticModel, lineage: Lineage) -> frozenset[int]:
     own = (name for name in model.classes if descends(lineage, name))
     return frozenset(each.number for name in own for each in model.lineage(name))
 
@@ -149,7 +149,7 @@ class ServerLayout:
         listed = own.literals if own else ()
         return {literal.value, *(n for name, n in listed if literal_key(name) == literal_key(literal.name))}
 
-    def is_excused(self, row: sdi.Row) -> bool:
+    def is_excused(self, row: sdi.ModelRow) -> bool:
         """Whether the profile's `no_interface` names the row, its class or a supertype of that."""
         owner = row.owner if isinstance(row, sdi.Attribute) else row.name
         names = {row.name, *(each.name for each in self.model.lineage(owner))}

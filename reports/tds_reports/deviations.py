@@ -14,7 +14,7 @@ from tds_reports.findings import Finding
 from tds_reports.findings.symptoms import Symptom, deviations_of, stem_of, symptom_of
 
 
-class Deviation(Table):
+class KnownDeviation(Table):
     """Names either a finding, or cases and how they go wrong."""
 
     reason: Text
@@ -60,7 +60,7 @@ class Deviation(Table):
 
 class _File(Table):
     format: Literal[1]
-    deviation: tuple[Deviation, ...] = Field(default=(), max_length=5000)
+    deviation: tuple[KnownDeviation, ...] = Field(default=(), max_length=5000)
 
 
 @dataclass(slots=True)
@@ -71,7 +71,7 @@ class Review:
 
 @dataclass(frozen=True, slots=True)
 class Deviations:
-    entries: tuple[Deviation, ...]
+    entries: tuple[KnownDeviation, ...]
     text: str  # the file, for the evidence folder
 
     def excuses(self, outcome: Outcome) -> bool:
@@ -84,7 +84,7 @@ class Deviations:
         self._review_cases(run, review)
         return review
 
-    def _finding_entry(self, outcome: Outcome) -> Deviation | None:
+    def _finding_entry(self, outcome: Outcome) -> KnownDeviation | None:
         """The entry for the case's finding, provided that each of its further deviations is known too."""
         symptoms = [symptom_of(each, outcome.element) for each in deviations_of(outcome)]
         if outcome.verdict not in (Verdict.FAIL, Verdict.INCONCLUSIVE) or not symptoms:
@@ -145,7 +145,7 @@ def _is_named(symptom: Symptom, finding_id: str) -> bool:
     return finding_id == symptom.id or (symptom.stimulus is None and stem_of(finding_id) == symptom.stem)
 
 
-def _would_have_shown(entry: Deviation, run: Run) -> bool:
+def _would_have_shown(entry: KnownDeviation, run: Run) -> bool:
     """A run that leaves out the cases of a finding says nothing of it."""
     if example := run.outcomes.get(entry.example or ""):
         return example.verdict is Verdict.PASS

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 from tds_core import catalogue
-from tds_core.profile.differences import Change
+from tds_core.profile.differences import ChangedKey
 from tds_core.record import DeviceClaim, Resumption, Run, Verdict
 from tds_reports.captures.limits import CAPTURE_METHOD
 from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of
@@ -214,7 +214,7 @@ def _identity_facts(run: Run, device: DeviceClaim) -> dict[str, str]:
 
 def _resumption_text(resumed: Resumption) -> str:
     by = f"{moment(resumed.started)} on {resumed.station}, by {resumed.operator or 'an unknown operator'}"
-    return "; ".join([by, *(str(Change(each.key, each.old, each.new)) for each in resumed.changes)])
+    return "; ".join([by, *(str(ChangedKey(each.key, each.old, each.new)) for each in resumed.changes)])
 
 
 def _resolution(summary: Summary) -> str:

@@ -17,7 +17,7 @@ from tds_core.record import DeviceClaim, Run, Verdict
 from tds_reports.identities import sightings
 
 
-class Timer(NamedTuple):
+class MeasuredTimer(NamedTuple):
     requirement: str
     name: str
     table: str  # of the profile
@@ -26,12 +26,12 @@ class Timer(NamedTuple):
 
 
 TIMERS = (
-    Timer("Eu.TDS.7210", "inhibition time", "axle_counter", "inhibition_ms", 100),
-    Timer("Eu.TDS.7212", "notification delay", "axle_counter", "notification_delay_ms", 100),
-    Timer("Eu.TDS.7213", "maximum sweeping time", "axle_counter", "sweep_max_ms", 1000),
-    Timer("Eu.TDS.7214", "minimum sweeping time", "axle_counter", "sweep_min_ms", 500),
-    Timer("Eu.TDS.7215", "TDP delay", "tdp", "delay_ms", 100),
-    Timer("Eu.TDS.7216", "undefined pattern delay", "tdp", "undefined_pattern_delay_ms", 100),
+    MeasuredTimer("Eu.TDS.7210", "inhibition time", "axle_counter", "inhibition_ms", 100),
+    MeasuredTimer("Eu.TDS.7212", "notification delay", "axle_counter", "notification_delay_ms", 100),
+    MeasuredTimer("Eu.TDS.7213", "maximum sweeping time", "axle_counter", "sweep_max_ms", 1000),
+    MeasuredTimer("Eu.TDS.7214", "minimum sweeping time", "axle_counter", "sweep_min_ms", 500),
+    MeasuredTimer("Eu.TDS.7215", "TDP delay", "tdp", "delay_ms", 100),
+    MeasuredTimer("Eu.TDS.7216", "undefined pattern delay", "tdp", "undefined_pattern_delay_ms", 100),
 )
 
 
@@ -41,7 +41,7 @@ class _Latencies(NamedTuple):
     tunnel: bool
     reply_ms: float  # how long the bench took to confirm a wheel
 
-    def hidden_ms(self, timer: Timer) -> int:
+    def hidden_ms(self, timer: MeasuredTimer) -> int:
         stimulus = 2 * self.bench_ms + self.reply_ms
         telegram = self.sci_ms + self.bench_ms * self.tunnel
         probed = timer.key == "sweep_min_ms"
@@ -50,7 +50,7 @@ class _Latencies(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Resolution:
-    timer: Timer
+    timer: MeasuredTimer
     ms: int | None  # None where a person moved the wheels
     remedy: str | None  # set where a timer that is one step too short could have passed
 
@@ -102,7 +102,7 @@ def _of_device(run: Run, device: DeviceClaim) -> Iterator[Resolution]:
             yield Resolution(timer, ms, _remedy(timer, latencies) if ms >= timer.step_ms else None)
 
 
-def _wheel_widths(run: Run, device: DeviceClaim, timer: Timer) -> list[float] | None:
+def _wheel_widths(run: Run, device: DeviceClaim, timer: MeasuredTimer) -> list[float] | None:
     """How uncertain the instants of the wheels were, in the passed cases of a timer. None without those."""
     outcomes = [
         outcome
@@ -122,7 +122,7 @@ def _latencies(profile: dict[str, Any], widths: list[float]) -> _Latencies:
     return _Latencies(bench_ms, sci.get("latency_ms", 0), sci.get("link") == "bench", reply_ms)
 
 
-def _remedy(timer: Timer, found: _Latencies) -> str:
+def _remedy(timer: MeasuredTimer, found: _Latencies) -> str:
     """Lowers one figure if that is enough, or else all three."""
     lower = range(timer.step_ms, 0, -1)
     options = [("bench", ms, found._replace(bench_ms=ms)) for ms in lower]

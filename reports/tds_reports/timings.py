@@ -13,7 +13,7 @@ MARGINAL = 0.9  # of the limit
 
 
 @dataclass(frozen=True, slots=True)
-class Mark:
+class PlotMark:
     left: int  # per cent of the plot's width
     right: int
     late: bool
@@ -28,7 +28,7 @@ class ResponseTimes:
     measured: str
     margin: str
     slowest_case: str
-    marks: list[Mark]
+    marks: list[PlotMark]
 
 
 def response_times(summary: Summary) -> list[ResponseTimes]:
@@ -71,7 +71,7 @@ def _margin(slowest: Timing) -> str:
     )
 
 
-def _mark(timing: Timing) -> Mark:
+def _mark(timing: Timing) -> PlotMark:
     scale = LIMIT_AT / max(timing.limit_ms, 1)
     left, right = (round(min(max(ms * scale, 0), 99)) for ms in (timing.least_ms, timing.most_ms))
-    return Mark(left, right, timing.least_ms > timing.limit_ms)
+    return PlotMark(left, right, timing.least_ms > timing.limit_ms)

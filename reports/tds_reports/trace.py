@@ -39,7 +39,7 @@ Taken = Mapping[str, Collection[str]]  # by case id: the transitions that a corr
 
 
 @dataclass(frozen=True, slots=True)
-class Transition:
+class TracedTransition:
     id: str
     requirement: str | None  # the key of its state machine, if that is one of Eu.Doc.43
     passed: list[str]  # the cases that take it
@@ -50,7 +50,7 @@ class Transition:
 @dataclass(frozen=True, slots=True)
 class Trace:
     cited_for_requirement: dict[str, dict[str, str]]  # key, case id, why it is cited; the best first
-    transitions: list[Transition]  # empty if it is not known which case takes which
+    transitions: list[TracedTransition]  # empty if it is not known which case takes which
 
 
 def has_own_id(requirement: Requirement) -> bool:
@@ -176,7 +176,7 @@ def _pick(
     return chosen
 
 
-def _transitions(cases: Mapping[str, tuple[Case, Outcome]], taken: Taken) -> list[Transition]:
+def _transitions(cases: Mapping[str, tuple[Case, Outcome]], taken: Taken) -> list[TracedTransition]:
     machine_of = catalogue.transitions()
     taking: dict[tuple[str, Verdict], list[Case]] = defaultdict(list)
     for case, outcome in cases.values():
@@ -187,7 +187,7 @@ def _transitions(cases: Mapping[str, tuple[Case, Outcome]], taken: Taken) -> lis
         return case.generated, len(taken[case.id]), not case.sd, len(case.steps)
 
     return [
-        Transition(
+        TracedTransition(
             transition,
             machine_of.get(transition),
             [case.id for case in taking[transition, Verdict.PASS]],

@@ -14,7 +14,7 @@ from tds_execution.waiting import Wait
 from tds_steps.script_builder import PhraseError, ScriptBuilder
 
 
-def model_of(builder: ScriptBuilder) -> sdi.Model:
+def model_of(builder: ScriptBuilder) -> sdi.DiagnosticModel:
     if builder.profile.diagnostics is None:
         raise NotApplicable("the profile has no [diagnostics] table")
     return sdi.model(builder.profile.diagnostics.version)

@@ -8,17 +8,17 @@ from tds_adapters.capture.segments import RST, address_text, reverse, source_of,
 from tds_adapters.capture.signatures import tds_among
 from tds_adapters.capture.stretches import Gap, ReadLink, cut
 from tds_adapters.capture.tcp_streams import Message, TcpConnection
-from tds_adapters.capture.traffic import Row
+from tds_adapters.capture.traffic import PlacedSegment
 from tds_core import codec
 from tds_core import telegrams as t
 from tds_core.captured import (
     END_NAMES,
+    CapturedChannel,
+    CapturedConnection,
+    CapturedLink,
     CapturedTelegram,
-    Channel,
-    Connection,
     End,
     EventKind,
-    Link,
     LinkEvent,
     Place,
     Stretch,
@@ -34,9 +34,9 @@ def tcp_links(connections: dict[TcpConnection, list[Message]]) -> list[ReadLink]
         from_tds = _path_from_tds(messages, connection.from_client)
         ends: dict[bytes, End] = {from_tds: "TDS", reverse(from_tds): "EIL"}
         tds, interlocking = source_of(from_tds), without_port(target_of(from_tds))
-        channel = Channel(address_text(interlocking), address_text(tds))
+        channel = CapturedChannel(address_text(interlocking), address_text(tds))
         link, stretches = links.setdefault(
-            tds + interlocking, ReadLink(Link("tcp", None, [channel], [], [], 0, 0), [])
+            tds + interlocking, ReadLink(CapturedLink("tcp", None, [channel], [], [], 0, 0), [])
         )
         messages.sort(key=lambda message: (message.row.time, message.row.file, message.row.frame))
         telegrams = [_telegram(message, ends[message.row.path]) for message in messages]
@@ -54,7 +54,7 @@ def tcp_links(connections: dict[TcpConnection, list[Message]]) -> list[ReadLink]
     return list(links.values())
 
 
-def datagram_links(rows: list[Row]) -> list[ReadLink]:
+def datagram_links(rows: list[PlacedSegment]) -> list[ReadLink]:
     """Our own captures of such links hold neither the ends of connections nor the time between two cases.
 
     So nothing is known at the start of each case, which a packet's comment names, and at each version check.
@@ -65,8 +65,10 @@ def datagram_links(rows: list[Row]) -> list[ReadLink]:
     links = []
     for messages in by_path.values():
         from_tds = _path_from_tds(messages, None)
-        channel = Channel(address_text(target_of(from_tds)), address_text(source_of(from_tds)))
-        link = Link("udp", None, [channel], [], [], 0, 1000 * max(message.row.tick for message in messages))
+        channel = CapturedChannel(address_text(target_of(from_tds)), address_text(source_of(from_tds)))
+        link = CapturedLink(
+            "udp", None, [channel], [], [], 0, 1000 * max(message.row.tick for message in messages)
+        )
         parts: list[list[CapturedTelegram]] = []
         for _, of_one_case in groupby(messages, key=lambda message: message.row.comment):
             for index, message in enumerate(of_one_case):
@@ -77,7 +79,9 @@ def datagram_links(rows: list[Row]) -> list[ReadLink]:
                 channel.pdus[source] = channel.pdus.get(source, 0) + 1
         link.telegrams = [telegram for part in parts for telegram in part]
         first, last = _place(messages[0].row), _place(messages[-1].row)
-        link.connections = [Connection(first, last, None, None, None, "bare datagrams show no connection")]
+        link.connections = [
+            CapturedConnection(first, last, None, None, None, "bare datagrams show no connection")
+        ]
         stretches = [
             Stretch(part, part[0].time, max((x.time for x in part if x.source == "TDS"), default=0), True)
             for part in parts
@@ -99,18 +103,18 @@ def _telegram(message: Message, source: End) -> CapturedTelegram:
     )
 
 
-def _place(row: Row) -> Place:
+def _place(row: PlacedSegment) -> Place:
     return Place(row.time, row.file, row.frame)
 
 
-def _describe(connection: TcpConnection, ends: dict[bytes, End]) -> Connection:
+def _describe(connection: TcpConnection, ends: dict[bytes, End]) -> CapturedConnection:
     opened_by = ends[connection.from_client] if connection.from_client else None
     first, last, closed = _place(connection.first), _place(connection.last), connection.closed
     if closed is None:
-        return Connection(first, last, opened_by, None, None, "its end was not captured")
+        return CapturedConnection(first, last, opened_by, None, None, "its end was not captured")
     how = "reset it (RST)" if (closed.flags or 0) & RST else "closed it (FIN)"
     by = ends[closed.path]
-    return Connection(first, _place(closed), opened_by, by, None, f"{END_NAMES[by]} {how}")
+    return CapturedConnection(first, _place(closed), opened_by, by, None, f"{END_NAMES[by]} {how}")
 
 
 def _events(connection: TcpConnection, ends: dict[bytes, End]) -> list[LinkEvent]:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from tds_adapters.capture.rasta_paths import Codes, RastaPath
 from tds_adapters.capture.segments import unwrap
 from tds_adapters.capture.tcp_streams import Message
-from tds_adapters.capture.traffic import Row
+from tds_adapters.capture.traffic import PlacedSegment
 from tds_adapters.rasta.pdu import BODY_BYTES, PDU_HEADER, BadPdu, Kind, unpack_messages
 from tds_core.captured import Place
 
@@ -53,7 +53,7 @@ class Sent:
         index = bisect_left(self.sn, sn)
         return index if index < len(self.sn) and self.sn[index] == sn else None
 
-    def insert(self, header: tuple[int, ...], body: bytes, row: Row, bit: int) -> None:
+    def insert(self, header: tuple[int, ...], body: bytes, row: PlacedSegment, bit: int) -> None:
         _, kind, _, _, number, cs, ts, _ = header
         sn = self.unwrapped(number)
         index = bisect_left(self.sn, sn)
@@ -71,7 +71,7 @@ class RastaConnection:
         self.released = False
 
 
-class RastaLink:
+class RastaConnections:
     def __init__(self, paths: list[RastaPath], codes: Codes) -> None:
         self.paths, self.codes = paths, codes
         self.identifiers = (paths[0].sender, paths[0].receiver)
@@ -124,7 +124,7 @@ class RastaLink:
             return not own and peer.is_near(cs)
         return own.is_near(number) or peer.is_near(cs)
 
-    def _add_copy(self, sent: Sent, index: int, body: bytes, row: Row, bit: int) -> None:
+    def _add_copy(self, sent: Sent, index: int, body: bytes, row: PlacedSegment, bit: int) -> None:
         earlier = sent.paths[index]
         if not earlier & bit:
             self._lag[bit] += max(0, row.time - sent.time[index])

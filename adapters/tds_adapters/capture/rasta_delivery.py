@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from tds_adapters.capture.rasta_connections import RastaLink, Sent
+from tds_adapters.capture.rasta_connections import RastaConnections, Sent
 from tds_adapters.capture.segments import unwrap
 from tds_adapters.capture.stretches import Gap
 from tds_adapters.rasta.pdu import MODULUS, Kind, ahead, unpack_messages
@@ -62,7 +62,7 @@ def heartbeat_intervals(sent: Sent) -> list[int]:
 
 
 class Delivery:
-    def __init__(self, link: RastaLink, source: End, sent: Sent, peer: Sent) -> None:
+    def __init__(self, link: RastaConnections, source: End, sent: Sent, peer: Sent) -> None:
         self.source, self.sent, self.peer = source, sent, peer
         self.confirms = confirmations(sent, peer)
         self.confirmed = confirmations(peer, sent)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from itertools import groupby, islice
 
-from tds_adapters.capture.rasta_connections import RastaLink, Sent
+from tds_adapters.capture.rasta_connections import RastaConnections, Sent
 from tds_adapters.capture.rasta_delivery import Delivery, heartbeat_intervals, in_order
 from tds_adapters.capture.rasta_paths import RastaPath
 from tds_adapters.capture.segments import address_text, reverse, source_of, target_of
@@ -23,12 +23,12 @@ from tds_adapters.rasta.pdu import (
 from tds_core.captured import (
     END_NAMES,
     OTHER_END,
-    Channel,
-    Connection,
+    CapturedChannel,
+    CapturedConnection,
+    CapturedLink,
     End,
     EventKind,
     Heartbeats,
-    Link,
     LinkEvent,
     RastaFacts,
     Stretch,
@@ -39,14 +39,14 @@ _Ends = dict[End, Sent]
 _SHORTEST_CHANNEL_GAP = 3  # PDUs in a row; fewer are only counted
 
 
-def describe_link(rasta: RastaLink, settings: Rasta | None, capture_end: float) -> ReadLink:
+def describe_link(rasta: RastaConnections, settings: Rasta | None, capture_end: float) -> ReadLink:
     identifiers = _identifiers(rasta, settings)
     connections = [{end: each.sent[identifiers[end]] for end in identifiers} for each in rasta.connections]
     codes = rasta.codes
     safety_code = next(name for name, size in SAFETY_CODE_BYTES.items() if size == codes.safety_code_size)
     tmax_ms = settings.tmax_ms if settings else PRESETS["standard"]["tmax_ms"]
     facts = RastaFacts(identifiers, codes.check_code, safety_code, codes.initial_name, tmax_ms)
-    link = Link("tcp" if rasta.paths[0].over_tcp else "udp", facts, [], [], [], 0, 1000 * rasta.tick)
+    link = CapturedLink("tcp" if rasta.paths[0].over_tcp else "udp", facts, [], [], [], 0, 1000 * rasta.tick)
     deliveries = [
         {end: Delivery(rasta, end, ends[end], ends[OTHER_END[end]]) for end in ends} for ends in connections
     ]
@@ -74,7 +74,7 @@ def describe_link(rasta: RastaLink, settings: Rasta | None, capture_end: float) 
     return ReadLink(link, stretches)
 
 
-def _identifiers(rasta: RastaLink, settings: Rasta | None) -> dict[End, int]:
+def _identifiers(rasta: RastaConnections, settings: Rasta | None) -> dict[End, int]:
     """Without telegrams of SCI-TDS or a profile, the end that spoke first is taken for the interlocking."""
     telegrams = (
         (identifier, body[2:])
@@ -98,7 +98,7 @@ def _unknown_until(ends: _Ends) -> float | None:
     return max(sent.time[0] for sent in ends.values())
 
 
-def _connection(ends: _Ends, up_at_the_end_after: float) -> Connection:
+def _connection(ends: _Ends, up_at_the_end_after: float) -> CapturedConnection:
     heard = {end: sent for end, sent in ends.items() if sent}
     first = min((sent.place(0) for sent in heard.values()), key=astuple)
     opened_by = next((end for end, sent in heard.items() if sent.kind[0] == Kind.ConnReq), None)
@@ -109,7 +109,7 @@ def _connection(ends: _Ends, up_at_the_end_after: float) -> Connection:
         index, end = min(releases, key=lambda release: ends[release[1]].time[release[0]])
         reason = DISCONNECTION_BODY.unpack(ends[end].bodies[ends[end].sn[index]])[1]
         ending = f"{END_NAMES[end]} sent DiscReq with {describe_reason(reason)}"
-        return Connection(first, ends[end].place(index), opened_by, end, reason, ending)
+        return CapturedConnection(first, ends[end].place(index), opened_by, end, reason, ending)
     last = max((sent.place(-1) for sent in heard.values()), key=astuple)
     if opened_by and len(heard) == 1 and len(heard[opened_by]) == 1:
         ending = f"{END_NAMES[OTHER_END[opened_by]]} did not answer the ConnReq"
@@ -118,7 +118,7 @@ def _connection(ends: _Ends, up_at_the_end_after: float) -> Connection:
     else:
         silent = min(heard, key=lambda end: heard[end].time[-1])
         ending = f"no DiscReq was captured; {END_NAMES[silent]} fell silent first"
-    return Connection(first, last, opened_by, None, None, ending)
+    return CapturedConnection(first, last, opened_by, None, None, ending)
 
 
 def _note_set_up(facts: RastaFacts, sent: Sent) -> None:
@@ -156,7 +156,7 @@ def _note_heartbeats(facts: RastaFacts, delivery: Delivery) -> None:
         known.greatest_age_ms, known.oldest_at = 1000 * age, place
 
 
-def _add_channels(link: Link, rasta: RastaLink, tds: int, connections: list[_Ends]) -> None:
+def _add_channels(link: CapturedLink, rasta: RastaConnections, tds: int, connections: list[_Ends]) -> None:
     seen: dict[End, Counter[int]] = {end: Counter() for end in END_NAMES}
     sent_in_all: Counter[End] = Counter()
     for ends in connections:
@@ -165,7 +165,7 @@ def _add_channels(link: Link, rasta: RastaLink, tds: int, connections: list[_End
             sent_in_all[end] += _pdus_sent(sent)
     for number, paths in enumerate(islice(_channels(rasta.paths, tds), 16), 1):
         route = paths["EIL"].route if "EIL" in paths else reverse(paths["TDS"].route)
-        channel = Channel(address_text(source_of(route)), address_text(target_of(route)))
+        channel = CapturedChannel(address_text(source_of(route)), address_text(target_of(route)))
         link.channels.append(channel)
         for end in END_NAMES:
             bit = rasta.bits[paths[end]] if end in paths else 0
@@ -193,7 +193,9 @@ def _channels(paths: list[RastaPath], tds: int) -> Iterator[dict[End, RastaPath]
         yield {"TDS": path}
 
 
-def _channel_gaps(channel: Channel, number: int, end: End, sent: Sent, bit: int) -> Iterator[LinkEvent]:
+def _channel_gaps(
+    channel: CapturedChannel, number: int, end: End, sent: Sent, bit: int
+) -> Iterator[LinkEvent]:
     start = 0
     for present, run in groupby(bool(bits & bit) for bits in sent.paths):
         count = sum(1 for _ in run)

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from tds_adapters.capture import signatures
 from tds_adapters.capture.plain_links import datagram_links, tcp_links
-from tds_adapters.capture.rasta_connections import RastaLink
+from tds_adapters.capture.rasta_connections import RastaConnections
 from tds_adapters.capture.rasta_links import describe_link
 from tds_adapters.capture.rasta_paths import PathSurvey, RastaPath
 from tds_adapters.capture.segments import address_text, source_of, target_of
 from tds_adapters.capture.stretches import ReadLink
 from tds_adapters.capture.tcp_streams import Message, TcpConnection, TcpConnections
-from tds_adapters.capture.traffic import Content, Row, Traffic
+from tds_adapters.capture.traffic import Content, PlacedSegment, Traffic
 from tds_adapters.rasta.pdu import FRAME_HEADER, PDU_HEADER
 from tds_core import codec
-from tds_core.captured import CaptureRecord, Carries, Link
+from tds_core.captured import CapturedLink, CaptureRecord, Carries
 from tds_core.errors import UsageError
 from tds_core.profile.rasta import Rasta
 
@@ -38,7 +38,7 @@ def read_captures(paths: Sequence[Path], settings: Rasta | None = None) -> Captu
         traffic.collect(paths)
         survey = PathSurvey()
         over_tcp: dict[TcpConnection, list[Message]] = defaultdict(list)
-        datagrams: list[Row] = []
+        datagrams: list[PlacedSegment] = []
         plain, end = 0, 0.0
         for connection, message in _messages(traffic):
             end = max(end, message.row.time)
@@ -51,7 +51,7 @@ def read_captures(paths: Sequence[Path], settings: Rasta | None = None) -> Captu
             else:
                 datagrams.append(message.row)
         groups = survey.links(settings.md4_initial if settings else None)
-        rasta = [RastaLink(paths, codes) for paths, codes in groups]
+        rasta = [RastaConnections(paths, codes) for paths, codes in groups]
         if rasta:
             _fill(rasta, traffic)
     links = [describe_link(link, settings, end) for link in rasta if link.connections]
@@ -83,7 +83,7 @@ def _rasta_route(connection: TcpConnection | None, message: Message) -> bytes | 
     return connection.lasting_path(message.row.path) if connection.content is Content.RASTA else None
 
 
-def _fill(links: list[RastaLink], traffic: Traffic) -> None:
+def _fill(links: list[RastaConnections], traffic: Traffic) -> None:
     by_path = {path: link for link in links for path in link.paths}
     for connection, message in _messages(traffic):
         if route := _rasta_route(connection, message):
@@ -100,7 +100,7 @@ def _check_size(telegrams: int) -> None:
         )
 
 
-def _content(link: Link) -> tuple[Carries, str]:
+def _content(link: CapturedLink) -> tuple[Carries, str]:
     if not link.telegrams:
         return Carries.NOTHING, "no telegrams"
     protocols = Counter(int(telegram.hex[:2] or "0", 16) for telegram in link.telegrams)

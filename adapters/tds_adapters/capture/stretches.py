@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-from tds_core.captured import CapturedTelegram, Link, Stretch
+from tds_core.captured import CapturedLink, CapturedTelegram, Stretch
 
 
 class ReadLink(NamedTuple):
-    link: Link
+    link: CapturedLink
     stretches: list[Stretch]
 
 

@@ -22,7 +22,7 @@ from tds_adapters.capture.segments import (
     unwrap,
     without_port,
 )
-from tds_adapters.capture.traffic import Content, Row
+from tds_adapters.capture.traffic import Content, PlacedSegment
 
 _LONGEST_TELEGRAM = 1024
 _DISORDER_S = 0.25  # an acknowledgement may stand so far before its data in a merged capture
@@ -32,14 +32,14 @@ _MOST_WAITING = 1000
 
 @dataclass(slots=True)
 class Message:
-    row: Row  # the segment that completed it
+    row: PlacedSegment  # the segment that completed it
     data: bytes
     end: int = 0  # in the stream
     retransmitted: bool = False
     delay: float = 0  # seconds that the retransmission took
 
 
-class Stream:
+class TcpDirection:
     """One direction of a connection."""
 
     def __init__(self, content: Content) -> None:
@@ -48,13 +48,15 @@ class Stream:
         self.syn: int | None = None
         self.fin: int | None = None
         self.began = self.complete_until = 0.0
-        self.holes: list[tuple[float, Row]] = []  # from this time, until this packet
-        self.repeats: list[Row] = []
+        self.holes: list[tuple[float, PlacedSegment]] = []  # from this time, until this packet
+        self.repeats: list[PlacedSegment] = []
         self.round_trip: float | None = None  # from the tap to the receiver and back
         self.segments = 0
         self.ready: list[Message] = []
-        self._waiting: list[tuple[int, Row]] = []  # a heap of the segments that came before their turn
-        self._acknowledged: tuple[int, Row] | None = None  # beyond `next`
+        self._waiting: list[
+            tuple[int, PlacedSegment]
+        ] = []  # a heap of the segments that came before their turn
+        self._acknowledged: tuple[int, PlacedSegment] | None = None  # beyond `next`
         self._unacknowledged: deque[tuple[int, float]] = deque(maxlen=_MOST_WAITING)
         self._recent: deque[Message] = deque(maxlen=64)
         self._buffer = b""
@@ -64,7 +66,7 @@ class Stream:
     def unacknowledged_since(self) -> float:
         return self._unacknowledged[0][1] if self._unacknowledged else math.inf
 
-    def add(self, row: Row) -> None:
+    def add(self, row: PlacedSegment) -> None:
         flags = row.flags or 0
         self.segments += 1
         start = unwrap(row.seq + bool(flags & SYN), self.next or 0)
@@ -86,7 +88,7 @@ class Stream:
         elif len(row.payload) > 1:  # a keep-alive repeats one byte
             self._repeat(start, row)
 
-    def acknowledge(self, row: Row) -> None:
+    def acknowledge(self, row: PlacedSegment) -> None:
         if self.next is None:
             return
         number = unwrap(row.ack, self.next)
@@ -99,7 +101,7 @@ class Stream:
         elif number == self.next and not self._waiting:
             self.complete_until = max(self.complete_until, row.time)
 
-    def skip_holes(self, now: Row, *, at_the_end: bool = False) -> None:
+    def skip_holes(self, now: PlacedSegment, *, at_the_end: bool = False) -> None:
         """Gives up waiting for bytes that will not come."""
         while self.next is not None:
             if self._acknowledged and self._acknowledged[0] <= self.next:
@@ -117,7 +119,7 @@ class Stream:
             while self._waiting and self._waiting[0][0] <= self.next:
                 self._append(*heapq.heappop(self._waiting))
 
-    def _fill(self, start: int, row: Row) -> None:
+    def _fill(self, start: int, row: PlacedSegment) -> None:
         """Takes the segment that is next, and those that waited for it."""
         is_late = bool(self._waiting) and row.time - self._waiting[0][1].time > _COPY_S
         before, since = len(self.ready), self.complete_until
@@ -130,7 +132,7 @@ class Stream:
             for message in self.ready[before:]:
                 message.row, message.retransmitted, message.delay = row, True, row.time - since
 
-    def _repeat(self, start: int, row: Row) -> None:
+    def _repeat(self, start: int, row: PlacedSegment) -> None:
         """The first copy may not have arrived, and TCP held back all that came after it."""
         affected = [m for m in self._recent if m.end > start and row.time - m.row.time > _COPY_S]
         for message in affected:
@@ -139,7 +141,7 @@ class Stream:
         if affected:
             self.repeats.append(row)
 
-    def _append(self, start: int, row: Row) -> None:
+    def _append(self, start: int, row: PlacedSegment) -> None:
         assert self.next is not None
         new = row.payload[self.next - start :]
         self.next += len(new)
@@ -188,11 +190,11 @@ class Stream:
 
 
 class TcpConnection:
-    def __init__(self, first: Row, content: Content) -> None:
+    def __init__(self, first: PlacedSegment, content: Content) -> None:
         self.content = content
         self.first = self.last = first
-        self.streams = {path: Stream(content) for path in (first.path, reverse(first.path))}
-        self.closed: Row | None = None  # the first FIN or RST
+        self.streams = {path: TcpDirection(content) for path in (first.path, reverse(first.path))}
+        self.closed: PlacedSegment | None = None  # the first FIN or RST
         flags = first.flags or 0
         self.from_client = (reverse(first.path) if flags & ACK else first.path) if flags & SYN else None
 
@@ -203,14 +205,14 @@ class TcpConnection:
         from_client = without_port(source_of(self.from_client)) + target_of(self.from_client)
         return from_client if path == self.from_client else reverse(from_client)
 
-    def is_replaced_by(self, row: Row) -> bool:
+    def is_replaced_by(self, row: PlacedSegment) -> bool:
         stream = self.streams[row.path]
         if (row.flags or 0) & SYN:
             repeated = stream.syn == row.seq and not (self.closed and row.time > self.closed.time)
             return stream.next is not None and not repeated
         return False
 
-    def add(self, row: Row) -> Iterator[Message]:
+    def add(self, row: PlacedSegment) -> Iterator[Message]:
         flags = row.flags or 0
         self.last = row
         self.streams[row.path].add(row)
@@ -237,7 +239,7 @@ class TcpConnections:
         self._contents = contents
         self._open: dict[bytes, TcpConnection] = {}
 
-    def add(self, row: Row) -> Iterator[tuple[TcpConnection, Message]]:
+    def add(self, row: PlacedSegment) -> Iterator[tuple[TcpConnection, Message]]:
         content = self._contents.get(row.path)
         if content is None:
             return

@@ -29,7 +29,7 @@ class Content(IntEnum):
     SCI = 2
 
 
-class Row(NamedTuple):
+class PlacedSegment(NamedTuple):
     """A `Segment`, with the place of its packet."""
 
     time: float
@@ -66,22 +66,24 @@ class Traffic:
         self._database.close()
 
     def collect(self, paths: Sequence[Path]) -> None:
-        columns = ", ".join(Row._fields)
+        columns = ", ".join(PlacedSegment._fields)
         try:
             self._database.execute(f"CREATE TABLE segments ({columns})")
-            insert = f"INSERT INTO segments VALUES ({', '.join('?' * len(Row._fields))})"
+            insert = f"INSERT INTO segments VALUES ({', '.join('?' * len(PlacedSegment._fields))})"
             for path in paths:
                 self._database.executemany(insert, self._rows(path))
         except sqlite3.Error as error:
             raise _no_room(error) from None
 
-    def in_order(self) -> Iterator[Row]:
+    def in_order(self) -> Iterator[PlacedSegment]:
         try:
-            yield from map(Row._make, self._database.execute("SELECT * FROM segments ORDER BY time, rowid"))
+            yield from map(
+                PlacedSegment._make, self._database.execute("SELECT * FROM segments ORDER BY time, rowid")
+            )
         except sqlite3.Error as error:
             raise _no_room(error) from None
 
-    def _rows(self, path: Path) -> Iterator[Row]:
+    def _rows(self, path: Path) -> Iterator[PlacedSegment]:
         reader, number, cut = CaptureReader(path), len(self.files), 0
         unknown_types: Counter[int] = Counter()
         for frame, time, tick, link_type, data, comment in reader.packets():
@@ -92,7 +94,7 @@ class Traffic:
                 cut += is_cut and (flags is None or route in self.tcp)
                 if not is_cut or flags is not None:
                     kept = comment if route in self._sci_datagrams else b""
-                    yield Row(time, number, frame, tick, route, payload, flags, seq, ack, kept)
+                    yield PlacedSegment(time, number, frame, tick, route, payload, flags, seq, ack, kept)
         remarks = [reader.flaw] if reader.flaw else []
         if cut:
             remarks.append(f"Packets cut short by the snapshot length: {cut:,}. Capture with `-s 0`.")

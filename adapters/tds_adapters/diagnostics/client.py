@@ -13,7 +13,7 @@ from asyncua.crypto import security_policies
 
 from tds_adapters.diagnostics.background import Background
 from tds_adapters.diagnostics.credentials import Credentials
-from tds_adapters.diagnostics.reverse import Switchboard
+from tds_adapters.diagnostics.reverse import ReverseListener
 from tds_adapters.diagnostics.services import Services
 from tds_adapters.diagnostics.subscribing import Subscription
 from tds_adapters.diagnostics.surveying import Surveyor
@@ -46,7 +46,7 @@ class OpcUaLink:
             self._trusted = credentials.certificate("server_certificate")
             self._trusted_fingerprint = credentials.fingerprint("server_certificate")
         self._background: Background | None = None
-        self._switchboard: Switchboard | None = None
+        self._switchboard: ReverseListener | None = None
         self._client: Any = None
         self._session: tuple[Services, Subscription] | None = None
 
@@ -96,7 +96,7 @@ class OpcUaLink:
     async def _connect(self) -> Survey:
         await self._disconnect()
         if self._settings.reverse_connect and self._switchboard is None:
-            switchboard = Switchboard(self._timeout_s)
+            switchboard = ReverseListener(self._timeout_s)
             await switchboard.listen(*endpoint(self._settings.reverse_connect))
             self._switchboard = switchboard
         give_up = time.monotonic() + self._timeout_s

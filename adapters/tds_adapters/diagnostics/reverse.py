@@ -17,7 +17,7 @@ LONGEST_HELLO = HEADER.size + 2 * (4 + 4096)
 REDIAL_S = 0.2
 
 
-class Switchboard:
+class ReverseListener:
     """The client's end: accepts a server's connections, and relays each to a loopback port."""
 
     def __init__(self, timeout_s: float) -> None:

@@ -22,7 +22,7 @@ JUDGED_FIELDS = (648, 649, 650, 651, 653)
 
 @dataclass(frozen=True)
 class Fault:
-    row: sdi.Row  # the requirement that it breaks
+    row: sdi.ModelRow  # the requirement that it breaks
     what: str
     in_model: bool  # a survey alone shows it
     variable: Callable[[Variable], Variable | None] = lambda variable: variable

@@ -13,9 +13,9 @@ from tds_conformance.analysis.losses import lost_telegrams
 from tds_core import telegrams as t
 from tds_core.captured import (
     OTHER_END,
+    CapturedLink,
     CapturedTelegram,
     CaptureRecord,
-    Link,
     Mark,
     Place,
     meaning_of,
@@ -68,7 +68,7 @@ def new_case(row: str, device: str, scenario: str, subject: str, element: str | 
 
 class DeviceCases:
     def __init__(
-        self, capture: CaptureRecord, link: Link, judgement: Judgement, name: str, suffix: str
+        self, capture: CaptureRecord, link: CapturedLink, judgement: Judgement, name: str, suffix: str
     ) -> None:
         """`suffix` keeps the ids of its elements' cases apart from those of other devices."""
         self._capture, self._link, self._judgement, self._name, self._suffix = (

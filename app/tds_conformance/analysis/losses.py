@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 
 from tds_core import telegrams as t
-from tds_core.captured import CapturedTelegram, EventKind, Link, LinkEvent, Place
+from tds_core.captured import CapturedLink, CapturedTelegram, EventKind, LinkEvent, Place
 from tds_core.codec import describe
 from tds_core.first_deviation import DeviationKind, FirstDeviation, telegram_deviation
 from tds_core.monitoring import Violation
@@ -22,7 +22,7 @@ _MOST_EXAMINED = 200
 _Status = t.OccupancyStatus | t.TdpStatus
 
 
-def lost_telegrams(link: Link, judgement: Judgement) -> Iterator[tuple[Violation, Place]]:
+def lost_telegrams(link: CapturedLink, judgement: Judgement) -> Iterator[tuple[Violation, Place]]:
     """Rewords the events that it confirms. An element is no longer blamed for what follows from them."""
     telegrams = [telegram for turn in judgement.turns for telegram in turn]
     connections = [
@@ -65,7 +65,7 @@ def _statuses(telegrams: list[CapturedTelegram]) -> Iterator[tuple[str, _Status]
 
 
 def _next_report_differs(
-    link: Link, event: LinkEvent, before: dict[str, _Status], after: list[CapturedTelegram]
+    link: CapturedLink, event: LinkEvent, before: dict[str, _Status], after: list[CapturedTelegram]
 ) -> _Status | None:
     """The status that the interlocking learnt of only when it connected again."""
     index = bisect_left(link.connections, event.at.time, key=lambda connection: connection.first.time)

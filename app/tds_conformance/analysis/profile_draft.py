@@ -6,7 +6,7 @@ from typing import Any
 
 from tds_adapters.capture.reading import read_captures
 from tds_conformance.profile_writing import template_with
-from tds_core.captured import Carries, Link, RastaFacts
+from tds_core.captured import CapturedLink, Carries, RastaFacts
 from tds_core.errors import UsageError
 from tds_core.profile import AxleCounter, Tdp, TrackCircuit
 from tds_core.profile.rasta import PRESETS
@@ -60,7 +60,7 @@ def draft_profile(source: Path) -> tuple[str, list[str]]:
     ]
 
 
-def _sci(link: Link, judgement: Judgement, notes: list[str]) -> dict[str, Any]:
+def _sci(link: CapturedLink, judgement: Judgement, notes: list[str]) -> dict[str, Any]:
     parties = judgement.parties
     address = (
         "rasta" if link.rasta else f"tcp://{link.channels[0].tds}" if link.transport == "tcp" else "bench"
@@ -73,7 +73,7 @@ def _sci(link: Link, judgement: Judgement, notes: list[str]) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value is not None}
 
 
-def _rasta(link: Link, facts: RastaFacts, notes: list[str]) -> dict[str, Any]:
+def _rasta(link: CapturedLink, facts: RastaFacts, notes: list[str]) -> dict[str, Any]:
     channels = [{"interlocking": each.interlocking, "tds": each.tds} for each in link.channels[:4]]
     table: dict[str, Any] = {
         "transport": link.transport,

@@ -10,7 +10,7 @@ from typing import Any
 
 from tds_adapters.capture.reading import read_captures
 from tds_conformance.analysis.cases import DeviceCases, new_case
-from tds_core.captured import CapturedDevice, CaptureRecord, Carries, Link
+from tds_core.captured import CapturedDevice, CapturedLink, CaptureRecord, Carries
 from tds_core.profile import Profile
 from tds_core.record import DeviceClaim, DeviceSeen, Outcome, Run, RunStart, Verdict
 from tds_oracle.sci_only.device import Judgement, judge_link
@@ -52,14 +52,14 @@ def analyse(paths: Sequence[Path], profile: Profile | None, profile_path: Path |
     return run
 
 
-def _name(link: Link, judgement: Judgement) -> str:
+def _name(link: CapturedLink, judgement: Judgement) -> str:
     if judgement.parties.tds:
         return judgement.parties.tds
     return f"RaSTA identifier {link.rasta.identifiers['TDS']}" if link.rasta else link.channels[0].tds
 
 
 def _add_device(
-    run: Run, capture: CaptureRecord, link: Link, judgement: Judgement, name: str, suffix: str
+    run: Run, capture: CaptureRecord, link: CapturedLink, judgement: Judgement, name: str, suffix: str
 ) -> None:
     parties, cases = judgement.parties, DeviceCases(capture, link, judgement, name, suffix)
     for case, outcome in cases.cases():
@@ -92,7 +92,7 @@ def _claimed(profile: Profile) -> DeviceClaim:
     )
 
 
-def _unclaimed(name: str, link: Link | None, elements: list[str]) -> DeviceClaim:
+def _unclaimed(name: str, link: CapturedLink | None, elements: list[str]) -> DeviceClaim:
     """A capture cannot show that a product lacks a package, so none is ruled out."""
     profile: dict[str, Any] = {"product": {"name": name}}
     profile |= {"sci": {"link": "rasta"}} if link and link.rasta else {}

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 
-class Format(StrEnum):
+class ReportFormat(StrEnum):
     HTML = "html"
     PDF = "pdf"
     CSV = "csv"
@@ -23,7 +23,7 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Where to write. Default: the run's own folder.")
     ] = None,
     formats: Annotated[
-        list[Format] | None,
+        list[ReportFormat] | None,
         typer.Option("--format", case_sensitive=False, help="May be repeated. Default: html, pdf and csv."),
     ] = None,
     attestations: Annotated[
@@ -45,12 +45,12 @@ def command(
     from tds_reports.redraw import FORMATS, redraw
 
     out = out or folders[0]
-    chosen = dict.fromkeys(formats or (Format.HTML, Format.PDF, Format.CSV))
+    chosen = dict.fromkeys(formats or (ReportFormat.HTML, ReportFormat.PDF, ReportFormat.CSV))
     attested = load_attestations(attestations) if attestations else None
     given = load_details(details) if details else None
     summary = redraw(folders, out, chosen, attested, given, transitions_taken)
     print(summary_text(summary))
     for name in (name for each in chosen for name in FORMATS[each]):
         print(printable(f"wrote {out / name}"))
-    for remark in remarks_on(kept_details(out), summary.run) if Format.PDF in chosen or details else ():
+    for remark in remarks_on(kept_details(out), summary.run) if ReportFormat.PDF in chosen or details else ():
         print(printable(remark))

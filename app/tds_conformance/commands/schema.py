@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 
-class Format(StrEnum):
+class SchemaName(StrEnum):
     PROFILE = "profile"
     BENCH = "bench"
     RESULTS = "results"
 
 
-def command(of: Annotated[Format, typer.Argument(case_sensitive=False, help="Which format.")]) -> None:
+def command(of: Annotated[SchemaName, typer.Argument(case_sensitive=False, help="Which format.")]) -> None:
     """Print the JSON Schema of the profile, the bench protocol or results.json."""
     from tds_conformance.schemas import schema_text
 

@@ -37,14 +37,14 @@ MAGNETIC_DETECTOR = 775  # 4.2 only
 
 
 @dataclass(frozen=True)
-class Row:
+class ModelRow:
     number: int
     name: str
     packages: tuple[str, ...]  # any one of them calls for it
 
 
 @dataclass(frozen=True)
-class Attribute(Row):
+class Attribute(ModelRow):
     owner: str
     data_type: str
     length: int | None = None  # None for a scalar, 0 for an array of any length
@@ -54,7 +54,7 @@ class Attribute(Row):
 
 
 @dataclass(frozen=True)
-class Class(Row):
+class Class(ModelRow):
     supertype: str | None
     attributes: tuple[Attribute, ...]
 
@@ -64,26 +64,26 @@ class Class(Row):
 
 
 @dataclass(frozen=True)
-class Literal(Row):
+class Literal(ModelRow):
     owner: str
     value: int
 
 
 @dataclass(frozen=True)
-class Enumeration(Row):
+class Enumeration(ModelRow):
     literals: tuple[Literal, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class DiagnosticModel:
     version: str
     classes: dict[str, Class]
     enumerations: dict[str, Enumeration]
 
     @cached_property
-    def rows(self) -> dict[int, Row]:
+    def rows(self) -> dict[int, ModelRow]:
         """By number, each owner before its members."""
-        rows: list[Row] = []
+        rows: list[ModelRow] = []
         for owner in self.classes.values():
             rows += (owner, *owner.attributes)
         for enumeration in self.enumerations.values():
@@ -118,7 +118,7 @@ class Model:
 
 
 @cache
-def model(version: str) -> Model:
+def model(version: str) -> DiagnosticModel:
     data = tomllib.loads(files(__package__).joinpath(f"sdi-{version}.toml").read_text(encoding="utf-8"))
 
     def members(name: str, owner: dict[str, Any], kind: str) -> list[dict[str, Any]]:
@@ -146,7 +146,7 @@ def model(version: str) -> Model:
         )
         for name, row in data["enumerations"].items()
     }
-    return Model(version, classes, enumerations)
+    return DiagnosticModel(version, classes, enumerations)
 
 
 def requirements(version: str) -> list[Requirement]:

@@ -9,7 +9,7 @@ _ADDRESS = re.compile(
 )
 
 
-class Change(NamedTuple):
+class ChangedKey(NamedTuple):
     key: str  # as in "axle_counter[2].variant"
     old: Any  # None where the key is absent
     new: Any
@@ -29,9 +29,9 @@ class Change(NamedTuple):
         return f"{self.key} was {old} and is {new}"
 
 
-def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
+def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[ChangedKey]:
     before, after = dict(_values(old, "")), dict(_values(new, ""))
-    found = (Change(key, before.get(key), after.get(key)) for key in before | after)
+    found = (ChangedKey(key, before.get(key), after.get(key)) for key in before | after)
     return [change for change in found if change.old != change.new]
 
 

@@ -32,7 +32,7 @@ DEVICES_OF_A_PACKAGE = {
 }
 
 
-def judge_row(layout: ServerLayout, row: sdi.Row) -> CheckResult:
+def judge_row(layout: ServerLayout, row: sdi.ModelRow) -> CheckResult:
     if isinstance(row, sdi.Class):
         check = _class(layout, row)
     elif isinstance(row, sdi.Attribute):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from tds_core.captured import CapturedTelegram, Link, Stretch
+from tds_core.captured import CapturedLink, CapturedTelegram, Stretch
 from tds_core.profile import Profile
 from tds_oracle.sci_only.elements import ElementResult, judge_declared, judge_undeclared, learn
 from tds_oracle.sci_only.parties import Parties, answering_name, parties_in
@@ -20,7 +20,7 @@ class Judgement:
     elements: dict[str, ElementResult] = field(default_factory=dict)
 
 
-def judge_link(link: Link, stretches: list[Stretch], profile: Profile | None) -> list[Judgement]:
+def judge_link(link: CapturedLink, stretches: list[Stretch], profile: Profile | None) -> list[Judgement]:
     judgements = _follow(link, stretches, profile)
     for judgement in judgements:
         parties, procedure = judgement.parties, judgement.procedure
@@ -36,7 +36,7 @@ def judge_link(link: Link, stretches: list[Stretch], profile: Profile | None) ->
     return judgements
 
 
-def learn_from_link(link: Link, stretches: list[Stretch]) -> list[Judgement]:
+def learn_from_link(link: CapturedLink, stretches: list[Stretch]) -> list[Judgement]:
     """Its results say all that the telegrams show of each element's configuration."""
     judgements = _follow(link, stretches, None)
     for judgement in judgements:
@@ -46,7 +46,7 @@ def learn_from_link(link: Link, stretches: list[Stretch]) -> list[Judgement]:
     return judgements
 
 
-def _follow(link: Link, stretches: list[Stretch], profile: Profile | None) -> list[Judgement]:
+def _follow(link: CapturedLink, stretches: list[Stretch], profile: Profile | None) -> list[Judgement]:
     """A stretch without a version check belongs to the device that answered the last one."""
     names = [answering_name(stretch) for stretch in stretches]
     current = next(filter(None, names), None)

@@ -40,7 +40,7 @@ SPELLINGS = {
 
 
 @dataclass(frozen=True)
-class Place:
+class PlannedObject:
     """An object of the address space, and what it stands for."""
 
     node: str
@@ -63,7 +63,7 @@ class AddressPlan:
         self.model = sdi.model(version)
         self._profile = profile
         self._system = _node("TrainDetectionSystem")
-        self._parents: dict[Place, list[str]] = {}
+        self._parents: dict[PlannedObject, list[str]] = {}
         self.sections: dict[str, str] = {}  # the node of each element
         for element in profile.elements.values():
             place, *devices = self._places(element)
@@ -107,7 +107,7 @@ class AddressPlan:
         classes = self.model.lineage(self.model.class_at(number).name)
         return (*(f"{each.name}Type" for each in classes), *GENERIC_SUPERTYPES[classes[-1].supertype or ""])
 
-    def _places(self, element: Element) -> list[Place]:
+    def _places(self, element: Element) -> list[PlannedObject]:
         """The element, then its devices. Between them the kinds of element show every class."""
         if isinstance(element, AxleCounter):
             own, devices = sdi.AXLE_COUNTER_SECTION, [sdi.MAGNETIC_HEAD]
@@ -120,14 +120,16 @@ class AddressPlan:
                 sdi.MAGNETIC_DETECTOR if sdi.MAGNETIC_DETECTOR in self.model.rows else sdi.PRESENCE_SENSOR
             )
             own, devices = sdi.TDP, [sdi.LIGHT_BARRIER, magnetic]
-        places = [Place(_node(f"Element/{element.id}"), element.id, self.model.class_at(own), element)]
+        places = [
+            PlannedObject(_node(f"Element/{element.id}"), element.id, self.model.class_at(own), element)
+        ]
         for kind in map(self.model.class_at, devices):
             for point in element.point_ids or (None,):
                 name = f"{kind.name}/{point or element.id}"
-                places.append(Place(_node(name), name.replace("/", " ", 1), kind, element, point))
+                places.append(PlannedObject(_node(name), name.replace("/", " ", 1), kind, element, point))
         return places
 
-    def _attributes(self, place: Place) -> list[sdi.Attribute]:
+    def _attributes(self, place: PlannedObject) -> list[sdi.Attribute]:
         return [each for owner in self.model.lineage(place.of_class.name) for each in owner.attributes]
 
     def _types(self) -> Iterator[ObjectType]:

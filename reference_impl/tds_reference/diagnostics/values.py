@@ -12,7 +12,7 @@ from tds_core.catalogue import sdi
 from tds_core.diagnostics import Event, Survey, Value
 from tds_core.profile import Profile, TrackCircuit
 from tds_core.telegrams import Ability, Disturbance, Occupancy, OccupancyStatus, TdpStatus, Trigger
-from tds_reference.diagnostics.address_plan import AddressPlan, Place, browse_name, built_in
+from tds_reference.diagnostics.address_plan import AddressPlan, PlannedObject, browse_name, built_in
 
 COMMANDS = {"FC-U": 1, "FC-C": 2, "FC-P-A": 3, "FC-P": 4, "DRFC": 5, "UFL": 6}
 ROLES = {"maintainer": 1, "interlocking": 2, "internal": 3}
@@ -155,7 +155,7 @@ class ReferenceDiagnostics:
         data = self._datum(place, attribute.name)
         return Value(status="BadOutOfService") if data is None else Value(data, built_in(attribute))
 
-    def _datum(self, place: Place, name: str) -> Any:
+    def _datum(self, place: PlannedObject, name: str) -> Any:
         element, now = place.element, self._snapshots[place.element.id]
         has_pom = isinstance(element, TrackCircuit) and element.pom
         match name:

@@ -6,7 +6,16 @@ from datetime import UTC, datetime
 from pathlib import PurePath
 from typing import NamedTuple
 
-from tds_core.captured import END_NAMES, CaptureRecord, Carries, End, EventKind, Link, Place, RastaFacts
+from tds_core.captured import (
+    END_NAMES,
+    CapturedLink,
+    CaptureRecord,
+    Carries,
+    End,
+    EventKind,
+    Place,
+    RastaFacts,
+)
 from tds_core.text import printable
 from tds_reports.wording import counted, listed
 
@@ -38,7 +47,7 @@ def place_text(capture: CaptureRecord, place: Place) -> str:
     return f"{time_of_day(place.time)} UTC, {frame_text(capture, place)}"
 
 
-def link_title(link: Link) -> str:
+def link_title(link: CapturedLink) -> str:
     framing = "RaSTA" if link.rasta else "plain framing" if link.transport == "tcp" else "bare telegrams"
     what = listed([device.name for device in link.devices], 5) or link.content
     return f"{what}: {framing} over {link.transport.upper()}"
@@ -89,7 +98,7 @@ def _on_the_files(capture: CaptureRecord) -> Iterator[Topic]:
     yield Topic("remarks", capture.remarks)
 
 
-def _on_a_link(capture: CaptureRecord, link: Link) -> Iterator[Topic]:
+def _on_a_link(capture: CaptureRecord, link: CapturedLink) -> Iterator[Topic]:
     # Only SCI-TDS tells which end is the interlocking.
     names = END_NAMES
     if link.rasta and link.carries in (Carries.OTHER_PROTOCOL, Carries.NOTHING):
@@ -128,7 +137,7 @@ def _on_a_link(capture: CaptureRecord, link: Link) -> Iterator[Topic]:
     yield Topic("interlocking", [at(mark.at, mark.text) for mark in blamed])
 
 
-def _carried(link: Link) -> str:
+def _carried(link: CapturedLink) -> str:
     if link.carries is Carries.NOTHING:
         return "no telegrams"
     amount = counted(len(link.telegrams), "telegram")
@@ -152,7 +161,7 @@ def _settings(facts: RastaFacts, knows_the_ends: bool) -> list[str]:
     return [f"identifiers {ends}{version}, {check_code}", f"safety code {size}{verified}"]
 
 
-def _channels(link: Link) -> Iterator[str]:
+def _channels(link: CapturedLink) -> Iterator[str]:
     for number, channel in enumerate(link.channels, 1):
         facts = [counted(sum(channel.pdus.values()), "PDU" if link.rasta else "packet")]
         facts += [f"{count:,} of {END_NAMES[end]} missing" for end, count in channel.missing.items() if count]
@@ -161,7 +170,7 @@ def _channels(link: Link) -> Iterator[str]:
         yield f"{number}: {channel.interlocking} and {channel.tds}, {', '.join(facts)}"
 
 
-def _connections(capture: CaptureRecord, link: Link) -> Iterator[str]:
+def _connections(capture: CaptureRecord, link: CapturedLink) -> Iterator[str]:
     if len(link.connections) > MOST_IN_THE_TERMINAL:
         endings = Counter(connection.ending for connection in link.connections)
         for ending, count in endings.most_common(MOST_IN_THE_TERMINAL // 2):

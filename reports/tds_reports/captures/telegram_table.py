@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from tds_core import codec
-from tds_core.captured import CaptureRecord, Carries, End, Link, meaning_of, names_in
+from tds_core.captured import CapturedLink, CaptureRecord, Carries, End, meaning_of, names_in
 from tds_reports.csv_tables import write_rows
 
 COLUMNS = (
@@ -55,7 +55,7 @@ def write_telegram_table(capture: CaptureRecord, path: Path) -> None:
         write_rows(file, COLUMNS, rows)
 
 
-def _rows(capture: CaptureRecord, link: Link) -> Iterator[tuple[object, ...]]:
+def _rows(capture: CaptureRecord, link: CapturedLink) -> Iterator[tuple[object, ...]]:
     files = [PurePath(file.name).name for file in capture.files]
     starts, device = {index: each.name for each in link.devices for index in each.first_telegrams}, ""
     marks = {

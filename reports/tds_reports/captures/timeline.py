@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from tds_core import telegrams as t
-from tds_core.captured import CaptureRecord, Link
+from tds_core.captured import CapturedLink, CaptureRecord
 from tds_core.codec import MalformedTelegram, decode
 from tds_core.text import printable
 from tds_reports.captures.description import MOST_ON_THE_PAGE, Part, describe, link_title
@@ -35,7 +35,7 @@ def capture_page(capture: CaptureRecord) -> CapturePage:
     return CapturePage(describe(capture, MOST_ON_THE_PAGE), Markup(text), script, Markup(style))
 
 
-def _link(link: Link) -> dict[str, Any]:
+def _link(link: CapturedLink) -> dict[str, Any]:
     """Each telegram is a column of `ms`, `frames`, `files` and `kinds`, because a day has very many."""
     start = min(connection.first.time for connection in link.connections)
 
@@ -71,7 +71,7 @@ def _link(link: Link) -> dict[str, Any]:
     }
 
 
-def _meaning(link: Link, source: str, digits: str) -> dict[str, Any]:
+def _meaning(link: CapturedLink, source: str, digits: str) -> dict[str, Any]:
     words = words_of(digits, link.carries, link.content)
     element = words.element("TDS" if source == "TDS" else "EIL")
     meaning = {"source": source, "element": printable(element), "text": words.meaning, "hex": digits}

@@ -15,7 +15,7 @@ from tds_reports.pdf.numbering import Numbering
 from tds_reports.requirements import STANDING_MEANINGS, Document, RequirementResult, Standing
 from tds_reports.summary import Summary
 from tds_reports.timer_cover import DeclaredElements
-from tds_reports.trace import Trace, Transition, has_own_id
+from tds_reports.trace import Trace, TracedTransition, has_own_id
 from tds_reports.wording import case_tally, counted, place
 
 _WIDEST_COLUMN = 50  # characters
@@ -47,7 +47,7 @@ def annexes(summary: Summary, trace: Trace, numbering: Numbering) -> dict[str, A
             "cited": [citation(*pair) for pair in trace.cited_for_requirement[entry.key].items()],
         }
 
-    def transition(found: Transition) -> dict[str, Any]:
+    def transition(found: TracedTransition) -> dict[str, Any]:
         best = citation(found.cited[0]) if found.cited else None
         others = [numbering.of(case_id) for case_id in found.cited[1:]]
         counts = {"passed": len(found.passed), "failed": len(found.failed)}
@@ -66,7 +66,7 @@ def annexes(summary: Summary, trace: Trace, numbering: Numbering) -> dict[str, A
             "untested": [(verdict, ", ".join(found)) for verdict, found in ids.items()],
         }
 
-    by_machine: dict[str | None, list[Transition]] = defaultdict(list)
+    by_machine: dict[str | None, list[TracedTransition]] = defaultdict(list)
     for found in trace.transitions:
         by_machine[found.requirement].append(found)
     return {

@@ -91,7 +91,7 @@ def is_there_as(builder: ScriptBuilder, what: str) -> None:
     builder.script.actions[index].step = builder.step
 
 
-def _row(builder: ScriptBuilder, name: str) -> sdi.Row:
+def _row(builder: ScriptBuilder, name: str) -> sdi.ModelRow:
     model = model_of(builder)
     owner, _, member = name.partition(".")
     found = model.classes.get(owner) or model.enumerations.get(owner)
@@ -102,7 +102,7 @@ def _row(builder: ScriptBuilder, name: str) -> sdi.Row:
     return row
 
 
-def _judge_row(context: CaseContext, row: sdi.Row) -> Wait[list[Discrepancy]]:
+def _judge_row(context: CaseContext, row: sdi.ModelRow) -> Wait[list[Discrepancy]]:
     layout = yield from observer_of(context).layout_with_values(context)
     found = judge_row(layout, row)
     context.remarks += found.remarks
