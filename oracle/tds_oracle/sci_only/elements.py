@@ -41,9 +41,9 @@ def judge_undeclared(
 ) -> ElementResult:
     """A command that was carried out once is configured, if the device's configuration is `unchanged`."""
     configurations = every_configuration(kind)
-    # Each automaton takes a while to derive. What one configuration explains needs no other.
-    for candidates in (configurations[:1], configurations):
-        hurried = candidates is not configurations
+    # Each automaton takes a while to derive. What the commonest configurations explain needs no other.
+    for count in sorted({1, 2, len(configurations)}):
+        candidates, hurried = configurations[:count], count < len(configurations)
         result = _judge(name, kind, candidates, sessions, Knowledge(grace_ms, _EVERY_COMMAND), hurried)
         configured = claimed(result.evidence.executed)
         if configured and unchanged and not (hurried and result.blames):
