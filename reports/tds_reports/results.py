@@ -210,7 +210,7 @@ def _results(summary: Summary) -> dict[str, Any]:
         "options": start.options,
         "devices": devices,
         "attestations": [entry.model_dump(mode="json") for entry in attestations],
-        **({"capture": capture_entry(start.capture)} if start.capture else {}),
+        "capture": capture_entry(start.capture) if start.capture else None,
         "findings": list(map(finding_entry, summary.findings)),
         "cases": [
             _case(case, outcome, summary.review.excused.get(case.id), finding_of.get(case.id))

@@ -1,6 +1,7 @@
 """Makes capture files from a list of events, without a network.
 
-An event is `(ms, source, what)`. The source is "EIL" or "TDS", and `what` is a telegram's bytes, OPEN or CLOSE.
+An event is `(ms, source, what)`. The source is "EIL" or "TDS". `what` is OPEN, CLOSE, a telegram, its bytes,
+or a list of telegrams that travel together.
 """
 
 import gzip
@@ -128,7 +129,9 @@ class TcpWire:
 
     def segment(self, ms, source, payload, flags=ACK):
         target = self._peer[source]
-        self.packets.append(Packet(ms, source, target, payload, (self._seq[source], self._seq[target], flags)))
+        self.packets.append(
+            Packet(ms, source, target, payload, (self._seq[source], self._seq[target], flags))
+        )
         self._seq[source] = (self._seq[source] + len(payload) + bool(flags & (SYN | FIN))) % (1 << 32)
 
     def write(self, ms, source, data):
@@ -163,7 +166,10 @@ def tunnelled(datagrams, piece=1460):
 
 
 def _telegrams(what):
-    return [each if isinstance(each, bytes) else encode(each) for each in (what if isinstance(what, list) else [what])]
+    return [
+        each if isinstance(each, bytes) else encode(each)
+        for each in (what if isinstance(what, list) else [what])
+    ]
 
 
 def _split(address):
@@ -225,7 +231,9 @@ def pcapng(packets, order="<", exponents=(6,)):
     for number, packet in enumerate(packets):
         exponent, data = exponents[number % len(exponents)], ip_packet(packet)
         ticks = int(packet.ms * (2 ** (exponent & 0x7F) if exponent & 0x80 else 10**exponent) / 1000)
-        head = struct.pack(order + "5I", number % len(exponents), *divmod(ticks, 1 << 32), len(data), len(data))
+        head = struct.pack(
+            order + "5I", number % len(exponents), *divmod(ticks, 1 << 32), len(data), len(data)
+        )
         blocks.append(block(6, head + data))
     return b"".join(blocks)
 

@@ -103,7 +103,8 @@
       const frame = span.index === undefined ? "" : `, frame ${frameAt(span.index)}`;
       const text = span.count ? `${span.count} changes` : span.text;
       const title = `${name ?? "connection"}: ${text}, from ${timeOf(span.from)}${frame}`;
-      const tone = `span tone-${span.count ? "many" : span.tone}`;
+      const short = percent(span.to) - percent(span.from) < 0.4 ? "short" : "";
+      const tone = `span ${short} tone-${span.count ? "many" : span.tone}`;
       return button({ class: tone, style, title, "aria-label": title }, span.count ? "" : text, (event) => {
         choose(span.index ?? nearest(span.from), name, event.currentTarget);
         if (span.count) look(span.from - (span.to - span.from), span.to + (span.to - span.from));

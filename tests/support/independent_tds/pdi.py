@@ -33,7 +33,7 @@ class Pdi:
         self.was_available = False
         self.maintenance = Timer(board, self.become_ready)
         self.next_report = Timer(board, self._report_next)
-        self.chatter = Timer(board, self._chat)
+        self.chatter, self.stranger_passed = Timer(board, self._chat), False
 
     def send(self, kind, sender, payload=b""):
         if self.connected:
@@ -186,7 +186,9 @@ class Pdi:
         self.state, self.reported = "reporting", set()
         self.say(0x22)
         if self.varies("undeclared_elements"):
-            self.send(0x07, STRANGER, [1, 1, 0xFF, 0xFF, 0xFF, 0xFF, 5])
+            self.send(0x07, STRANGER, [1, 1, 0xFF, 0xFF, 0xFF, 0xFF, 6])
+            self.stranger_passed = False
+            self.send(0x0B, STRANGER + "P", [1, 3])
         if self.varies("lookalike_strangers"):
             for name in self._lookalikes():
                 self.send(0x07, name, [2, 1, 0xFF, 0xFF, 0xFF, 0xFF, 1])
@@ -237,7 +239,8 @@ class Pdi:
 
     def _chat(self):
         if self.state == "established":
-            self.send(0x0B, STRANGER + "P", [1 + self.board.now // 3700 % 2, 3])
+            self.stranger_passed = not self.stranger_passed
+            self.send(0x0B, STRANGER + "P", [1 + self.stranger_passed, 3])
             self.chatter.start(3700)
 
     def _close_pdi(self, reason):
