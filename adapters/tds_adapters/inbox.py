@@ -47,7 +47,7 @@ class Inbox:
 
     def wait(self, until: float) -> list[Arrival]:
         """As `Device.wait`. What arrived before a failure is handed out before the failure is raised."""
-        # Patience is counted in slices, so a suite that was suspended does not blame a link.
+        # The wait is counted in slices, so that a suspended suite does not blame a link.
         slices_left = self._patience_ms / 1000 / _SLICE_S + 10
         with self._changed:
             self._awaited = until

@@ -114,7 +114,7 @@ class Execution:
                 reasons += [runner.gave_up] if runner.gave_up else []
         except (LinkError, UsageError, OSError) as error:
             reasons.append(str(error))
-        except Exception as error:  # the finished cases are worth more than a traceback
+        except Exception as error:  # caught, so that the finished cases are still reported
             reasons.append(crash_text(error))
 
     def _saw(self, guard: IdentityGuard, bench: int, answer: DeviceSeen) -> None:

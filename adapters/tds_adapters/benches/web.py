@@ -15,7 +15,7 @@ from tds_core.ports import Message
 from tds_core.profile.secrets import public_link
 
 _MAX_BODY_BYTES = 2 << 20
-_SHORTEST_HIDDEN_TOKEN = 8  # A shorter one would also match parts of an honest reply.
+_SHORTEST_HIDDEN_TOKEN = 8  # A shorter one would also match parts of an ordinary reply.
 
 
 class HttpCallee:

@@ -46,7 +46,7 @@ class OpcUaLink:
             self._trusted = credentials.certificate("server_certificate")
             self._trusted_fingerprint = credentials.fingerprint("server_certificate")
         self._background: Background | None = None
-        self._switchboard: ReverseListener | None = None
+        self._reverse: ReverseListener | None = None
         self._client: Any = None
         self._session: tuple[Services, Subscription] | None = None
 
@@ -59,7 +59,7 @@ class OpcUaLink:
                 self._call(self._close(), 2)
             with contextlib.suppress(TimeoutError):
                 self._background.stop()
-        self._background = self._switchboard = self._client = self._session = None
+        self._background = self._reverse = self._client = self._session = None
 
     def read(self, nodes: Sequence[str]) -> list[Value]:
         services, _ = self._connected()
@@ -95,10 +95,10 @@ class OpcUaLink:
 
     async def _connect(self) -> Survey:
         await self._disconnect()
-        if self._settings.reverse_connect and self._switchboard is None:
-            switchboard = ReverseListener(self._timeout_s)
-            await switchboard.listen(*endpoint(self._settings.reverse_connect))
-            self._switchboard = switchboard
+        if self._settings.reverse_connect and self._reverse is None:
+            reverse = ReverseListener(self._timeout_s)
+            await reverse.listen(*endpoint(self._settings.reverse_connect))
+            self._reverse = reverse
         give_up = time.monotonic() + self._timeout_s
         while self._client is None:
             try:
@@ -125,10 +125,10 @@ class OpcUaLink:
         client.application_uri = self._application_uri
         client.max_messagesize = LARGEST_MESSAGE
         client.session_timeout = max(60_000, 3 * settings.timeout_ms)
-        if switchboard := self._switchboard:
+        if reverse := self._reverse:
 
             async def take_a_call() -> None:
-                await client.uaclient.connect_socket("127.0.0.1", await switchboard.put_through())
+                await client.uaclient.connect_socket("127.0.0.1", await reverse.put_through())
 
             client.connect_socket = take_a_call
         if settings.user is not None:
@@ -178,8 +178,8 @@ class OpcUaLink:
         try:
             await self._disconnect()
         finally:
-            if self._switchboard is not None:
-                self._switchboard.close()
+            if self._reverse is not None:
+                self._reverse.close()
 
 
 def _cause(error: BaseException) -> str:

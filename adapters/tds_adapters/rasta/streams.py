@@ -50,7 +50,7 @@ class _Stream:
             self.write()
 
     def write(self) -> None:
-        # A failure is left for the next read, which may still find the peer's last words or its TLS alert.
+        # A failure is left for the next read, which may still find the peer's last frames or its TLS alert.
         with suppress(OSError):
             while self.unsent:  # one write a frame: some stacks take each read for whole frames
                 rest = self.unsent[0][self.socket.send(self.unsent[0]) :]

@@ -89,7 +89,7 @@ class ChildStream:
     def __init__(
         self, command: Sequence[str], folder: Path | None, timeout_s: float, hide: Callable[[str], str] = str
     ) -> None:
-        self._hide = hide  # takes secrets out of its last words before those are shortened
+        self._hide = hide  # takes secrets out of its standard error before that is shortened
         pipe = subprocess.PIPE
         try:
             # In a session of its own, Ctrl-C reaches the suite alone, which then ends it in good order.

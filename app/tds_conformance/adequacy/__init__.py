@@ -1,1 +1,1 @@
-"""What a pass is worth: the suite held against the reference and against faulty copies of it."""
+"""What a pass is worth: the suite is run against the reference, and against faulty copies of it."""

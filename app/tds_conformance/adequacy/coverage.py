@@ -31,7 +31,7 @@ class Covered(NamedTuple):
 
 @cache
 def _requirement_of() -> dict[str, str]:
-    """Of every transition. What a state does on entry and exit is none."""
+    """Returns the requirement of every transition. What a state does on entry and exit is no transition."""
     return {
         row.id: machine.requirement_of(row)
         for machine, row in TABLES.rows()

@@ -33,7 +33,7 @@ def diagnostic_results() -> Iterator[DiagnosticResult]:
 
 
 def try_fault(version: str, fault: Fault, *, every_case: bool = False) -> DiagnosticResult:
-    """On the cases that bear on its requirement, unless all are asked for."""
+    """Runs the cases that count for the fault's requirement, or with `every_case` all of them."""
     profile, cases = _planned(version)
     key = sdi.model(version).key(fault.row.number)
     reference = ReferenceDevice(profile)

@@ -20,7 +20,7 @@ _GOING_DOWN = {"Power_Off": "NO_OPERATING_VOLTAGE", "Reset": "INITIALISING", "SI
 
 
 class EnvironmentState(NamedTuple):
-    """What the surroundings remember, so that they do only what a bench and an interlocking can."""
+    """The state of the environment, so that it does only what a bench and an interlocking can."""
 
     essential: str = "NO_OPERATING_VOLTAGE"
     connected: bool = False

@@ -22,13 +22,13 @@ def _rows(tables: Tables) -> list[Transition]:
 
 
 def _digest() -> str:
-    """Of all that the kept result depends on."""
+    """Returns a digest of all that the kept result depends on."""
     made = [(key, mutant.replacement) for key, mutant in mutants().items()]
     return hashlib.sha256(repr((_rows(TABLES), made, BOUND)).encode()).hexdigest()
 
 
 def kept_equivalents() -> dict[str, str] | None:
-    """None once the tables have changed."""
+    """Returns the kept result, or None if the tables have changed since."""
     kept = json.loads(EQUIVALENTS.read_text(encoding="utf-8"))
     return dict(kept["mutants"]) if kept["digest"] == _digest() else None
 

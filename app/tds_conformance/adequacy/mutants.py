@@ -63,7 +63,7 @@ class Mutant:
 
     @property
     def needs_taking(self) -> bool:
-        """It differs only in steps that take the original row, not in those that merely try it."""
+        """Whether it differs only in steps that take the original row, not in those that merely try it."""
         new, old = self.replacement, self.original
         if isinstance(old.trigger, After):
             return False

@@ -57,7 +57,9 @@ class _Infection:
         return False
 
     def covering(self, trials: list[Trial]) -> Iterator[Trial]:
-        """In every other case the mutant is the reference. Those that it reaches unspoilt come first."""
+        """Yields the cases in which the mutant differs from the reference, first those whose set-up is
+        intact.
+        """
         spoilt = []
         for trial in trials:
             if self.reaches(trial.before):
@@ -70,7 +72,7 @@ class _Infection:
 
 
 def _needs_set_up(trial: Trial) -> bool:
-    """Some cases are played even if the device cannot be connected to, or brought to their start."""
+    """Whether the case needs a connection and its start state. Some run without."""
     script = trial.planned.script
     return script is not None and script.connected and not script.from_any_state
 

@@ -55,7 +55,9 @@ class Witness(NamedTuple):
 
 
 def find_witness(mutant: Mutant, spaces: dict[Hashable, "Space"]) -> Witness | None:
-    """None if nothing that may be judged differs within the bound. Keep `spaces` between calls."""
+    """Finds stimuli that tell the mutant from the reference, within the bound. Keep `spaces`
+    between calls.
+    """
     for place, environment in enumerate(ENVIRONMENTS[mutant.element_model]):
         if (mutant.element_model, place) not in spaces:
             spaces[mutant.element_model, place] = Space(mutant.element_model, environment)

@@ -91,5 +91,5 @@ class Score:
 
 
 def _percent(part: int, whole: int) -> str:
-    """Rounded down, so that 100% means all."""
+    """Returns the count and its share, rounded down so that 100% means all."""
     return f"{part} ({part * 1000 // whole / 10:g}%)"

@@ -80,7 +80,7 @@ class AddressPlan:
         }
 
     def survey(self) -> Survey:
-        """Without values."""
+        """Returns the address space, without values."""
         folders = [_node("ProductGroupSet"), _node("TrainDetectionSystemProductGroupSet")]
         folder = ("FolderType", "BaseObjectType")
         instances = [

@@ -147,7 +147,7 @@ class ReferenceDiagnostics:
         )
 
     def _level(self, count: int) -> int:
-        """The nodeset's filling levels are unsigned; 4.0 gives the sign apart."""
+        """Returns a count as a filling level. The nodeset's is unsigned; 4.0 gives the sign apart."""
         return min(abs(count) if self._version == "4.0" else max(count, 0), LARGEST_LEVEL)
 
     def _value(self, node: str) -> Value:
