@@ -113,5 +113,5 @@ def test_both_files_stay_with_the_evidence_when_it_is_drawn_again(tmp_path, prog
 
 
 def test_the_examples_load():
-    assert len(load_deviations(EXAMPLES / "deviations.toml").entries) == 2
+    assert len(load_deviations(EXAMPLES / "deviations.toml").entries) == 3
     assert len(load_attestations(EXAMPLES / "attestations.toml").entries) == 2
