@@ -17,7 +17,13 @@ The profile for a type test: one element of each kind of behaviour, the neighbou
 and the shortest timers that leave room for every case. Configure the device to match.
 Add sci.checksum if you know that of this configuration."""
 _FILE_KEYS = {
-    ("sci", "rasta"): ("ca", "interlocking_certificate", "interlocking_key", "tds_certificate", "tds_key"),
+    ("sci", "rasta", "tls"): (
+        "ca",
+        "interlocking_certificate",
+        "interlocking_key",
+        "tds_certificate",
+        "tds_key",
+    ),
     ("diagnostics",): ("certificate", "private_key", "server_certificate", "server_private_key"),
 }
 

@@ -93,9 +93,9 @@ def test_a_row_without_room_is_covered_and_each_case_says_on_which_values_it_ran
 
 
 def test_a_race_that_a_slow_device_loses_on_short_timers_is_covered():
-    site = run_of(timers("site"), "SD-2.1.2.2", variants=["slow_commands"])
+    site = run_of(timers("site"), "SD-2.1.1.1", variants=["slow_commands"])
     assert any(each.verdict == "inconclusive" and each.attempts for each in site.outcomes.values())
-    assert merged(site, run_of(timers("lab"), "SD-2.1.2.2", variants=["slow_commands"])).verdict == "pass"
+    assert merged(site, run_of(timers("lab"), "SD-2.1.1.1", variants=["slow_commands"])).verdict == "pass"
 
 
 @pytest.mark.parametrize(

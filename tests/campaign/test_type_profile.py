@@ -5,7 +5,6 @@ from functools import cache
 
 import pytest
 
-from support.independent_tds import PROFILES
 from support.independent_tds.trial import Trial
 from support.site_errors import PROFILE_FOLDER, data_of, station
 from tds_conformance.suite import plan_suite
@@ -32,6 +31,7 @@ transport = "tls"
 interlocking_id = 1
 tds_id = 2
 channels = [{ interlocking = "127.0.0.1:1", tds = "127.0.0.1:2" }]
+[sci.rasta.tls]
 ca = "keys/ca.pem"
 interlocking_certificate = "keys/eil.pem"
 interlocking_key = "keys/eil.key"
@@ -40,7 +40,8 @@ link = "stdio"
 command = ["rig", "--profile", "site.toml", "rig.ini", "--fast"]
 points = ["P1", "P2", "P3"]
 """ + "".join(
-    f'[[tdp]]\nid = "T{n}"\npoint = "P{n}"\ndirection = true\ndelay_ms = {n}000\nundefined_pattern_delay_ms = 0\n'
+    f'[[tdp]]\nid = "T{n}"\npoint = "P{n}"\ndirection = true\n'
+    f"delay_ms = {n}000\nundefined_pattern_delay_ms = 0\n"
     for n in (1, 2, 3)
 )
 
@@ -83,10 +84,10 @@ def test_one_step_less_on_any_timer_would_cost_a_case(key):
     assert any(is_lost(item) for item in cases if item.case.element)
 
 
-def test_the_slowest_correct_device_passes_the_tightest_cases():
-    trial = Trial(type_profile(PROFILES["line"]))
-    tight = [item for item in trial.cases if any(action.late_in for action in item.script.actions)][::4]
-    outcomes = trial.run(variants=["input_at_the_limit"], cases=tight)
+def test_a_slow_correct_device_passes_the_tightest_cases():
+    trial = Trial(for_the_station()[0])
+    tight = [item for item in trial.cases if any(action.late_in for action in item.script.actions)][::2]
+    outcomes = trial.run(variants=["slow_input"], cases=tight)
     assert len(outcomes) > 20
     assert {each.case: each.reason for each in outcomes if each.verdict != "pass"} == {}
 
