@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tds_adapters.connect import open_device
 from tds_adapters.in_process import InProcessDevice
 from tds_core.diagnostics import DiagnosticLink
-from tds_core.ports import Simulation
+from tds_core.monitoring import ExchangeMonitor
+from tds_core.ports import BenchCapabilities, Simulation
 from tds_core.profile import Profile
 from tds_core.record import DeviceSeen
 from tds_execution.attempt import CaseObserver
@@ -50,6 +52,7 @@ def open_runner(
     on_seen: Callable[[DeviceSeen], None] = lambda _: None,
     frames: "FrameLog | None" = None,
     diagnostics: DiagnosticLink | None = None,
+    thorough: bool = False,
 ) -> Iterator[Runner]:
     """A runner for the device that the profile describes, or for a simulation of it in this process."""
     device = (
@@ -60,7 +63,22 @@ def open_runner(
         if profile.diagnostics:
             link = stack.enter_context(closing(diagnostics or _diagnostic_link(profile, simulation)))
             device, observers = ObservedDevice(device, Observer(profile, link)), [after_case]
-        yield stack.enter_context(Runner(profile, device, observers=observers, on_seen=on_seen))
+        monitor = partial(monitor_for, profile)
+        runner = Runner(
+            profile,
+            device,
+            observers=observers,
+            on_seen=on_seen,
+            monitor=monitor,
+            monitors_every_case=thorough,
+        )
+        yield stack.enter_context(runner)
+
+
+def monitor_for(profile: Profile, capabilities: BenchCapabilities) -> ExchangeMonitor:
+    from tds_oracle.monitor import Monitor
+
+    return Monitor(profile, hears_maintainer="maintainer" in capabilities.events)
 
 
 def _diagnostic_link(profile: Profile, simulation: Simulation | None) -> DiagnosticLink:

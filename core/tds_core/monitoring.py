@@ -52,8 +52,8 @@ class ExchangeMonitor(Protocol):
     def advance(self, heard_until: float) -> None:
         """Nothing more will be observed that arrived before this instant."""
 
-    def answered(self) -> bool:
-        """Whether the device has shown that it has dealt with every stimulus."""
+    def answered(self, now: float) -> bool:
+        """Whether the device has shown that it has dealt with the last stimulus, and with every expiry."""
 
     def undecided_until(self) -> float:
         """How long to listen before a telegram that is overdue counts as missing, and not as late."""

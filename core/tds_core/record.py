@@ -40,6 +40,8 @@ class Line:
     step: int | None = None  # index into the case's steps
     timer_ms: float | None = None  # how long the timer of a timer line ran
     deviation: bool = False  # the first thing that went wrong
+    op: str | None = None  # an operation of the bench, or an event that `tds_core.monitoring` names
+    arguments: dict[str, Any] | None = None
 
 
 @dataclass(slots=True)
@@ -69,6 +71,24 @@ class Disagreement:
     requirement: str
     expected: str
     actual: str
+
+
+@dataclass(slots=True)
+class Monitored:
+    """What the monitor made of a case. Of a generated case that passes, the record keeps no more."""
+
+    judged: int = 0  # stimuli
+    unjudged: int = 0
+    steps: int = 0  # the rest is for generated cases
+    seed: int | None = None
+    digest: str | None = None  # SHA-256 of the exchange
+    # Of its share of the complete suite: what was taken with its target identified, and all there is.
+    states: int = 0
+    transitions: int = 0
+    all_states: int = 0
+    all_transitions: int = 0
+    feature: str | None = None  # the text of a feature that repeats its failure
+    feature_name: str | None = None  # its file in the folder `findings`
 
 
 @dataclass(slots=True)
@@ -135,6 +155,7 @@ class Outcome:
     remarks: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)  # the last one gave the verdict
     disagreements: list[Disagreement] = field(default_factory=list)  # they fail a companion, not this case
+    monitored: Monitored | None = None
     lacks_room: bool = False  # it is inconclusive because of the element's timer values
     covers: list[str] = field(default_factory=list)  # in a merge: cases on other timer values, by their ids
     run: int | None = None  # in a merged record, the number of the run that gave the verdict

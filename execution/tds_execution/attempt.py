@@ -7,7 +7,7 @@ from math import inf
 from tds_core.errors import LinkError
 from tds_core.record import Verdict
 from tds_core.time_limits import NOTICE_MS
-from tds_execution import handshake, lifecycle, preamble, preparation, traceability
+from tds_execution import handshake, lifecycle, monitor_verdict, preamble, preparation, traceability
 from tds_execution.context import CaseContext, NeedsDevice
 from tds_execution.history import AttemptHistory
 from tds_execution.invariants import unprovoked_restart
@@ -49,7 +49,7 @@ class AttemptRunner:
         for undo in self.context.undo:
             with suppress(LinkError):
                 undo()
-        judgement = judge(self.player.trace) if self._played else None
+        judgement = self._judge() if self._played else None
         if judgement:
             judgement = self._history.reconsider(
                 judgement, link_may_explain=self._may_be_lost(judgement.discrepancy)
@@ -73,8 +73,19 @@ class AttemptRunner:
         if self.broken:
             stop = Judgement(Verdict.ERROR, str(self.broken))
         verdict = self._conclude(judgement, stop)
+        late = self.context.violations[:1]  # found in the preamble of a case that was not run, or in clean-up
+        if late and not (self.broken or self._may_be_lost(*late) or self._link_is_in_doubt(*late)):
+            verdict = monitor_verdict.with_violations(verdict, self.context)
+        if self._session.feed:
+            self._session.feed.recovering = verdict.verdict is Verdict.FAIL
         self._leave(verdict, unsettled)
         return verdict
+
+    def _judge(self) -> Judgement:
+        if self.script.monitored:
+            self.player.leave_the_rest_to_the_monitor()
+        judgement = monitor_verdict.with_violations(judge(self.player.trace), self.context)
+        return monitor_verdict.without_unjudged(judgement, self.script)
 
     def _may_be_lost(self, discrepancy: Discrepancy | None) -> bool:
         """Whether a message that the link lost would explain the discrepancy.
@@ -155,9 +166,12 @@ class AttemptRunner:
             )
         if (obstacle and not self.script.from_any_state) or context.faulty:
             return Judgement(Verdict.INCONCLUSIVE, obstacle or "", element_stuck=True)
+        yield from monitor_verdict.begin(context, self.script)
         self._played = True
         yield from self.player.run()
-        for observer in self._observers if self.player.trace.complete else ():
+        yield from monitor_verdict.listen_to_end(context, self.script)
+        generated = self.script.monitored and self.script.monitored.generated
+        for observer in self._observers if self.player.trace.complete and not generated else ():
             yield from observer(context, self.script)
         return None
 
@@ -225,7 +239,13 @@ class AttemptRunner:
         for element in self.script.elements:
             known = self._session.tracker[element.id]
             known.status_in_doubt = self._played and (judgement.verdict is not Verdict.PASS)
-            if known.status_in_doubt or self.script.open_timers or known.sweeping or not self._played:
+            if (
+                self.script.monitored
+                or known.status_in_doubt
+                or self.script.open_timers
+                or known.sweeping
+                or not self._played
+            ):
                 known.unjudged_until = inf
                 unsettled.add(element.id)
             else:

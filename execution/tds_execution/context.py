@@ -6,7 +6,7 @@ from typing import Any
 from tds_core.errors import LinkError
 from tds_core.ports import Interval
 from tds_core.record import Disagreement, Phase
-from tds_execution.judging.log import LogEntry, LoggedEntry
+from tds_execution.judging.log import Discrepancy, LogEntry, LoggedEntry
 from tds_execution.session import Session
 from tds_execution.waiting import Wait
 
@@ -39,6 +39,8 @@ class CaseContext:
         self.disagreements: list[Disagreement] = []
         self.unproven: set[str] = set()  # requirements of the case that a procedure could not look at
         self.undo: list[Callable[[], object]] = []  # called when the attempt ends, however it does
+        self.violations: list[Discrepancy] = []  # what the monitor has found
+        self.stops_at_violation = False
         self._room = 1000 + 20 * actions + 10 * len(session.tracker)
         self._unjudged = 0
 
@@ -52,12 +54,24 @@ class CaseContext:
     def log(self, entry: LogEntry) -> None:
         if entry.source == "TDS" or entry.kind == "note":
             self.faulty |= entry.fault is not None
-            if not (entry.telegram or entry.copy or entry.fault):
+            if not (entry.telegram or entry.copy or entry.fault or entry.op):
                 self._unjudged += 1
                 if self._unjudged > _UNJUDGED_KEPT:
                     return
         if not self.flooded:
             self.entries.append(LoggedEntry(entry, self.phase, self.step))
+
+    def violated(self, discrepancy: Discrepancy) -> None:
+        discrepancy.step = self.step
+        self.violations.append(discrepancy)
+        self.faulty |= self.stops_at_violation
+
+    def shorten_log(self, start: int, kept: int) -> list[LoggedEntry]:
+        """Removes and returns all but the last entries from `start` on, so that a long test has room."""
+        removed = self.entries[start:-kept]
+        del self.entries[start:-kept]
+        self._unjudged = min(self._unjudged, _UNJUDGED_KEPT // 2)
+        return removed
 
     def note(self, text: str) -> None:
         self.log(LogEntry(Interval(self.now(), self.now()), "note", "bench", "bench", text))

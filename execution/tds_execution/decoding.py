@@ -6,12 +6,14 @@ from typing import Any
 from tds_core import telegrams as t
 from tds_core.codec import MalformedTelegram, decode, describe, element_sender
 from tds_core.errors import LinkError
-from tds_core.ports import Arrival, BenchCapabilities, Interval
+from tds_core.monitoring import LINK_DISTURBED, LINK_ENDED, REJECTION, STATUS_COPY
+from tds_core.ports import Arrival, BenchCapabilities, Interval, Note
 from tds_core.profile import Element, Profile, Tdp
 from tds_execution.judging.establishment import TDS_TELEGRAMS
 from tds_execution.judging.log import LogEntry
 
 _SECTION_TELEGRAMS = (t.OccupancyStatus, t.CommandRejected, t.FcPFailed, t.FcPAFailed)
+_DISTURBANCES = (Note.RUBBISH, Note.RETRANSMISSION, Note.RETRANSMISSION_COMPLETE, Note.SENT_AGAIN)
 _ADDITIONAL_INFORMATION = b"\x20\x12\x00"  # never judged, whatever it holds
 
 
@@ -24,9 +26,17 @@ def decode_arrival(arrival: Arrival, profile: Profile, capabilities: BenchCapabi
         return _maintainer(profile, capabilities, arrival.body, at)
     text = str(arrival.body.get("text", ""))[:500]
     if arrival.kind == "note":
-        return LogEntry(at, "note", "bench", "bench", text, note=arrival.note)
+        return LogEntry(
+            at,
+            "note",
+            "bench",
+            "bench",
+            text,
+            note=arrival.note,
+            op=LINK_DISTURBED if arrival.note in _DISTURBANCES else None,
+        )
     text = "the safe connection is down" + f" ({text})" * bool(text)
-    return LogEntry(at, "event", "TDS", "EIL", text, link_end=arrival.kind)
+    return LogEntry(at, "event", "TDS", "EIL", text, link_end=arrival.kind, op=LINK_ENDED)
 
 
 def _telegram(profile: Profile, data: bytes, at: Interval) -> LogEntry:
@@ -75,7 +85,8 @@ def _maintainer(
         reason = str(event.get("reason"))
         if reason.upper() not in t.Rejection.__members__:
             raise LinkError(f"the bench reported a rejection with the undefined reason '{reason}'")
-        entry.text = f"rejected: {reason}"
+        entry.text, entry.op = f"rejected: {reason}", REJECTION
+        entry.arguments = {"element": element, "reason": reason.lower()}
         entry.telegram = t.CommandRejected(element, "maintainer", t.Rejection[reason.upper()])
     elif message == "tvps_status":
         entry.copy = (str(event.get("occupancy")), event.get("able", False))
@@ -83,4 +94,13 @@ def _maintainer(
     elif message == "tdp_status":
         entry.copy = (str(event.get("passing")), event.get("direction", "none"))
         entry.text = f"status: {entry.copy[0]}, direction {entry.copy[1]}"
+    if entry.copy:
+        entry.op, entry.arguments = (
+            STATUS_COPY,
+            {"element": element, "shown": [entry.copy[0], _plain(entry.copy[1])]},
+        )
     return entry
+
+
+def _plain(value: object) -> str | bool:
+    return bool(value) if value in (True, False) else str(value)[:40]

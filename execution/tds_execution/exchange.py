@@ -28,6 +28,8 @@ def exchange(context: CaseContext, trace: ExecutionTrace, discrepancy: Discrepan
             entry.data.hex() or None,
             logged.step,
             deviation=entry is deviation,
+            op=entry.op,
+            arguments=dict(entry.arguments) if entry.arguments else None,
         )
         for logged in kept
         for entry in [logged.entry]

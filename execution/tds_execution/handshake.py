@@ -52,14 +52,8 @@ def _seen(context: CaseContext, position: int, *kinds: type[t.Telegram]) -> t.Te
 def open_link(context: CaseContext) -> bool:
     session = context.session
     if session.link_up and not on_serial_line(context):
-        session.close_link()
-    session.established = False
-    session.link_up = True  # first, because a device that is down may close it again at once
-    if session.device.open_sci():
-        context.note("the interlocking opens the safe connection")
-    else:
-        session.link_up = False
-    return session.link_up
+        session.close_link(context)
+    return session.open_link(context)
 
 
 def on_serial_line(context: CaseContext) -> bool:

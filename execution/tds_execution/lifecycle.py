@@ -48,7 +48,7 @@ def interrupt(
     )
     session.leaving = False
     if not stays_up:
-        session.close_link()
+        session.close_link(context)
         session.link_up = False
     # Only the tunnel is sure to show it: a device without power cannot close a connection on a cable.
     if was_established and not left and context.profile.sci.link == "bench":
@@ -71,11 +71,8 @@ def state_without_asking_a_person(context: CaseContext) -> str | None:
 
 
 def essential_state(context: CaseContext) -> str:
-    state = str(
-        context.session.request(context, "state", {}, "the essential state is asked for")[1].get("state")
-    )
-    context.note(f"the bench reports the state {state[:40]}")
-    return state[:40]
+    reply = context.session.request(context, "state", {}, "the essential state is asked for")[1]
+    return str(reply.get("state"))[:40]
 
 
 def confirm_state(context: CaseContext, accepted: tuple[str, ...]) -> Wait[list[Discrepancy]]:
@@ -103,9 +100,7 @@ def drop_connection(context: CaseContext) -> Wait[list[Discrepancy]]:
     session = context.session
     if handshake.on_serial_line(context):
         handshake.close_pdi(context)
-    elif session.close_link():
-        context.note("the interlocking drops the safe connection")
-    else:
+    elif not session.close_link(context):
         raise Unsupported("sci_close")
     session.established = session.link_up = False
     yield from ()

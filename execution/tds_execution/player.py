@@ -59,6 +59,11 @@ class ScriptPlayer:
             self.trace.end = len(context.entries) if self._unfinished is None else self._unfinished
             self.trace.heard_until = context.session.heard_until if self._unfinished is None else -inf
 
+    def leave_the_rest_to_the_monitor(self) -> None:
+        """The script judge then looks only at the telegrams that a step expects."""
+        for position, logged in enumerate(self.context.entries):
+            logged.entry.judged &= position in self._marked
+
     def _take(self, index: int, action: Action) -> Wait[bool]:
         context, stamps = self.context, self._schedule.stamps
         if action.op != EXPIRY and not (yield from self._await_turn(action)):

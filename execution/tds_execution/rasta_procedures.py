@@ -84,6 +84,8 @@ def _settings(context: CaseContext) -> Rasta:
 
 
 def _link(context: CaseContext, **arguments: Any) -> Reply:
+    if context.session.feed:  # what a staged fault does to the telegrams is not the device's doing
+        context.session.feed.disturb(context.now())
     return context.session.device.request("rasta", arguments)
 
 

@@ -7,6 +7,7 @@ from math import inf
 
 from tds_core import record
 from tds_core.errors import LinkError
+from tds_core.monitoring import ExchangeMonitor
 from tds_core.ports import BenchCapabilities, Device
 from tds_core.profile import Element, Profile
 from tds_core.record import DeviceSeen, Outcome, Verdict
@@ -18,12 +19,14 @@ from tds_execution.history import AttemptHistory
 from tds_execution.identity import seen_in
 from tds_execution.judging.judge import Judgement
 from tds_execution.lanes import most_lanes
+from tds_execution.monitor_feed import MonitorFeed
 from tds_execution.outcome import conclude
 from tds_execution.planned_case import PlannedCase
 from tds_execution.queue import CaseQueue
 from tds_execution.room import lacked_room
 from tds_execution.script import Script
 from tds_execution.session import Session
+from tds_execution.step_player import add_to_digest
 from tds_execution.waiting import Wait
 
 ATTEMPTS = 3
@@ -43,7 +46,11 @@ class Runner:
         observers: Sequence[CaseObserver] = (),
         on_seen: Callable[[DeviceSeen], None] = lambda _: None,
         keep_exchange: bool = True,
+        monitor: Callable[[BenchCapabilities], ExchangeMonitor] | None = None,
+        monitors_every_case: bool = False,
     ) -> None:
+        """Unless it `monitors_every_case`, the monitor watches only the cases that ask for it."""
+        self._monitor, self._monitors_every_case = monitor, monitors_every_case
         self.profile, self.device = profile, device
         self.gave_up: str | None = None
         self._observers, self._on_seen, self._keep_exchange = observers, on_seen, keep_exchange
@@ -64,6 +71,10 @@ class Runner:
     def phase(self) -> record.Phase:
         """Of the case that is running, where only one is."""
         return self._session.contexts[0].phase if self._session and self._session.contexts else "prepare"
+
+    def capabilities(self) -> BenchCapabilities:
+        """Attaches if it has not yet, and so may raise `LinkError`."""
+        return self._attached().capabilities
 
     def run_case(self, planned: PlannedCase) -> Outcome:
         outcomes: list[Outcome] = []
@@ -151,6 +162,10 @@ class Runner:
         if refusal := bench_limitation(script, session.capabilities, session.refused):
             outcome.verdict, outcome.reason, outcome.lacks_room = refusal
             return outcome
+        if not (self._monitors_every_case or script.monitored):
+            session.feed = None
+        elif not session.feed and self._monitor:
+            session.feed = MonitorFeed(self._monitor(session.capabilities))
         for _ in range(ATTEMPTS if session.capabilities.clock == "real" else 1):
             judgement = yield from self._attempt(session, script, outcome, history, alone=lane is None)
             if judgement.verdict is not Verdict.INCONCLUSIVE or not judgement.worth_retrying:
@@ -204,6 +219,11 @@ class Runner:
         finally:
             session.contexts.remove(context)
         judgement.unproven = context.unproven
+        if session.feed:
+            coverage = script.monitored.coverage if script.monitored else session.feed.monitor.take_coverage()
+            outcome.monitored = record.Monitored(coverage.judged, coverage.unjudged)
+        if script.monitored:
+            add_to_digest(script.monitored, context.entries)
         lines = exchange(context, attempt.player.trace, judgement.discrepancy) if self._keep_exchange else []
         device_ms = round(max(0.0, session.heard_until - context.began), 1)
         seconds = time.monotonic() - clock

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from hashlib import sha256
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from tds_core.codec import LAYOUTS, describe_value
+from tds_core.monitoring import Coverage
 from tds_core.ports import Interval
 from tds_core.profile import Element, Profile
 from tds_core.record import Verdict
 from tds_core.telegrams import Disturbance, Telegram
+from tds_core.test_steps import TestStep
 from tds_execution.context import CaseContext
 from tds_execution.judging.log import Discrepancy
 from tds_execution.waiting import Wait
@@ -103,6 +106,7 @@ class Action:
     requirements: frozenset[str] = frozenset()
     step: int = 0
     setup: bool = False
+    left_to_monitor: bool = False
 
     @property
     def on_whole_device(self) -> bool:
@@ -148,6 +152,22 @@ class Expectation:
 
 
 @dataclass(slots=True)
+class MonitoredTest:
+    """The steps of a script whose answers are left to the monitor, and what came of them when last played."""
+
+    steps: list[TestStep] = field(default_factory=list)
+    generated: bool = False  # it may be long, so its log is cut, and some of its steps may go unjudged
+    began: dict[int, float] = field(default_factory=dict)  # when each step was last given
+    waited: dict[int, int] = field(default_factory=dict)  # how long each wait last was
+    played: int = 0  # with repetitions
+    reached: int = 0  # how many of the steps have been begun
+    repeated: int = 0  # how often the last repetition has been begun
+    refused: TestStep | None = None  # the step that the bench does not support
+    coverage: Coverage = field(default_factory=Coverage)
+    digest: Any = field(default_factory=sha256)
+
+
+@dataclass(slots=True)
 class Script:
     profile: Profile
     elements: list[Element]  # all start vacant or not passed; none for a case about the whole device
@@ -160,6 +180,9 @@ class Script:
     connected: bool = True  # it starts with the PDI connection established
     from_any_state: bool = False  # it runs even if its element cannot be brought to the start
     optional_ops: set[str] = field(default_factory=set)  # a bench without one makes the case not applicable
+    monitored: MonitoredTest | None = (
+        None  # if set, a telegram that no step expects is for the monitor to judge
+    )
 
     def requirements(self) -> frozenset[str]:
         named = set(self.subject)

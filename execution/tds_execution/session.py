@@ -11,10 +11,11 @@ from tds_core.profile import Profile
 from tds_core.record import Party, Phase
 from tds_execution.decoding import decode_arrival
 from tds_execution.invariants import first_violation
-from tds_execution.judging.log import LogEntry
+from tds_execution.judging.log import Discrepancy, LogEntry
+from tds_execution.monitor_feed import MonitorFeed
 from tds_execution.session_state import SessionState
 
-_LONGEST_ADVANCE_MS = 60_000
+LONGEST_ADVANCE_MS = 60_000
 _AT_TRACK = ("wheel", "track_circuit")
 
 
@@ -39,6 +40,8 @@ class CaseLog(Protocol):
     optional_ops: set[str]
     phase: Phase
 
+    def violated(self, discrepancy: Discrepancy) -> None: ...
+
     def log(self, entry: LogEntry) -> None: ...
 
     def note(self, text: str) -> None: ...
@@ -58,6 +61,8 @@ class Session(SessionState):
         self.checksum: bytes | None = None
         self.bench_ms = profile.bench.effective_latency_ms
         self.sci_ms = profile.sci_latency_ms
+        self.longest_advance_ms = LONGEST_ADVANCE_MS
+        self.feed: MonitorFeed | None = None
 
     def request(
         self, context: CaseLog, op: str, arguments: Mapping[str, Any], text: str
@@ -73,10 +78,23 @@ class Session(SessionState):
                 raise Unsupported(op, text)
             detail = f" ({reply.body['detail']})" if "detail" in reply.body else ""
             raise LinkError(f"the bench refused '{op}' {dict(arguments)} as '{reply.error}'{detail}")
-        if op != "state":
+        if op == "state":
+            state = str(reply.body.get("state"))[:40]
+            text = f"the bench reports the state {state}"
+            self._log(
+                context, LogEntry(at, "note", "bench", "bench", text, op=op, arguments={"state": state})
+            )
+        else:
             source: Party = "maintainer" if op == "maintainer" else "track" if op in _AT_TRACK else "bench"
             element = arguments.get("section") or arguments.get("element") or context.at_point(arguments)
-            context.log(LogEntry(at, "stimulus", source, "TDS", text, element))
+            if op == "failure" and isinstance(affected := reply.body.get("affected"), list):
+                arguments = {
+                    **arguments,
+                    "affected": [str(name) for name in affected if str(name) in self.tracker],
+                }
+            self._log(
+                context, LogEntry(at, "stimulus", source, "TDS", text, element, op=op, arguments=arguments)
+            )
             self.tracker.stimulated(op, arguments, reply.body, at.late, self.established)
         self.collect(self.heard_until)
         return at, reply.body
@@ -91,7 +109,8 @@ class Session(SessionState):
             text = describe(telegram)
         except MalformedTelegram:
             telegram = None
-        context.log(LogEntry(at, "telegram", "EIL", "TDS", text, command.get("section"), data))
+        entry = LogEntry(at, "telegram", "EIL", "TDS", text, command.get("section"), data, op="sci_send")
+        self._log(context, entry, telegram and self.profile.respell(telegram))
         if command:
             self.tracker.stimulated("interlocking", command, {}, at.late, self.established)
         else:
@@ -101,18 +120,40 @@ class Session(SessionState):
         self.collect(self.heard_until)
         return at
 
-    def close_link(self) -> bool:
+    def open_link(self, context: CaseLog) -> bool:
+        began = self.device.now()
+        self.established = False
+        self.link_up = True  # first, because a device that is down may close it again at once
+        self.link_up = self.device.open_sci() and self.link_up
+        if self.link_up:
+            self._log_link(context, "sci_open", "the interlocking opens the safe connection", began)
+        return self.link_up
+
+    def close_link(self, context: CaseLog) -> bool:
         """False if a tunnel cannot be closed; the next `sci_open` then replaces its connection."""
+        began = self.device.now()
         if self.profile.sci.link != "bench":
             self.device.close_sci()
         elif "sci_close" not in self.capabilities.ops or self.device.request("sci_close", {}).error:
             return False
         self.established = self.link_up = False
+        self._log_link(context, "sci_close", "the interlocking drops the safe connection", began)
         return True
+
+    def _log_link(self, context: CaseLog, op: str, text: str, began: float) -> None:
+        entry = LogEntry(Interval(began, self.device.now()), "note", "bench", "bench", text)
+        if not self.profile.sci.link.startswith("serial:"):  # a serial line has no connection
+            entry.op = op
+            self._log(context, entry)
+
+    def _log(self, context: CaseLog, entry: LogEntry, sent: t.Telegram | None = None) -> None:
+        context.log(entry)
+        if self.feed:
+            self.feed.observe(entry, sent)
 
     def collect(self, until: float) -> None:
         """Take in what has arrived, waiting up to `until` for the first of it."""
-        until = min(until, self.device.now() + _LONGEST_ADVANCE_MS)
+        until = min(until, self.device.now() + self.longest_advance_ms)
         arrivals = self.device.wait(until)
         if not arrivals:
             self.heard_until = max(self.heard_until, until)
@@ -125,9 +166,21 @@ class Session(SessionState):
                 entry.judged &= entry.at.early > self.tracker[entry.element].unjudged_until
             for context in owners or self._witnesses(entry):
                 context.log(entry)
+            if self.feed:
+                self.feed.observe(entry)
+        if self.feed:
+            self._tell_violations(self.feed)
         if self.lost:
             cause, self.lost = self.lost, None
             raise SciLost(cause)
+
+    def _tell_violations(self, feed: MonitorFeed) -> None:
+        # On the virtual clock, all that happened before the present instant has been heard.
+        heard_until = self.device.now() if self.capabilities.clock == "virtual" else self.heard_until
+        for element, discrepancy in feed.advance(heard_until):
+            owners = [context for context in self.contexts if element in context.elements]
+            for context in owners or self.contexts[-1:]:
+                context.violated(discrepancy)
 
     def _witnesses(self, entry: LogEntry) -> list[CaseLog]:
         """The cases that log an arrival which belongs to none of them.

@@ -32,3 +32,16 @@ TELEGRAM_FORMAT = SCI | {"SCI-format"}
 MAINTAINER_INTERFACE = frozenset({"Eu.TDS.s3.2.1-TDS6"})
 PDI_VERSION = frozenset({"PDI-version"})
 PDI_ESTABLISHMENT = frozenset({"PDI-establish"})
+_ENTITIES = (
+    *(OCCUPANCY, TIME_VALUES, ABILITY, COMMANDS, SWEEPING, TRACK_CIRCUIT, STATUS_REPORT),
+    *(REPORT_SECTION, REPORT_TRACK_CIRCUIT, REPORT_TDP, *COMMAND_SOURCE.values()),
+    *(TDP_WITH_DIRECTION & TDP_WITHOUT_DIRECTION,),
+)
+
+
+def with_blocks(requirements: frozenset[str]) -> frozenset[str]:
+    """Adds the block of each state machine."""
+    inner = [
+        each for each in (TDP_WITH_DIRECTION, TDP_WITHOUT_DIRECTION) if requirements & each - _ENTITIES[-1]
+    ]
+    return requirements.union(*inner, *(entity for entity in _ENTITIES if entity & requirements))

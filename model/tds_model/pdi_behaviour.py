@@ -79,7 +79,7 @@ class PdiBehaviour:
             yield reaction._replace(
                 outputs=(Allowed(Stream.STATUS, (t.PdiNotAvailable,), GRACE, optional=""),)
             )
-        elif given[1] in (*_FAULTY, "Unknown_Name", "Command", "Initialisation_Request"):
+        elif given[1] in (*_FAULTY, "Unknown_Name", "Command", "Initialisation_Request", "Close", "Release"):
             # Outside a connection, Eu.Doc.119 defines no reaction to an error.
             yield reaction._replace(outputs=(_RESET._replace(optional=""),))
         else:

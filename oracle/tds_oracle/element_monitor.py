@@ -92,6 +92,12 @@ class ElementMonitor(JudgedMachine):
         if self._copies:
             self._copies.copy(shown, event.at, connection)
 
+    def has_no_failure(self) -> None:
+        self._conditions["failure"] = {False}
+
+    def forget_level(self) -> None:
+        self._old_levels = {None}
+
     def rest_from(self, at: float) -> None:
         """Anything may have happened until then."""
         self._stimulated_at = max(self._stimulated_at, at)

@@ -41,7 +41,11 @@ class EssentialStates:
             self.possible = frozenset({FALLBACK}) | (
                 self.possible if BOOTING in self.possible else may_be_off
             )
-        self.down, self.lost_until = True, event.at.early
+        if event.op == "reset" and self.down:  # a device that is booting may not heed it
+            self.lost_until = max(self.lost_until, event.at.early - NOTICE_MS)
+        else:
+            self.lost_until = event.at.early
+        self.down = True
         self._in_effect_from = event.at.late + self._grace_ms
         self._acted_from = self._in_effect_from
         return True

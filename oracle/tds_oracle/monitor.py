@@ -57,6 +57,8 @@ class Monitor:
         self._in_doubt_since: Interval | None = None  # a telegram of ours may have ended the connection
         self._while_down: list[Routed] = []
         self._coverage = Coverage()
+        self._last_stimulated: list[JudgedMachine] = []
+        self._unknown = False  # the last stimulus went to a machine whose state is unknown
 
     def observe(self, event: ExchangeEvent) -> None:
         op, telegram = event.op, event.telegram
@@ -73,6 +75,7 @@ class Monitor:
         elif op in ("sci_open", "sci_close"):
             self._end_connection(event.at, loses_commands=True)
             self._pdi.link_changed(event.at, up=op == "sci_open")
+            self._await([self._pdi])
             self._busy[self._pdi] = None
         elif op in ("reset", "power", "fallback"):
             self._operate(event)
@@ -96,8 +99,15 @@ class Monitor:
         for machine in idle:
             del self._busy[machine]
 
-    def answered(self) -> bool:
-        return not self._essential.down and all(m.known and m.search.answered() for m in self._busy)
+    def answered(self, now: float) -> bool:
+        if self._essential.down or self._unknown:
+            return False
+        for machine in self._busy:
+            if machine not in self._last_stimulated:
+                machine.search.forget_last_input()  # it has had its time
+            if not machine.search.answered(now):
+                return False
+        return True
 
     def undecided_until(self) -> float:
         return max((machine.undecided_until for machine in self._busy), default=-inf) + self._latency_ms + 1
@@ -134,6 +144,11 @@ class Monitor:
             judged = judged and element.known
             self._busy[element] = None
         self._count(judged)
+        self._await([self._elements[each.element] for each in routed])
+
+    def _await(self, machines: list[JudgedMachine]) -> None:
+        self._last_stimulated = machines
+        self._unknown = not all(machine.known for machine in machines)
 
     # The PDI connection
 
@@ -157,6 +172,7 @@ class Monitor:
         if steady and given[1] == "Command":
             return
         self._pdi.sent(given, at)
+        self._await([self._pdi])
         self._busy[self._pdi] = None
         if given[1] == "Checksum_Mismatch":  # no source says what a TDS does with this reason of a close
             self._lose_track(at)
@@ -212,6 +228,7 @@ class Monitor:
         if self._essential.down:
             return
         self._pdi.telegram(event)
+        self._unknown &= not self._pdi.known
         self._busy[self._pdi] = None
         connection = self._open_connection
         if isinstance(telegram, t.ResetPdi | t.PdiNotAvailable):
@@ -251,8 +268,8 @@ class Monitor:
                             "status before start", expected, actual, event.at.late, "PDI-establish"
                         )
                     )
-            if _is_working(telegram):
-                self._router.seen_working(telegram.sender)
+            if _is_working(telegram) and self._router.seen_working(telegram.sender):
+                element.has_no_failure()
         element.telegram(event, self._connection)
         self._busy[element] = None
 
@@ -267,6 +284,9 @@ class Monitor:
         self._pdi.go_down()
         for element in () if was_down else self._elements.values():
             element.go_down()
+        for name, _, given in self._while_down:  # it may have booted unseen, and counted this
+            if not (given and given.is_level):
+                self._elements[name].forget_level()
 
     def _state(self, event: ExchangeEvent) -> None:
         state, at = event.arguments["state"], event.at

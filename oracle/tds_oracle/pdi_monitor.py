@@ -76,7 +76,7 @@ class PdiMonitor(JudgedMachine):
 
     def essential_states(self, at: float) -> set[str]:
         """Those that the bench may report. Empty if the procedure is under way, or its state unknown."""
-        if at <= self._changed_at + self._grace_ms or not self.search.answered():
+        if at <= self._changed_at + self._grace_ms or not self.search.answered(-inf, every_input=True):
             return set()
         states = [each.state for each in self.search.configurations if isinstance(each.state, int)]
         return {str(self._behaviour.space.value(state, "essential")) for state in states}

@@ -117,9 +117,10 @@ class Search:
         self.next_deadline = inf
         self._channels: dict[Hashable, int] = {}
         self._last: list[Given] = []
+        self._last_place: int | None = None
 
     def start(self, states: list[Any], connection: Connection | None) -> None:
-        self._channels, self._last, self.next_deadline = {}, [], inf
+        self._channels, self._last, self._last_place, self.next_deadline = {}, [], None, inf
         self.configurations = [Configuration(state, (), connection=connection) for state in states]
 
     def give(self, channel: Hashable, given: Given) -> None:
@@ -129,7 +130,7 @@ class Search:
             self._last.append(first := Given((), given.at, inf))
             self.configurations = [c._replace(noticed=(*c.noticed, first)) for c in self.configurations]
         self._last[place].next = given
-        self._last[place] = given
+        self._last[place], self._last_place = given, place
         self.next_deadline = min(self.next_deadline, given.deadline)
 
     def unnoticed(self, channel: Hashable = None) -> set[Given]:
@@ -142,12 +143,24 @@ class Search:
                 given = given.next
         return found
 
-    def answered(self) -> bool:
-        last = tuple(self._last)
+    def answered(self, now: float, *, every_input: bool = False) -> bool:
+        """Whether each configuration has dealt with the last input and its timers, and owes nothing."""
+        place = self._last_place
         for configuration in self.configurations:
-            if configuration.noticed != last or not all(owed.dispensable for owed in configuration.owed):
+            if every_input and configuration.noticed != tuple(self._last):
                 return False
+            if place is not None and configuration.noticed[place].next:
+                return False
+            for owed in configuration.owed:
+                if not owed.dispensable:
+                    return False
+            for timer in configuration.timers:
+                if timer.started.early + timer.ms <= now < timer.deadline:
+                    return False
         return True
+
+    def forget_last_input(self) -> None:
+        self._last_place = None
 
     def advance(self, now: float) -> bool:
         """False if a telegram is overdue in every configuration."""

@@ -26,8 +26,10 @@ class Router:
         # For each element, the injected failures that reach it, and whether each surely does.
         self._failures: dict[str, dict[str, bool]] = {name: {_UNKNOWN: False} for name in profile.elements}
 
-    def seen_working(self, element: str) -> None:
-        self._failures[element].pop(_UNKNOWN, None)
+    def seen_working(self, element: str) -> bool:
+        """True if this shows that it has no failure, of which nothing was known before."""
+        causes = self._failures[element]
+        return causes.pop(_UNKNOWN, None) is not None and not causes
 
     def command(self, section: str, command: str, source: str, at: Interval) -> Routed:
         notice_ms = NOTICE_MS if command in FC_COMMANDS else self._grace_ms

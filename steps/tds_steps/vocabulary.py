@@ -24,7 +24,7 @@ _MOST_CANDIDATES = 8
 _LONGEST_COMPARED = 200
 
 TERMS: dict[str, tuple[str, ...]] = {}
-_PATTERNS = {"n": r"\d{1,7}", "ruling": r"OP-\d\d", "step": ".+", "text": ".+"}
+_PATTERNS = {"n": r"\d{1,7}", "ms": r"\d{1,11}", "ruling": r"OP-\d\d", "step": ".+", "text": ".+"}
 
 
 @dataclass(frozen=True)

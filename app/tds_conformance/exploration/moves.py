@@ -4,8 +4,9 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from tds_core.profile import AxleCounter, Element, Tdp, TrackCircuit
+from tds_core.test_steps import CLOSE_REASONS
 from tds_steps.phrases.commands import COMMAND_WORDS, POSSIBLE, SOURCE_WORDS
-from tds_steps.phrases.pdi import CLOSE_REASONS, TELEGRAMS
+from tds_steps.phrases.pdi import TELEGRAMS
 from tds_steps.phrases.wheels import NOT_PERMITTED
 
 

@@ -1,7 +1,8 @@
 """What the log holds, and what the judge finds in it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from tds_core.first_deviation import FirstDeviation
 from tds_core.ports import Interval, Note
@@ -28,6 +29,7 @@ class Discrepancy:
     only_details: bool = False  # the right state, with a wrong field
     owed: bool = False  # an answer is missing, and no race explains that
     after_gap: bool = False  # its telegram would be right if an earlier one had been lost on the way
+    rulings: tuple[str, ...] | None = None  # those that decide it, where the judge knows them
     facts: FirstDeviation | None = None  # without them, findings are grouped by the wording
 
     @property
@@ -50,6 +52,8 @@ class LogEntry:
     previous: Telegram | None = None  # the status that its element had reported before it
     copy: Copy | None = None
     judged: bool = False  # the case has to account for it
+    op: str | None = None  # as in the record
+    arguments: Mapping[str, Any] | None = None
     note: Note | None = None
     link_end: Literal["sci_closed", "sci_lost"] | None = None
     malformed: str | None = None  # what is wrong with a telegram that is, or may be, the device's

@@ -1,12 +1,9 @@
 """Phrases for single telegrams of the PDI procedure (Eu.Doc.93, Eu.Doc.119)."""
 
-from collections.abc import Callable
-from dataclasses import replace
-
 from tds_core import telegrams as t
 from tds_core.codec import encode
 from tds_core.profile import AxleCounter
-from tds_core.profile.connections import Sci
+from tds_core.test_steps import CLOSE_REASONS, PDI_TELEGRAMS, SPOILT_COMMANDS
 from tds_core.time_limits import PDI_TIMEOUT_MS
 from tds_execution import traceability
 from tds_execution.script import SEND, Action, Expectation, Limit, Rule, TimerKind
@@ -15,34 +12,24 @@ from tds_steps.vocabulary import TERMS, phrase
 
 NO_MAINTENANCE = TimerKind("no-maintenance time", "Tnm", "no_maintenance_ms", traceability.NOTHING)
 _SHORTEST_NO_MAINTENANCE_MS, _LONGEST_NO_MAINTENANCE_MS = 1000, 30_000
-CLOSE_REASONS = {reason.words: reason for reason in t.CloseReason if reason.name != "CHECKSUM_MISMATCH"}
-
-
-def _close(sci: Sci) -> bytes:
-    return encode(t.ClosePdi(sci.interlocking, sci.tds, t.CloseReason.NORMAL_CLOSE))
-
-
-TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
-    "a version check": lambda sci: encode(t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version)),
-    "a version check for another version": lambda sci: encode(
-        t.VersionCheck(sci.interlocking, sci.tds, sci.pdi_version % 254 + 1)
-    ),
-    "an initialisation request": lambda sci: encode(t.InitialisationRequest(sci.interlocking, sci.tds)),
-    "a telegram that is one byte too long": lambda sci: _close(sci) + b"\x00",
-    "a telegram that is one byte too short": lambda sci: _close(sci)[:-1],
-    "a telegram of another protocol type": lambda sci: b"\x30" + _close(sci)[1:],
-    "a telegram of an unknown message type": lambda sci: b"\x20\x7f\x7f" + _close(sci)[3:],
-    "a close with an undefined reason": lambda sci: _close(sci)[:-1] + b"\x7f",
-}
-SPOILT: dict[str, Callable[[t.ForceClear], bytes]] = {
-    "with an undefined mode": lambda command: encode(command)[:-1] + b"\x7f",
-    "that is one byte too long": lambda command: encode(command) + b"\x00",
-    "that is one byte too short": lambda command: encode(command)[:-1],
-    # A digit or a letter could name a real section that the profile does not declare, and clear it.
-    "to an unknown name": lambda command: encode(replace(command, receiver=command.receiver[:19] + "~")),
-}
-TERMS["spoilt"] = tuple(SPOILT)
-TERMS["PDI telegram"] = tuple(TELEGRAMS)
+TELEGRAMS = (
+    "a version check",
+    "a version check for another version",
+    "an initialisation request",
+    "a telegram that is one byte too long",
+    "a telegram that is one byte too short",
+    "a telegram of another protocol type",
+    "a telegram of an unknown message type",
+    "a close with an undefined reason",
+)
+SPOILT = (
+    "with an undefined mode",
+    "that is one byte too long",
+    "that is one byte too short",
+    "to an unknown name",
+)
+TERMS["spoilt"] = SPOILT
+TERMS["PDI telegram"] = TELEGRAMS
 TERMS["close reason"] = tuple(CLOSE_REASONS)
 
 
@@ -56,14 +43,14 @@ def _send(builder: ScriptBuilder, text: str, data: bytes) -> int:
 @phrase("the interlocking sends <PDI telegram>")
 def sends(builder: ScriptBuilder, what: str) -> None:
     """Whatever the state of the PDI connection."""
-    _send(builder, what, TELEGRAMS[what](builder.profile.sci))
+    _send(builder, what, PDI_TELEGRAMS[what](builder.profile.sci))
 
 
 @phrase("the interlocking sends a Cd_FC <spoilt>", AxleCounter)
 def sends_bad_command(builder: ScriptBuilder, what: str) -> None:
     """An FC-U that has been spoilt. The unknown name is the section's own with a tilde at its end."""
     command = t.ForceClear(builder.profile.sci.interlocking, builder.element.id, t.FcMode.FC_U)
-    _send(builder, f"a Cd_FC {what}", SPOILT[what](command))
+    _send(builder, f"a Cd_FC {what}", SPOILT_COMMANDS[what](command))
 
 
 @phrase("the interlocking closes the PDI connection[: <close reason>]")

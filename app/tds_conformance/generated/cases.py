@@ -1,0 +1,104 @@
+"""Generated tests as cases of a run."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+from tds_core.profile import Element, Profile
+from tds_core.record import GENERATED, Case
+from tds_core.test_steps import TestStep, elements_of
+from tds_execution.script import MonitoredTest, Script
+from tds_execution.step_player import test_action
+from tds_oracle.generators.catalogue import GeneratedTest, generated_tests
+from tds_steps.planner import Planned, configurations
+from tds_steps.rows import Row, RowStep
+
+DEFAULT_SEED = 1
+REAL_CLOCK_STEPS = 3000
+_MS_FOR_A_STEP = 900  # on the real clock, as rehearsed with examples/real-time.toml
+_FEATURE_NAME = "Tests generated from the state machines"
+
+
+@dataclass(slots=True)
+class GeneratedCase(Planned):
+    """Its script stays empty until the bench has said what it can do."""
+
+    test: GeneratedTest = field(kw_only=True)
+    seed: int = field(kw_only=True)
+    most_steps: int | None = field(kw_only=True, default=None)
+
+    def script_for(self, profile: Profile, element: Element | None) -> Script:
+        assert self.script
+        return self.script
+
+
+def generated_cases(
+    profile: Profile, seed: int, elements: Collection[str] | None = None
+) -> Iterator[GeneratedCase]:
+    """`elements` replaces the choice of an element for each configuration, and leaves out other tests."""
+    for test in generated_tests(profile, subjects_of(profile, elements)):
+        if elements is None or test.element or len(elements) == len(profile.elements):
+            yield generated_case(test, profile, seed)
+
+
+def subjects_of(profile: Profile, elements: Collection[str] | None = None) -> list[Element]:
+    def reach(element: Element) -> int:
+        return sum(map(profile.bench.reaches, element.point_ids))
+
+    groups = (
+        [each for each in group if elements is None or each.id in elements]
+        for group in configurations(profile)
+    )
+    return [max(group, key=reach) for group in groups if group]
+
+
+def generated_case(test: GeneratedTest, profile: Profile, seed: int) -> GeneratedCase:
+    name, element = GENERATED + test.name, test.element.id if test.element else None
+    feature = name.rpartition("/")[0]
+    steps = (
+        RowStep("When", f"about {test.size:,} generated steps are given", False, 1),
+        RowStep("Then", "the TDS answers as the state machines allow", False, 2),
+    )
+    row = Row(name, feature, _FEATURE_NAME, test.title, {}, steps, None, frozenset(), (), frozenset(), None)
+    texts = [f"{step.keyword} {step.text}" for step in steps]
+    device = profile.sci.tds
+    case = Case(
+        f"{name}@{element or device}",
+        name,
+        device,
+        element,
+        None,
+        feature,
+        _FEATURE_NAME,
+        test.title,
+        {},
+        texts,
+        [],
+        [],
+    )
+    return GeneratedCase(
+        case, script_of([], profile), waits_ms=test.size * _MS_FOR_A_STEP, row=row, test=test, seed=seed
+    )
+
+
+def script_of(steps: list[TestStep], profile: Profile, element: Element | None = None) -> Script:
+    test = MonitoredTest(steps, generated=True)
+    elements = list(
+        {each.id: each for each in (*filter(None, [element]), *elements_of(steps, profile))}.values()
+    )
+    script = Script(
+        profile, elements, frozenset(), [test_action(test)], alone=True, from_any_state=True, monitored=test
+    )
+    script.optional_ops = {"maintainer", "internal"}  # a bench may refuse a command that the section lacks
+    return script
+
+
+def cap(cases: list[GeneratedCase], steps: int) -> None:
+    """Unselects all but a beginning of at most so many steps."""
+    for item in cases:
+        if item.case.selected:
+            item.case.selected = steps > 0
+            item.most_steps = min(steps, item.test.size)
+            item.waits_ms = item.most_steps * _MS_FOR_A_STEP
+            steps -= item.most_steps
+    for item in cases if steps > 0 else ():  # all fit, so none has to be cut short
+        item.most_steps = None

@@ -1,0 +1,64 @@
+"""Stale state: a flag that one way out of a state fails to reset, and that shows in one other state only.
+
+Each kind of thing that can happen is followed by each other kind, along a shortest way. Before the second,
+commands are tried that have to be refused there.
+"""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from random import Random
+
+from tds_core.profile import Element
+from tds_core.test_steps import SEND, TestStep
+from tds_oracle.generators.builder import Builder
+
+STEPS_FOR_A_PAIR = 7
+_MOST_REFUSALS = 4
+
+
+def stale_state(builder: Builder, element: Element, seed: int, skipped_steps: int, steps: int) -> None:
+    effects = builder.plan(element).graph.effects
+    restarts = 2 * (builder.bench.virtual and builder.bench.can_restart)
+    kinds = len(effects) + 1 + restarts
+    for kind in islice(_every_pair(kinds, Random(seed)), skipped_steps // STEPS_FOR_A_PAIR, None):
+        if len(builder.steps) >= steps:
+            return
+        if kind < len(effects):
+            _after_refusals(builder, element, kind)
+        elif kind == len(effects):
+            builder.add(TestStep(SEND, {"telegram": "a close: normal close"}, 0))
+            builder.connect()
+        else:
+            builder.restart("reset" if kind % 2 else "power")
+
+
+def _after_refusals(builder: Builder, element: Element, kind: int) -> None:
+    plan, random = builder.plan(element), builder.random
+    effect = plan.graph.effects[kind]
+    if not builder.go_to(element, frozenset(effect)):
+        builder.wait(plan.model.answer_ms + 1)  # so that an element with nowhere to go still ends its test
+        return
+    moment = builder.moment(element)
+    if random.random() < 0.4:
+        results = {
+            move: plan.model.play(moment, move)
+            for move in plan.model.moves
+            if move[0] in ("command", "swept")
+        }
+        refused = [move for move, result in results.items() if result and result.moment.state == moment.state]
+        builder.play(element, random.sample(refused, min(len(refused), random.randint(1, _MOST_REFUSALS))))
+    builder.cause(element, effect)
+    if random.random() < 0.15:
+        builder.let_timers_end(element)
+
+
+def _every_pair(kinds: int, random: Random) -> Iterator[int]:
+    """A sequence in which every ordered pair of kinds stands side by side, again and again."""
+    prime = next(n for n in count(max(kinds, 2)) if all(n % divisor for divisor in range(2, n)))
+    while True:
+        names = random.sample(range(prime), prime)
+        for stride in random.sample(range(prime), prime):
+            places = (
+                [place * stride % prime for place in range(prime)] if stride else sorted([*range(prime)] * 2)
+            )
+            yield from (names[place] for place in places if names[place] < kinds)

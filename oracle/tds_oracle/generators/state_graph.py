@@ -1,0 +1,153 @@
+"""The states of one element that its timer values and the bench allow, and the shortest ways between them."""
+
+from collections import defaultdict, deque
+from collections.abc import Hashable
+from functools import cached_property
+from typing import NamedTuple
+
+from tds_model.behaviour import ElementState
+from tds_model.sweep_rule import Sweep
+from tds_oracle.generators.timed_model import LATE, Moment, Move, TimedModel, plain
+
+COUNTS = range(-1, 4)
+_MOST_ROOM = 2  # stimuli without an answer that still fit before the next timer ends
+
+
+class Essence(NamedTuple):
+    """A state without what only shows in a field of a telegram: the stored trigger, for example."""
+
+    machines: int
+    axles: int
+    sweep: Sweep
+    shunted: bool
+
+
+def essence(state: ElementState) -> Essence:
+    return Essence(state.machines, state.axles, state.sweep, state.shunted)
+
+
+class Edge(NamedTuple):
+    move: Move
+    target: int
+    certain: bool  # every reading and every permitted delay leads there
+
+
+class StateGraph:
+    """A node is a state with the order of its timers and the room that they leave."""
+
+    def __init__(self, model: TimedModel) -> None:
+        self.model = model
+        self.moments: list[Moment] = []  # for each node, the first that was met
+        self.edges: list[list[Edge]] = []
+        self._nodes: dict[Hashable, int] = {}
+        self._distances: dict[frozenset[int], dict[int, int]] = {}
+        for state in (model.behaviour.booted(), model.behaviour.cleared()):
+            self._add(Moment(state))
+        for moment in self.moments:  # it grows on the way
+            results = ((move, model.play(moment, move)) for move in model.moves)
+            self.edges.append(
+                [
+                    Edge(move, self._add(result.moment), result.seen is not None)
+                    for move, result in results
+                    if result and self.within_bounds(result.moment.state)
+                ]
+            )
+
+    @staticmethod
+    def within_bounds(state: ElementState) -> bool:
+        return state.axles in COUNTS and state.sweep.balance in COUNTS
+
+    def node(self, moment: Moment) -> int | None:
+        """A count beyond the bounds is taken for the nearest one within them."""
+        state = moment.state
+        axles = max(COUNTS[0], min(state.axles, COUNTS[-1]))
+        return self._nodes.get(self._key(moment._replace(state=state._replace(axles=axles))))
+
+    def situation(self, moment: Moment) -> Hashable:
+        """A state apart from its count, as an engineer would name it: "occupied, with I running"."""
+        state = moment.state
+        return state.machines, state.axles > 0, state.shunted
+
+    @cached_property
+    def situations(self) -> dict[Hashable, frozenset[int]]:
+        nodes = defaultdict(set)
+        for node, moment in enumerate(self.moments):
+            nodes[self.situation(moment)].add(node)
+        return {situation: frozenset(members) for situation, members in nodes.items()}
+
+    @cached_property
+    def effects(self) -> list[dict[int, list[Move]]]:
+        """The kinds of thing that can happen, such as "a wheel breaks the sweep", each by node and move."""
+        effects: dict[Hashable, dict[int, list[Move]]] = defaultdict(lambda: defaultdict(list))
+        value = self.model.behaviour.value
+        for node, edges in enumerate(self.edges):
+            moment = self.moments[node]
+            process = value(moment.state, "process") if self.model.behaviour.kind == "axle_counter" else node
+            for move, _, _ in edges:
+                given = (
+                    ("expiry", moment.timers[0][1])
+                    if move[0] == "wait"
+                    else self.model.input(move, moment.state)
+                )
+                after, reactions = self.model.react(moment, given)
+                if move != LATE and (after.state.machines != moment.state.machines or move[1:2] == ("UFL",)):
+                    shown = tuple(each.state[:1] or each.details for each in reactions[0].outputs)
+                    delaying = any(
+                        key == "notification_delay_ms" for _, key in (*moment.timers, *after.timers)
+                    )
+                    what = given[:2] if move[0] != "wheel" else move[:2]
+                    effects[what, shown[-1:] if move[0] == "command" else shown, process, delaying][
+                        node
+                    ].append(move)
+        return list(effects.values())
+
+    def moves_towards(self, node: int, goal: frozenset[int]) -> list[Move]:
+        """Those that begin a shortest way. A way that is certain counts as shorter than any other."""
+        distances = self._distances.get(goal) or self._distances.setdefault(goal, self._measure(goal))
+        closer = [
+            edge for edge in self.edges[node] if distances.get(edge.target, 10**9) < distances.get(node, 0)
+        ]
+        closer = [edge for edge in closer if edge.certain] or closer
+        nearest = min((distances[edge.target] for edge in closer), default=0)
+        return [edge.move for edge in closer if distances[edge.target] == nearest]
+
+    def _measure(self, goal: frozenset[int]) -> dict[int, int]:
+        distances = dict.fromkeys(goal, 0)
+        for sources, penalty in zip(self._sources, (0, 100), strict=True):
+            queue = deque(distances)
+            while queue:
+                node = queue.popleft()
+                for source in sources[node]:
+                    if source not in distances:
+                        distances[source] = max(distances[node], penalty) + 1
+                        queue.append(source)
+        return distances
+
+    @cached_property
+    def _sources(self) -> tuple[list[list[int]], list[list[int]]]:
+        """For each node, from where a certain move leads to it, and from where any move does."""
+        certain, every = ([dict[int, None]() for _ in self.moments] for _ in range(2))
+        for node, edges in enumerate(self.edges):
+            for edge in edges:
+                for sources in (certain, every) if edge.certain else (every,):
+                    sources[edge.target][node] = None
+        return [list(each) for each in certain], [list(each) for each in every]
+
+    def _add(self, moment: Moment) -> int:
+        key = self._key(moment)
+        if key not in self._nodes:
+            self._nodes[key] = len(self.moments)
+            self.moments.append(plain(moment))
+        return self._nodes[key]
+
+    def _key(self, moment: Moment) -> Hashable:
+        timers = moment.timers
+        room = min(_MOST_ROOM, timers[0][0] // (self.model.silence_ms + 20)) if timers else 0
+        late = bool(timers) and self.model.play(plain(moment), LATE) is None and len(timers) == 1
+        return (
+            essence(moment.state),
+            tuple(key for _, key in timers),
+            room,
+            late,
+            moment.silent_wheel if room == 0 else None,
+        )
