@@ -28,6 +28,7 @@ _LONGEST_TELEGRAM = 1024
 _DISORDER_S = 0.25  # an acknowledgement may stand so far before its data in a merged capture
 _COPY_S = 0.005  # a segment that comes again sooner was captured twice, not sent twice
 _MOST_WAITING = 1000
+_PROOF = 2  # telegrams in a row show that the framing is ours, and that we are in step with it
 
 
 @dataclass(slots=True)
@@ -61,6 +62,7 @@ class TcpDirection:
         self._recent: deque[Message] = deque(maxlen=64)
         self._buffer = b""
         self._in_step = False
+        self._proven = 0  # telegrams since the start or the last hole
 
     @property
     def unacknowledged_since(self) -> float:
@@ -73,6 +75,7 @@ class TcpDirection:
         if self.next is None:
             self.next, self._in_step = start, bool(flags & SYN)
             self.began = self.complete_until = row.time
+            self._proven = _PROOF * self._in_step
             self.syn = row.seq if flags & SYN else None
         if flags & FIN:
             self.fin = start + len(row.payload)
@@ -115,6 +118,7 @@ class TcpDirection:
                 return
             self.next, after = min(ends, key=lambda end: end[0])
             self.holes.append((self.complete_until, after))
+            self._proven = 0
             self._buffer, self._in_step, self.complete_until = b"", False, after.time
             while self._waiting and self._waiting[0][0] <= self.next:
                 self._append(*heapq.heappop(self._waiting))
@@ -159,7 +163,9 @@ class TcpDirection:
             if cut is None:
                 break
             data, at = cut
-            if data is not None:
+            if data is None:
+                self.holes.append((row.time, row))
+            else:
                 message = Message(row, data, self.next - len(buffer) + at)
                 self.ready.append(message)
                 self._recent.append(message)
@@ -183,10 +189,16 @@ class TcpDirection:
         if len(buffer) < at + 2:
             return None
         end = at + 2 + int.from_bytes(buffer[at : at + 2], "little")
-        if end > at + 2 + _LONGEST_TELEGRAM:  # no length: these bytes count as one malformed telegram
-            self._in_step = False
-            return buffer[at : at + _LONGEST_TELEGRAM], len(buffer)
-        return (buffer[at + 2 : end], end) if end <= len(buffer) else None
+        is_length = end <= at + 2 + _LONGEST_TELEGRAM
+        if is_length and end > len(buffer):
+            return None
+        if is_length and (self._proven >= _PROOF or signatures.is_telegram(buffer[at + 2 : end])):
+            self._proven += 1
+            return buffer[at + 2 : end], end
+        self._in_step = False
+        if self._proven < _PROOF:  # the signature may have been found inside something else
+            return None, at + 1
+        return buffer[at : at + _LONGEST_TELEGRAM], len(buffer)  # they count as one malformed telegram
 
 
 class TcpConnection:

@@ -109,7 +109,7 @@ class Traffic:
         if segment.flags is not None:
             if segment.flags & SYN:  # the ports are used again
                 self._searches.pop(path, None)
-            return path in self.tcp or self._search(path, payload)
+            return self.tcp.get(path) is Content.RASTA or self._search(path, payload) or path in self.tcp
         if length := signatures.rasta_length(payload):
             return length == len(payload) or segment.cut
         if signatures.is_telegram(payload):
@@ -132,7 +132,7 @@ class Traffic:
             return False
         if signatures.find_rasta(data) is not None:
             self.tcp[path] = self.tcp[reverse(path)] = Content.RASTA
-        elif signatures.find_framed_telegram(data) is not None:
+        elif signatures.find_framed_telegram(data) is not None:  # or the inside of a RaSTA frame, so go on
             self.tcp[path] = self.tcp[reverse(path)] = Content.SCI
         return True
 

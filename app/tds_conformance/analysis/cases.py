@@ -25,7 +25,7 @@ from tds_core.monitoring import Violation
 from tds_core.record import Attempt, Case, Line, Outcome, Timing, Verdict
 from tds_execution import traceability
 from tds_model.allowed import FC_ANSWERED
-from tds_oracle.sci_only.device import Judgement
+from tds_oracle.sci_only.device import DeviceJudgement
 from tds_oracle.sci_only.elements import MOST_DEVIATIONS, ElementResult
 from tds_reports.captures.description import frame_text, place_text
 from tds_reports.findings.symptoms import symptom_of
@@ -68,7 +68,7 @@ def new_case(row: str, device: str, scenario: str, subject: str, element: str | 
 
 class DeviceCases:
     def __init__(
-        self, capture: CaptureRecord, link: CapturedLink, judgement: Judgement, name: str, suffix: str
+        self, capture: CaptureRecord, link: CapturedLink, judgement: DeviceJudgement, name: str, suffix: str
     ) -> None:
         """`suffix` keeps the ids of its elements' cases apart from those of other devices."""
         self._capture, self._link, self._judgement, self._name, self._suffix = (
@@ -123,17 +123,17 @@ class DeviceCases:
             (b.violation, b.observation.captured) for b in result.blames
         ]
         check = _Check("element", name, scenario, _BEARS_ON[result.kind], result.judged, violations)
-        evidence, requirement = result.evidence, FC_ANSWERED.requirement or ""
+        proven, requirement = result.proven, FC_ANSWERED.requirement or ""
         check.remarks.append(f"Telegrams judged: {result.judged:,} of {result.judged + result.unjudged:,}.")
-        if evidence.executed:
+        if proven.executed:
             check.requirements |= traceability.COMMANDS
-        if evidence.slowest_ms is not None:
+        if proven.slowest_ms is not None:
             check.requirements |= {requirement}
-            took, what = evidence.slowest_ms, "the slowest answer in time to an FC command"
+            took, what = proven.slowest_ms, "the slowest answer in time to an FC command"
             check.timings.append(Timing(requirement, what, took, took + self._margin_ms, FC_ANSWERED.ms or 0))
-        if evidence.slowly_rejected:
+        if proven.slowly_rejected:
             check.remarks.append(
-                f"{listed(sorted(evidence.slowly_rejected))} was rejected after over {FC_ANSWERED.ms} ms. "
+                f"{listed(sorted(proven.slowly_rejected))} was rejected after over {FC_ANSWERED.ms} ms. "
                 f"That breaks {requirement} if the command is configured. A profile would tell."
             )
         if len(result.blames) >= MOST_DEVIATIONS:

@@ -13,7 +13,7 @@ from tds_core.captured import CapturedLink, CapturedTelegram, EventKind, LinkEve
 from tds_core.codec import describe
 from tds_core.first_deviation import DeviationKind, FirstDeviation, telegram_deviation
 from tds_core.monitoring import Violation
-from tds_oracle.sci_only.device import Judgement
+from tds_oracle.sci_only.device import DeviceJudgement
 from tds_oracle.sci_only.parties import decoded
 
 _LONGEST_PAUSE_S = 5  # between two connections; in a longer one, a train may well have changed the state
@@ -22,7 +22,7 @@ _MOST_EXAMINED = 200
 _Status = t.OccupancyStatus | t.TdpStatus
 
 
-def lost_telegrams(link: CapturedLink, judgement: Judgement) -> Iterator[tuple[Violation, Place]]:
+def lost_telegrams(link: CapturedLink, judgement: DeviceJudgement) -> Iterator[tuple[Violation, Place]]:
     """Rewords the events that it confirms. An element is no longer blamed for what follows from them."""
     telegrams = [telegram for turn in judgement.turns for telegram in turn]
     connections = [
@@ -87,7 +87,7 @@ def _next_report_differs(
     return None
 
 
-def _next_is_unexplained(judgement: Judgement, event: LinkEvent, after: list[CapturedTelegram]) -> bool:
+def _next_is_unexplained(judgement: DeviceJudgement, event: LinkEvent, after: list[CapturedTelegram]) -> bool:
     for name, result in judgement.elements.items():
         sent = (each for each in after if isinstance(x := decoded(each.hex), t.Telegram) and x.sender == name)
         first = next(sent, None) if result.blames else None

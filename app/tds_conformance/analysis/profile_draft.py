@@ -10,18 +10,18 @@ from tds_core.captured import CapturedLink, Carries, RastaFacts
 from tds_core.errors import UsageError
 from tds_core.profile import AxleCounter, Tdp, TrackCircuit
 from tds_core.profile.rasta import PRESETS
-from tds_oracle.sci_only.device import Judgement, learn_from_link
+from tds_oracle.sci_only.device import DeviceJudgement, learn_from_link
 from tds_oracle.sci_only.elements import ElementResult
 from tds_reports.wording import listed
 
 _COMMANDS = ("FC-U", "FC-C", "DRFC", "FC-P", "FC-P-A", "UFL")
-# For each timer: an example value, the step of its values, the smallest and the greatest.
+# For each timer: an example that the capture cannot contradict, its step, its least and its greatest value.
 _TIMERS = {
-    "inhibition_ms": (2000, 100, 100, 10_000),
-    "notification_delay_ms": (1000, 100, 100, 10_000),
-    "sweep_max_ms": (10_000, 1000, 0, 7_200_000),
-    "delay_ms": (2000, 100, 0, 10_000),
-    "undefined_pattern_delay_ms": (1000, 100, 0, 10_000),
+    "inhibition_ms": (100, 100, 100, 10_000),
+    "notification_delay_ms": (100, 100, 100, 10_000),
+    "sweep_max_ms": (7_200_000, 1000, 0, 7_200_000),
+    "delay_ms": (0, 100, 0, 10_000),
+    "undefined_pattern_delay_ms": (0, 100, 0, 10_000),
 }
 
 
@@ -60,7 +60,7 @@ def draft_profile(source: Path) -> tuple[str, list[str]]:
     ]
 
 
-def _sci(link: CapturedLink, judgement: Judgement, notes: list[str]) -> dict[str, Any]:
+def _sci(link: CapturedLink, judgement: DeviceJudgement, notes: list[str]) -> dict[str, Any]:
     parties = judgement.parties
     address = (
         "rasta" if link.rasta else f"tcp://{link.channels[0].tds}" if link.transport == "tcp" else "bench"
@@ -123,7 +123,7 @@ def _element(name: str, result: ElementResult, notes: list[str]) -> dict[str, An
 
     def timer(key: str) -> dict[str, int]:
         example, step, least, most = _TIMERS[key]
-        ms = result.evidence.timers.get(key, math.inf)
+        ms = result.proven.timers.get(key, math.inf)
         (measured if ms < most + step else examples).append(key)
         return {key: max(least, min(most, round(ms / step) * step)) if ms < most + step else example}
 
@@ -144,7 +144,7 @@ def _element(name: str, result: ElementResult, notes: list[str]) -> dict[str, An
             {"id": f"{name}-DP1", "inward": "reference"},
             {"id": f"{name}-DP2", "inward": "against"},
         ]
-        commands = [command for command in _COMMANDS if command in result.evidence.executed]
+        commands = [command for command in _COMMANDS if command in result.proven.executed]
         table["commands"] = {"interlocking": commands, **_local_commands(result)}
         if {"FC-P", "FC-P-A"} & set(commands):
             table |= {"sweep_min_ms": 0} | timer("sweep_max_ms") | {"sweep_success": "bench"}
@@ -152,13 +152,13 @@ def _element(name: str, result: ElementResult, notes: list[str]) -> dict[str, An
     remarks = [f"{listed(measured)} measured (too long if unseen wheels came between)"] * bool(measured)
     remarks += [f"{listed(examples)} not shown (example values)"] * bool(examples)
     remarks += ["it may take more commands than were seen"] * (result.kind == "axle_counter")
-    notes += [f"{name}: {'; '.join(remarks)}."] * bool(remarks)
+    remarks += ["the maintainer's FC-U may have been FC-C"] * (("FC-U", "maintainer") in result.proven.local)
+    notes += [f"{name}: {remark}." for remark in remarks]
     return table
 
 
 def _local_commands(result: ElementResult) -> dict[str, list[str]]:
-    """FC-U explains whatever FC-C does, so a forced clear by the maintainer proves only one of the two."""
-    seen = result.evidence.local
+    seen = result.proven.local
     return {
         "maintainer": [command for command in _COMMANDS if (command, "maintainer") in seen],
         "internal": [command for command in _COMMANDS if (command, "internal") in seen],

@@ -13,7 +13,7 @@ from tds_conformance.analysis.cases import DeviceCases, new_case
 from tds_core.captured import CapturedDevice, CapturedLink, CaptureRecord, Carries
 from tds_core.profile import Profile
 from tds_core.record import DeviceClaim, DeviceSeen, Outcome, Run, RunStart, Verdict
-from tds_oracle.sci_only.device import Judgement, judge_link
+from tds_oracle.sci_only.device import DeviceJudgement, judge_link
 from tds_reports.caveats import PACKAGES
 from tds_reports.wording import listed
 
@@ -52,14 +52,14 @@ def analyse(paths: Sequence[Path], profile: Profile | None, profile_path: Path |
     return run
 
 
-def _name(link: CapturedLink, judgement: Judgement) -> str:
+def _name(link: CapturedLink, judgement: DeviceJudgement) -> str:
     if judgement.parties.tds:
         return judgement.parties.tds
     return f"RaSTA identifier {link.rasta.identifiers['TDS']}" if link.rasta else link.channels[0].tds
 
 
 def _add_device(
-    run: Run, capture: CaptureRecord, link: CapturedLink, judgement: Judgement, name: str, suffix: str
+    run: Run, capture: CaptureRecord, link: CapturedLink, judgement: DeviceJudgement, name: str, suffix: str
 ) -> None:
     parties, cases = judgement.parties, DeviceCases(capture, link, judgement, name, suffix)
     for case, outcome in cases.cases():

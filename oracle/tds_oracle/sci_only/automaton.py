@@ -27,7 +27,7 @@ class Label(NamedTuple):
     outputs: tuple[Allowed, ...]
 
 
-class Target(NamedTuple):
+class Successors(NamedTuple):
     """Where the moves of one label lead, and what they do to the timers that run there."""
 
     states: int
@@ -55,8 +55,8 @@ class Automaton:
         self.configurations: dict[Element, int] = {}  # the states of each
         self.running: dict[str, int] = {}  # the states in which each timer runs
         self._nodes: list[tuple[int, _Node]] = []  # each with the number from which its edges count
-        self._moves: dict[tuple[int, str | None], list[tuple[Label, Target]]] = {}
-        self._closures: dict[tuple[int, frozenset[str]], Target] = {}
+        self._moves: dict[tuple[int, str | None], list[tuple[Label, Successors]]] = {}
+        self._closures: dict[tuple[int, frozenset[str]], Successors] = {}
         for element in configurations:
             first = len(self._nodes)
             self._nodes += [(first, node) for node in _explore(element)]
@@ -66,7 +66,7 @@ class Automaton:
             for timer in node.running:
                 self.running[timer] = self.running.get(timer, 0) | 1 << state
 
-    def moves(self, states: int, command: str | None) -> list[tuple[Label, Target]]:
+    def moves(self, states: int, command: str | None) -> list[tuple[Label, Successors]]:
         """Without a command, the unseen moves that send something."""
         known = self._moves.get((states, command))
         if known is None:
@@ -80,7 +80,7 @@ class Automaton:
             known = self._moves[states, command] = [(label, _target(e)) for label, e in grouped.items()]
         return known
 
-    def closure(self, states: int, too_early: frozenset[str]) -> Target:
+    def closure(self, states: int, too_early: frozenset[str]) -> Successors:
         """Adds all that unseen moves reach in silence. The timers in `too_early` do not run out."""
         known = self._closures.get((states, too_early))
         if known is None:
@@ -97,7 +97,9 @@ class Automaton:
                             waiting.append(first + edge.state)
             if len(self._closures) >= _MOST_REMEMBERED:
                 self._closures.clear()
-            known = Target(sum(1 << state for state in reached), frozenset(started), self.timers_in(states))
+            known = Successors(
+                sum(1 << state for state in reached), frozenset(started), self.timers_in(states)
+            )
             self._closures[states, too_early] = known
         return known
 
@@ -188,8 +190,8 @@ def _counts(state: ElementState) -> Iterator[ElementState]:
         yield state._replace(axles=count, level=None if state.level is None else count)
 
 
-def _target(edges: list[tuple[int, _Edge]]) -> Target:
-    return Target(
+def _target(edges: list[tuple[int, _Edge]]) -> Successors:
+    return Successors(
         sum(1 << state for state in {first + edge.state for first, edge in edges}),
         frozenset().union(*(edge.started for _, edge in edges)),
         frozenset().union(*(edge.kept for _, edge in edges)),

@@ -10,9 +10,16 @@ from tds_core.profile import Element
 from tds_model.allowed import Allowed, Stream
 from tds_model.behaviour import Input, Reaction
 from tds_oracle.explanation import Explainer
-from tds_oracle.sci_only.automaton import Label, Target
-from tds_oracle.sci_only.observations import COMMAND_STREAM, STREAM_OF, STREAMS, Observation, anonymous
-from tds_oracle.sci_only.search import Move, Position, Search, TimerStart
+from tds_oracle.sci_only.automaton import Label, Successors
+from tds_oracle.sci_only.observations import (
+    COMMAND_STREAM,
+    STREAM_OF,
+    STREAMS,
+    Observation,
+    anonymous,
+    telegrams_before,
+)
+from tds_oracle.sci_only.search import CursorMove, CursorSearch, Position, TimerStart
 from tds_oracle.search import Owed, Timer
 
 _LATEST_ANSWER_MS = 30_000  # a telegram that comes later is no answer any more
@@ -25,23 +32,31 @@ class Blame(NamedTuple):
 
 
 class DeadEnd:
-    def __init__(self, search: Search, element: Element, deepest: list[Position]) -> None:
-        self._search, self._explainer, self._deepest = search, Explainer(element), deepest
-        # Of equally deep positions, the one that has explained the most telegrams of the device.
-        self.position = min(deepest, key=lambda position: position.cursor[COMMAND_STREAM])
+    def __init__(self, search: CursorSearch, element: Element, visited: list[Position]) -> None:
+        self._search, self._explainer, self._visited = search, Explainer(element), visited
+        self.position = max(
+            visited, key=lambda each: (telegrams_before(each.cursor), each.cursor[COMMAND_STREAM])
+        )
         cursor, statuses = self.position.cursor, search.observed.streams[Stream.STATUS]
         self._last_status = statuses[cursor[Stream.STATUS] - 1] if cursor[Stream.STATUS] else None
         self._before = self._last_status.telegram if self._last_status else None
         self._command = search.next_of(cursor, COMMAND_STREAM)
         coming = (each for stream in STREAMS if (each := search.next_of(cursor, stream)))
         self._next = min(coming, key=lambda each: (each.late, each.captured.frame), default=None)
-        self._settled = search.settled(self.position, search.latest_move(cursor))
+        if self._next and _is_answer(self._next.telegram) and not self._awaited(self._command):
+            # The search may have passed over a command as not configured, although here is its answer.
+            earlier = (*cursor[:COMMAND_STREAM], cursor[COMMAND_STREAM] - 1)
+            for position in visited:
+                if position.cursor == earlier and self._awaited(search.next_of(earlier, COMMAND_STREAM)):
+                    self.position, self._command = position, search.next_of(earlier, COMMAND_STREAM)
+        self._settled = search.settled(self.position, search.latest_move(self.position.cursor))
 
     def blame(self) -> Blame:
         command, came = self._command, self._next
-        for position in self._deepest:
+        for position in reversed(self._visited):
             for move in self._search.moves(position, strict=False):
-                if move.broken and (found := self._untimely(position, move)):
+                goes_on = telegrams_before(move.to.cursor) > telegrams_before(self.position.cursor)
+                if move.broken and goes_on and (found := self._untimely(position, move)):
                     return found
         if timer := self._search.overdue_timer(self.position):
             return self._timer_never_ends(timer)
@@ -60,7 +75,10 @@ class DeadEnd:
             if output.state and output.has_state(telegram) and not output.accepts(telegram)
         ]
         after = f" after {describe(self._before).partition(': ')[2]}" if self._before else ""
-        if near:
+        unexpected = self._explainer.unexpected(self._before, _event(came), None)
+        # Whether such a status or only its trigger is wrong cannot be told, so the worse is assumed.
+        is_vacant = getattr(telegram, "occupancy", None) is t.Occupancy.VACANT
+        if near and (command or not (is_vacant and unexpected.facts.wrong_side)):
             violation = self._explainer.unmet(near, self._before, _event(came))
             facts = violation.facts
             facts.cause = facts.cause if command else None
@@ -70,14 +88,19 @@ class DeadEnd:
                 f"{', '.join(wanted) or 'other values'} in this status of {came.telegram.sender}"
             )
         else:
-            violation = self._explainer.unexpected(self._before, _event(came), None)
+            violation = unexpected
             violation.facts.expected_text = "only telegrams that wheels, failures or commands can explain"
             if isinstance(telegram, t.CommandRejected):
                 violation.facts.expected_text, after = "no rejection without a command", ""
         violation.facts.actual_text += after
         return Blame(violation, came)
 
-    def _untimely(self, position: Position, move: Move) -> Blame | None:
+    def _awaited(self, command: Observation | None) -> bool:
+        """Whether the next telegram came while this command's answer could."""
+        came, grace_ms = self._next, self._search.knowledge.grace_ms
+        return bool(command and came and command.early <= came.late and came.early <= command.late + grace_ms)
+
+    def _untimely(self, position: Position, move: CursorMove) -> Blame | None:
         search, label = self._search, move.label
         command = search.next_of(position.cursor, COMMAND_STREAM) if label.command else None
         start = search.settled(position, search.latest_move(position.cursor), strict=False).timers
@@ -89,7 +112,7 @@ class DeadEnd:
         if move.broken != "late":
             return None
         output, came = max(move.telegrams, key=lambda pair: pair[1].early - search.limit_ms(pair[0]))
-        target = Target(0, frozenset(), frozenset(), move.taken)
+        target = Successors(0, frozenset(), frozenset(), move.taken)
         if command:
             following = search.next_of(move.to.cursor, COMMAND_STREAM)
             overtaken = following and following.early <= came.late
@@ -116,8 +139,7 @@ class DeadEnd:
             same_stream = [each for each in owed if each.allowed.stream == STREAM_OF[type(telegram)]]
             if any(each.allowed.accepts(telegram) for each in owed):
                 return self._missing(self._rest_of_answer(moves, cause, command, came) or owed, command)
-            by_command = getattr(telegram, "trigger", None) in (None, t.Trigger.COMMAND_FROM_EIL)
-            if not by_command and not any(each.allowed.has_state(telegram) for each in same_stream):
+            if not _is_answer(telegram) and not any(each.allowed.has_state(telegram) for each in same_stream):
                 return self.unexplained(came, None)
             violation = self._explainer.unmet(same_stream or owed, self._before, _event(came))
             violation.requirements |= {_HANDLING_OF_COMMANDS}
@@ -125,7 +147,7 @@ class DeadEnd:
         return self._missing(owed, command)
 
     def _rest_of_answer(
-        self, moves: list[tuple[Label, Target]], cause: Input, command: Observation, came: Observation
+        self, moves: list[tuple[Label, Successors]], cause: Input, command: Observation, came: Observation
     ) -> list[Owed]:
         telegram = anonymous(came.telegram)
         return [
@@ -156,7 +178,9 @@ class DeadEnd:
         owed = self._first_outputs(moves, ("expiry", key), last)
         return self._missing([each._replace(at=due) for each in owed], last)
 
-    def _first_outputs(self, moves: list[tuple[Label, Target]], cause: Input, at: Observation) -> list[Owed]:
+    def _first_outputs(
+        self, moves: list[tuple[Label, Successors]], cause: Input, at: Observation
+    ) -> list[Owed]:
         return [
             self._owed(output, cause, at, target)
             for label, target in moves
@@ -164,13 +188,17 @@ class DeadEnd:
             if output.optional is None
         ]
 
-    def _owed(self, output: Allowed, cause: Input, at: Observation, target: Target) -> Owed:
+    def _owed(self, output: Allowed, cause: Input, at: Observation, target: Successors) -> Owed:
         when, limit_ms = Interval(at.early, at.late), self._search.limit_ms(output)
         return Owed(output, cause, when, limit_ms, None, target.taken, optional=False, combines=False)
 
     def _timer(self, key: str, start: TimerStart) -> Timer:
         value = (self._search.knowledge.timers or {}).get(key, 0)
         return Timer(key, Interval(start.earliest, start.latest), value, start.latest + value)
+
+
+def _is_answer(telegram: t.Telegram) -> bool:
+    return getattr(telegram, "trigger", None) in (None, t.Trigger.COMMAND_FROM_EIL)
 
 
 def _event(observation: Observation) -> ExchangeEvent:

@@ -13,14 +13,16 @@ _LEAST_RESOLUTION_MS = 1  # that of RaSTA's own timestamps
 
 
 @dataclass(slots=True)
-class Judgement:
+class DeviceJudgement:
     parties: Parties
     turns: list[list[CapturedTelegram]]  # its telegrams; in several parts if another device came between
     procedure: Procedure
     elements: dict[str, ElementResult] = field(default_factory=dict)
 
 
-def judge_link(link: CapturedLink, stretches: list[Stretch], profile: Profile | None) -> list[Judgement]:
+def judge_link(
+    link: CapturedLink, stretches: list[Stretch], profile: Profile | None
+) -> list[DeviceJudgement]:
     judgements = _follow(link, stretches, profile)
     for judgement in judgements:
         parties, procedure = judgement.parties, judgement.procedure
@@ -36,7 +38,7 @@ def judge_link(link: CapturedLink, stretches: list[Stretch], profile: Profile | 
     return judgements
 
 
-def learn_from_link(link: CapturedLink, stretches: list[Stretch]) -> list[Judgement]:
+def learn_from_link(link: CapturedLink, stretches: list[Stretch]) -> list[DeviceJudgement]:
     """Its results say all that the telegrams show of each element's configuration."""
     judgements = _follow(link, stretches, None)
     for judgement in judgements:
@@ -46,7 +48,7 @@ def learn_from_link(link: CapturedLink, stretches: list[Stretch]) -> list[Judgem
     return judgements
 
 
-def _follow(link: CapturedLink, stretches: list[Stretch], profile: Profile | None) -> list[Judgement]:
+def _follow(link: CapturedLink, stretches: list[Stretch], profile: Profile | None) -> list[DeviceJudgement]:
     """A stretch without a version check belongs to the device that answered the last one."""
     names = [answering_name(stretch) for stretch in stretches]
     current = next(filter(None, names), None)
@@ -62,5 +64,5 @@ def _follow(link: CapturedLink, stretches: list[Stretch], profile: Profile | Non
         for stretch in every:
             procedure.follow(stretch)
         telegrams = [[each for stretch in turn for each in stretch.telegrams] for turn in own]
-        judgements.append(Judgement(parties, telegrams, procedure))
+        judgements.append(DeviceJudgement(parties, telegrams, procedure))
     return judgements

@@ -10,9 +10,9 @@ from tds_model.inputs import COMMANDS
 from tds_oracle.sci_only.automaton import automaton_of
 from tds_oracle.sci_only.configurations import claimed, every_configuration, reduced, timers_of
 from tds_oracle.sci_only.dead_ends import Blame, DeadEnd
-from tds_oracle.sci_only.evidence import Evidence
-from tds_oracle.sci_only.observations import COMMAND_STREAM, STREAMS, Cursor, Observed
-from tds_oracle.sci_only.search import Knowledge, Position, Search, TooManyPositions
+from tds_oracle.sci_only.observations import COMMAND_STREAM, STREAMS, Cursor, Observed, telegrams_before
+from tds_oracle.sci_only.proven import ProvenFacts
+from tds_oracle.sci_only.search import CursorSearch, Knowledge, Position, TooManyPositions
 
 MOST_DEVIATIONS = 200  # of one element; the rest of its telegrams is not judged
 _EVERY_COMMAND = frozenset(command for command, source in COMMANDS if source == "interlocking")
@@ -24,7 +24,7 @@ class ElementResult:
     kind: ElementKind
     configurations: list[Element]  # those that explain every connection
     blames: list[Blame] = field(default_factory=list)
-    evidence: Evidence = field(default_factory=Evidence)
+    proven: ProvenFacts = field(default_factory=ProvenFacts)
     judged: int = 0  # telegrams that it sent
     unjudged: int = 0
 
@@ -45,7 +45,7 @@ def judge_undeclared(
     for count in sorted({1, 2, len(configurations)}):
         candidates, hurried = configurations[:count], count < len(configurations)
         result = _judge(name, kind, candidates, sessions, Knowledge(grace_ms, _EVERY_COMMAND), hurried)
-        configured = claimed(result.evidence.executed)
+        configured = claimed(result.proven.executed)
         if configured and unchanged and not (hurried and result.blames):
             knowledge = Knowledge(grace_ms, _EVERY_COMMAND - configured)
             result = _judge(name, kind, candidates, sessions, knowledge, hurried)
@@ -69,7 +69,7 @@ def _judge(
     stop_at_first: bool = False,
 ) -> ElementResult:
     search, result = (
-        Search(automaton_of(configurations), knowledge),
+        CursorSearch(automaton_of(configurations), knowledge),
         ElementResult(kind, list(configurations)),
     )
     named = configurations[0].model_copy(update={"id": name})
@@ -81,7 +81,7 @@ def _judge(
     return result
 
 
-def _judge_session(search: Search, element: Element, result: ElementResult, most_blames: int) -> int:
+def _judge_session(search: CursorSearch, element: Element, result: ElementResult, most_blames: int) -> int:
     """After a deviation, anything is possible again. Returns how many telegrams were judged."""
     observed, judged = search.observed, 0
     cursor, unknown_until = _START, observed.unknown_until
@@ -99,32 +99,29 @@ def _judge_session(search: Search, element: Element, result: ElementResult, most
                 result.blames.append(blame)
                 cursor, unknown_until, judged = (1, *_START[1:]), came.late, judged + 1
                 continue
-            skipped = 0 if unknown_until is None else _telegrams(starts[-1].cursor)
-            deepest, explained = search.run(starts)
+            skipped = 0 if unknown_until is None else telegrams_before(starts[-1].cursor)
+            visited, explained = search.run(starts)
         except TooManyPositions as error:
             cursor, unknown_until = error.deepest.cursor, search.latest_move(error.deepest.cursor)
             cursor = _past(observed, cursor, unknown_until)
             continue
-        evidence = deepest[0].evidence
+        deepest = [each for each in visited if sum(each.cursor) == sum(visited[-1].cursor)]
+        proven = deepest[0].proven
         for position in deepest[1:]:
-            evidence = evidence.either(position.evidence)
-        result.evidence = result.evidence.both(evidence)
+            proven = proven.either(position.proven)
+        result.proven = result.proven.both(proven)
         if explained:
             possible = search.automaton.configurations
             result.configurations = [
                 each for each in result.configurations if possible[each] & deepest[0].states
             ]
-            return judged + _telegrams(deepest[0].cursor) - skipped
-        dead_end = DeadEnd(search, element, deepest)
+            return judged + telegrams_before(deepest[0].cursor) - skipped
+        dead_end = DeadEnd(search, element, visited)
         result.blames.append(dead_end.blame())
         unknown_until = max(result.blames[-1].violation.at, result.blames[-1].observation.late)
         cursor = _past(observed, dead_end.position.cursor, unknown_until)
-        judged += max(0, _telegrams(cursor) - skipped)
+        judged += max(0, telegrams_before(cursor) - skipped)
     return judged
-
-
-def _telegrams(cursor: Cursor) -> int:
-    return sum(cursor[:COMMAND_STREAM])
 
 
 def _past(observed: Observed, cursor: Cursor, time: float) -> Cursor:

@@ -45,7 +45,7 @@ class Observed:
         return sum(map(len, self.streams))
 
 
-class Match(NamedTuple):
+class OutputMatch(NamedTuple):
     """One way in which the next telegrams can be the outputs of a move."""
 
     taken: Cursor
@@ -57,6 +57,11 @@ class Lookahead(NamedTuple):
     telegrams: tuple[tuple[t.Telegram, ...], ...]  # the next ones of each stream
     last: tuple[bool, ...]  # whether the stream ends with them
     before: t.Telegram | None  # the status that came last
+
+
+def telegrams_before(cursor: Cursor) -> int:
+    """Of the device."""
+    return sum(cursor[:COMMAND_STREAM])
 
 
 @lru_cache(maxsize=4096)
@@ -71,8 +76,8 @@ def anonymous(telegram: t.Telegram) -> t.Telegram:
     return telegram
 
 
-def matches(outputs: tuple[Allowed, ...], ahead: Lookahead) -> list[Match]:
-    found = [Match((0,) * len(STREAMS), ())]
+def matches(outputs: tuple[Allowed, ...], ahead: Lookahead) -> list[OutputMatch]:
+    found = [OutputMatch((0,) * len(STREAMS), ())]
     for output in outputs:
         stream, following = output.stream, []
         telegrams = ahead.telegrams[stream]
@@ -84,12 +89,12 @@ def matches(outputs: tuple[Allowed, ...], ahead: Lookahead) -> list[Match]:
                 taken = (*match.taken[:stream], min(offset + 1, len(telegrams)), *match.taken[stream + 1 :])
                 if offset == len(telegrams):
                     if ahead.last[stream] and output.optional is None:
-                        following.append(Match(taken, (*match.outputs, (output, None))))
+                        following.append(OutputMatch(taken, (*match.outputs, (output, None))))
                     break
                 before = telegrams[offset - 1] if offset else ahead.before
                 repeats = output.optional == SAMPLED and before is not None and output.has_state(before)
                 if output.accepts(telegrams[offset]) and not repeats:
-                    following.append(Match(taken, (*match.outputs, (output, offset))))
+                    following.append(OutputMatch(taken, (*match.outputs, (output, offset))))
                 if not output.may_follow(telegrams[offset], before):
                     break
         found = following

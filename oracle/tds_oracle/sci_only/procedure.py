@@ -44,7 +44,7 @@ class Phase(Enum):
     ESTABLISHED = auto()
 
 
-class Deviation(NamedTuple):
+class PlacedViolation(NamedTuple):
     violation: Violation
     telegram: CapturedTelegram  # the wrong one, or the last one before that which is missing
 
@@ -62,8 +62,8 @@ class _Session:
 class Procedure:
     def __init__(self, parties: Parties, round_trip_ms: float, resolution_ms: float) -> None:
         self.sessions: dict[str, list[Observed]] = {name: [] for name in parties.kinds}
-        self.malformed: list[Deviation] = []
-        self.deviations: list[Deviation] = []
+        self.malformed: list[PlacedViolation] = []
+        self.deviations: list[PlacedViolation] = []
         self.interlocking_faults: list[tuple[CapturedTelegram, str]] = []
         self.messages = 0  # whose format was judged
         self.generic: set[type[t.Telegram]] = set()  # the kinds that the device sent
@@ -101,15 +101,15 @@ class Procedure:
         last_command = None
         for captured, first, last in zip(stretch.telegrams, firsts, lasts, strict=True):
             extra = captured.delay_ms + _UNTIMED_MS * captured.retransmitted
-            if last <= self._unknown_until:  # whatever was not captured may have come just before it
-                self._phase, self._offered = Phase.UNKNOWN, set()
-                self._monitor.lose_track()
             if captured.source == "TDS":
                 self._message(captured, Interval(first - extra - self.margin_ms, last + self._resolution_ms))
             else:
                 self._command(captured, Interval(first, last + extra))
                 last_command = captured
             self._take_violations(captured, last_command)
+            if first <= self._unknown_until:  # whatever was not captured may have come just after it
+                self._phase, self._offered = Phase.UNKNOWN, set()
+                self._monitor.lose_track()
         self._monitor.advance(end)
         self._take_violations(stretch.telegrams[-1], last_command)
         self._end_session(end)
@@ -123,7 +123,7 @@ class Procedure:
                 DeviationKind.LATE,
             ):
                 place = last_command if facts.kind is DeviationKind.MISSING and last_command else current
-                self.deviations.append(Deviation(violation, place))
+                self.deviations.append(PlacedViolation(violation, place))
         self._violations.clear()
 
     # The interlocking's telegrams
@@ -181,7 +181,7 @@ class Procedure:
         self.messages += 1
         telegram = decoded(captured.hex)
         if flaw := self._flaw_in_message(captured.hex):
-            self.malformed.append(Deviation(Violation(None, at.late, flaw, _FORMAT), captured))
+            self.malformed.append(PlacedViolation(Violation(None, at.late, flaw, _FORMAT), captured))
             self._doubt(at.early - self.grace_ms, at.late)  # it may have been meant as any telegram
             self._phase = Phase.UNKNOWN
             self._monitor.lose_track()
@@ -203,7 +203,7 @@ class Procedure:
             requested = self._phase is Phase.REQUESTED or (
                 self._phase is Phase.UNKNOWN and at.early > self._unknown_until
             )
-            self._session = _Session(None if requested else at.late, at.late)
+            self._session = _Session(None if requested else max(at.late, self._unknown_until), at.late)
             self._phase = Phase.REPORTING
         elif isinstance(telegram, t.InitialisationCompleted):
             if self._phase is Phase.REPORTING:

@@ -11,6 +11,7 @@ the response time of each telegram that it sends.
 
 import math
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -19,22 +20,23 @@ from typing import NamedTuple
 from tds_core.time_limits import NOTICE_MS
 from tds_model import allowed
 from tds_model.allowed import Allowed, Stream
-from tds_oracle.sci_only.automaton import Automaton, Label, Target
-from tds_oracle.sci_only.evidence import Evidence
+from tds_oracle.sci_only.automaton import Automaton, Label, Successors
 from tds_oracle.sci_only.observations import (
     COMMAND_STREAM,
     MOST_INTERMEDIATE,
     STREAMS,
     Cursor,
     Lookahead,
-    Match,
     Observation,
     Observed,
+    OutputMatch,
     anonymous,
     matches,
 )
+from tds_oracle.sci_only.proven import ProvenFacts
 
 MOST_POSITIONS = 2000  # on one level; past it, the element is not judged for a while
+_MOST_KEPT = 50  # positions before a dead end, for saying what went wrong
 _MOST_REMEMBERED = 20_000
 _CLOCK_ERROR = 0.001  # between the device's clock and that of the capture
 _NONE: frozenset[str] = frozenset()
@@ -63,10 +65,10 @@ class Position(NamedTuple):
     since: float  # the last move took place no earlier
     seen: float  # the time of its first telegram or command
     timers: Mapping[str, TimerStart]
-    evidence: Evidence
+    proven: ProvenFacts
 
 
-class Move(NamedTuple):
+class CursorMove(NamedTuple):
     """A move that fits the next telegrams, apart from the time limit that `broken` may name."""
 
     to: Position
@@ -81,13 +83,15 @@ class TooManyPositions(Exception):
         self.deepest = deepest
 
 
-class Search:
+class CursorSearch:
     def __init__(self, automaton: Automaton, knowledge: Knowledge) -> None:
         self.automaton, self.knowledge = automaton, knowledge
         self.observed = Observed()
         self._timed = knowledge.timers is not None or knowledge.measure_timers
         self._longest_ms = max(knowledge.grace_ms, allowed.CIRCUIT_VACANT.ms or 0)
-        self._fitting: dict[tuple[int, str | None, Lookahead], list[tuple[Label, Target, Match]]] = {}
+        self._fitting: dict[
+            tuple[int, str | None, Lookahead], list[tuple[Label, Successors, OutputMatch]]
+        ] = {}
 
     def limit_ms(self, output: Allowed) -> float:
         return self.knowledge.grace_ms if output.limit.ms is None else output.limit.ms
@@ -129,7 +133,8 @@ class Search:
         return [self._unknown(each, self.automaton.everything, until) for each in product(*ranges)]
 
     def run(self, starts: list[Position]) -> tuple[list[Position], bool]:
-        """The deepest positions, and whether they explain everything."""
+        """The last positions that it visited, the deepest last, and whether that one explains everything."""
+        visited: deque[Position] = deque(maxlen=_MOST_KEPT)
         levels: dict[int, dict[Cursor, Position]] = {}
         for position in starts:
             levels.setdefault(sum(position.cursor), {})[position.cursor] = position
@@ -150,8 +155,9 @@ class Search:
                     place[cursor] = _joined(known, move.to) if known else move.to
                     if place is level and known and move.to.states & ~known.states:
                         waiting.append(cursor)
+            visited += level.values()
             if not levels:
-                return list(level.values()), False
+                return list(visited), False
             depth = min(levels)
 
     def next_of(self, cursor: Cursor, stream: int) -> Observation | None:
@@ -194,7 +200,7 @@ class Search:
                 return timer
         return None
 
-    def moves(self, position: Position, *, strict: bool = True) -> Iterator[Move]:
+    def moves(self, position: Position, *, strict: bool = True) -> Iterator[CursorMove]:
         """Unless `strict`, also those that come late or early."""
         cursor = position.cursor
         latest = self.latest_move(cursor)
@@ -213,9 +219,9 @@ class Search:
         latest: float,
         command: Observation | None,
         label: Label,
-        target: Target,
-        match: Match,
-    ) -> Move | None:
+        target: Successors,
+        match: OutputMatch,
+    ) -> CursorMove | None:
         cursor, broken, telegrams = position.cursor, None, []
         due = -math.inf  # its stimulus came no earlier, or one of its telegrams is late
         for output, offset in match.outputs:
@@ -242,33 +248,35 @@ class Search:
         if max(stimulus, position.since) > latest or position.since > last + self._longest_ms:
             return None
         seen = command.late if command else min((each.late for _, each in telegrams), default=position.seen)
-        timers, evidence = position.timers, position.evidence
+        timers, proven = position.timers, position.proven
         if self._timed:
             fresh = TimerStart(max(stimulus, position.since - self._longest_ms), min(latest, last), seen)
             timers = _timers_after(timers, target, fresh)
             if not command and telegrams:
-                evidence = evidence.with_unseen(target.inputs)
+                proven = proven.with_unseen(target.inputs)
             if start and label.timer and telegrams:
-                evidence = evidence.with_timer(label.timer, seen - start.seen)
+                proven = proven.with_timer(label.timer, seen - start.seen)
         if command:
-            evidence = evidence.with_answer(command, telegrams)
+            proven = proven.with_answer(command, telegrams)
         following = (*map(int.__add__, cursor, match.taken), cursor[COMMAND_STREAM] + bool(command))
         since = max(stimulus, position.since)
-        return Move(
-            Position(following, target.states, since, seen, timers, evidence),
+        return CursorMove(
+            Position(following, target.states, since, seen, timers, proven),
             label,
             telegrams,
             target.taken,
             broken,
         )
 
-    def _fits(self, states: int, command: str | None, ahead: Lookahead) -> list[tuple[Label, Target, Match]]:
+    def _fits(
+        self, states: int, command: str | None, ahead: Lookahead
+    ) -> list[tuple[Label, Successors, OutputMatch]]:
         known = self._fitting.get((states, command, ahead))
         if known is None:
             moves = list(self.automaton.moves(states, command))
             if command in self.knowledge.perhaps_unconfigured:
                 running = self.automaton.timers_in(states)
-                moves.append((Label(command, None, _UNCONFIGURED), Target(states, _NONE, running)))
+                moves.append((Label(command, None, _UNCONFIGURED), Successors(states, _NONE, running)))
             if len(self._fitting) >= _MOST_REMEMBERED:
                 self._fitting.clear()
             known = self._fitting[states, command, ahead] = [
@@ -300,11 +308,11 @@ class Search:
     def _unknown(self, cursor: Cursor, states: int, until: float) -> Position:
         any_time = TimerStart(-math.inf, until, -math.inf)
         running = self.automaton.timers_in(states) if self._timed else ()
-        return Position(cursor, states, -math.inf, -math.inf, dict.fromkeys(running, any_time), Evidence())
+        return Position(cursor, states, -math.inf, -math.inf, dict.fromkeys(running, any_time), ProvenFacts())
 
 
 def _timers_after(
-    timers: Mapping[str, TimerStart], target: Target, fresh: TimerStart
+    timers: Mapping[str, TimerStart], target: Successors, fresh: TimerStart
 ) -> dict[str, TimerStart]:
     kept = {timer: timers[timer] for timer in target.kept if timer in timers}
     return _either(kept, dict.fromkeys(target.started, fresh))
@@ -325,5 +333,5 @@ def _joined(one: Position, other: Position) -> Position:
         min(one.since, other.since),
         min(one.seen, other.seen),
         _either(one.timers, other.timers),
-        one.evidence.either(other.evidence),
+        one.proven.either(other.proven),
     )
