@@ -137,10 +137,12 @@ def _as_listed(name: str, value: str | None) -> str | None:
 
 
 def resembles_a_phrase(text: str) -> bool:
-    """Whether a text is most likely a phrase that was mistyped or cut short."""
+    """Whether a text is most likely a phrase that was mistyped, cut short or given a few more words."""
     text = " ".join(text.lower().split())
     nearest = _nearest(text).lower()
-    return nearest.startswith(text) or difflib.SequenceMatcher(None, text, nearest).ratio() >= _RESEMBLANCE
+    if nearest.startswith(text) or (text.startswith(nearest) and 2 * len(nearest) > len(text)):
+        return True
+    return difflib.SequenceMatcher(None, text, nearest).ratio() >= _RESEMBLANCE
 
 
 @cache

@@ -93,6 +93,7 @@ def test_a_labs_steps_run_around_ours_and_each_can_fail_the_scenario(tmp_path):
     }
     assert feature["uri"] == "rig.feature"
     assert first_failed >= {("rig/rig/7", 0), ("rig/rig/8", 10), ("rig/rig/9", 9), ("rig/rig/13", 6)}
+    assert "not run, as a step of the lab: the log holds" in ended.stdout
     assert "also matches a phrase of the suite" in ended.stdout
 
     results = [json.loads(path.read_text()) for path in (tmp_path / "allure").glob("*-result.json")]
@@ -114,9 +115,10 @@ def test_a_step_that_nobody_defines_is_a_usage_error(tmp_path):
         (WHEEL.replace("\n", "\nAnd relay 1 is closed\n"), True, 4),
         (WHEEL.replace("occupied", "ocupied"), True, 4),
         (WHEEL.replace(", caused by a wheel", ""), True, 4),
+        (f"{WHEEL} at 44 degrees, 70 metres on", True, 4),
         ("When relay 1 is closed", True, 3),
     ],
-    ids=["under run", "between phrases", "mistyped", "cut short", "no phrase at all"],
+    ids=["under run", "between phrases", "mistyped", "cut short", "more words", "no phrase at all"],
 )
 def test_what_cannot_be_a_labs_step_is_refused_before_anything_runs(steps, lab_steps, line):
     with pytest.raises(UsageError, match=f"f.feature:{line}: there is no phrase"):

@@ -58,7 +58,9 @@ def _conclude(item: CaseItem, outcome: Outcome) -> None:
     if outcome.verdict is Verdict.NOT_APPLICABLE:
         pytest.skip(printable(outcome.reason))
     if outcome.verdict is not Verdict.PASS:
-        pytest.fail(failure_text(item.planned.case, outcome), pytrace=False)
+        # pytest-bdd never looks these steps up now, and one of them may have been meant as a phrase.
+        left = [f"\n  not run, as a step of the lab: {printable(s.text)}" for s in lab_steps(item.planned)[1]]
+        pytest.fail(failure_text(item.planned.case, outcome) + "".join(left), pytrace=False)
 
 
 def check_all_steps_ran(request: pytest.FixtureRequest) -> None:
