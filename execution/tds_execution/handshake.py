@@ -38,7 +38,9 @@ class HandshakeStimulus(NamedTuple):
 
 
 def _generic(context: CaseContext, position: int) -> list[LogEntry]:
-    """The procedure's telegrams since `position`. They are judged here, not against the script."""
+    """Returns the telegrams of the PDI procedure since `position`, and marks them so that the script's judge
+    skips them.
+    """
     entries = [entry for entry in context.since(position) if isinstance(entry.telegram, TDS_TELEGRAMS)]
     for entry in entries:
         entry.judged = False
@@ -68,7 +70,9 @@ def close_pdi(context: CaseContext) -> None:
 def _await(
     context: CaseContext, position: int, wait_limit_ms: float, *kinds: type[t.Telegram]
 ) -> Wait[t.Telegram | None]:
-    """The first of these telegrams since `position`, unless the link goes down or time runs out."""
+    """Waits for the first of these telegrams since `position`. None if the link goes down or the time runs
+    out.
+    """
     yield from context.within(
         wait_limit_ms, lambda: _seen(context, position, *kinds) or not context.session.link_up
     )
@@ -83,7 +87,10 @@ def check_version(context: CaseContext, wait_limit_ms: float) -> Wait[t.Telegram
 
 
 def _get_answer(context: CaseContext, *, afresh: bool, booted: bool) -> Wait[t.VersionAnswer]:
-    """A device that is running gets one try on its open link; one that may be booting gets boot_ms."""
+    """Sends version checks until one is answered.
+
+    A running device gets one try on its open link. One that may be booting gets `boot_ms`.
+    """
     session, profile = context.session, context.profile
     began, allowed = context.now(), profile.product.boot_ms if session.restarting else _LONGEST_MAINTENANCE_MS
     allowed = min(allowed, _LONGEST_MAINTENANCE_MS) if booted else allowed
@@ -173,7 +180,7 @@ def establish(
             )
             session.tracker.interrupted_since_report |= bool(
                 discrepancies
-            )  # an initial state may not have been told yet
+            )  # an initial state may not have been reported yet
             return discrepancies
         if end is None and session.link_up:
             break
@@ -186,7 +193,9 @@ def establish(
 
 
 def _last_answers(context: CaseContext, before: int) -> list[LogEntry]:
-    """On a serial line several are in order, since the check is repeated there."""
+    """Returns the answers to the last version check. On a serial line, where checks are repeated, only the
+    first.
+    """
     log = context.since(0)[:before]
     asked = max(index for index, entry in enumerate(log) if entry.source == "EIL")
     answers = [entry for entry in log[asked:] if isinstance(entry.telegram, t.VersionAnswer)]

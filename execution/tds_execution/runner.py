@@ -36,7 +36,9 @@ _Lanes = dict[Wait[None], Element | None]  # each with its element, unless it ha
 
 
 class Runner:
-    """Attaches when the first case needs the device. Use it as a context manager."""
+    """Runs cases on one device, which it attaches when the first case needs it. Use it as a
+    context manager.
+    """
 
     def __init__(
         self,
@@ -69,7 +71,7 @@ class Runner:
 
     @property
     def phase(self) -> record.Phase:
-        """Of the case that is running, where only one is."""
+        """The phase of the running case, where only one runs."""
         return self._session.contexts[0].phase if self._session and self._session.contexts else "prepare"
 
     def capabilities(self) -> BenchCapabilities:
@@ -195,7 +197,7 @@ class Runner:
         return self._session
 
     def _attach(self) -> BenchCapabilities:
-        """A bench that was there before gets its reply timeout to come back."""
+        """Attaches the device. A bench that was attached before gets its reply timeout to come back."""
         deadline = time.monotonic() + self._ever_connected * self.profile.bench.reply_timeout_ms / 1000
         while True:
             try:
@@ -243,7 +245,7 @@ class Runner:
 
     def _count_break(self, error: LinkError) -> None:
         if self._broken:
-            return  # the lanes of one round all meet the same break
+            return  # one broken link ends the cases of all lanes, and counts once
         self._broken = True
         self._breaks += 1
         if not self._ever_connected:

@@ -52,7 +52,7 @@ class Schedule:
         self._slack_ms = max(self._bench_ms, self._send_ms)
 
     def comfortable(self, action: Action) -> float:
-        """The last instant from which the action is sure to be noticed inside its timers."""
+        """Returns the last instant at which the action is sure to be noticed before its timers run out."""
         return self._before(action.within) - NOTICE_MS
 
     def _before(self, timers: Iterable[Timer]) -> float:
@@ -81,7 +81,7 @@ class Schedule:
         return max(noticed, min(done + earlier.reaction_ms + self._bench_ms, self.comfortable(action)))
 
     def rehearse(self) -> float:
-        """Play the script on a device that answers at once. Returns the time that takes."""
+        """Simulates the script on a device that answers at once, and returns the time that it takes."""
         misses = self.stamp_all()
         if misses:
             raise CannotTell(self._no_room([miss for miss in misses if miss[1] == misses[0][1]]))

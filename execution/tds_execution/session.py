@@ -1,4 +1,4 @@
-"""One attachment to a device: it stamps and logs all that goes either way."""
+"""One attachment to a device. It logs all that is sent and received, with its time."""
 
 from collections.abc import Mapping
 from typing import Any, Protocol
@@ -30,7 +30,7 @@ class Unsupported(Exception):
 
 
 class SciLost(LinkError):
-    """A separate SCI link ended, which may be the cable's doing or the device's."""
+    """A separate SCI link ended, either by a fault of the cable or by the device."""
 
 
 class CaseLog(Protocol):
@@ -57,7 +57,7 @@ class Session(SessionState):
         self.heard_until = device.now()
         self.needs_restart = False
         self.refused: set[str] = set()  # offered, but answered as unsupported
-        self.surveyed = False  # whatever timers ran before we came have been waited out
+        self.surveyed = False  # the timers that may have run before the attachment are over
         self.checksum: bytes | None = None
         self.bench_ms = profile.bench.effective_latency_ms
         self.sci_ms = profile.sci_latency_ms
@@ -130,7 +130,9 @@ class Session(SessionState):
         return self.link_up
 
     def close_link(self, context: CaseLog) -> bool:
-        """False if a tunnel cannot be closed; the next `sci_open` then replaces its connection."""
+        """Drops the safe connection. Returns False if a tunnel cannot; the next `sci_open` then
+        replaces it.
+        """
         began = self.device.now()
         if self.profile.sci.link != "bench":
             self.device.close_sci()

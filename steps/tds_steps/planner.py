@@ -37,7 +37,7 @@ class Planned(PlannedCase):
 
 
 def compile_row(row: Row, profile: Profile, element: Element | None) -> tuple[Script, str | None, float]:
-    """The script, what keeps it from being judged, and its duration. Raises NotApplicable."""
+    """Returns the script, what keeps it from being judged, and its duration. Raises NotApplicable."""
     builder = ScriptBuilder(profile, element, row.subject)
     for index, step in enumerate(row.steps):
         builder.step, builder.setup = index, step.setup and builder.setup
@@ -137,7 +137,7 @@ def falls_back(item: Planned) -> bool:
 
 
 def _lateness(item: Planned) -> tuple[bool, bool]:
-    """Fallback waits until the ways out of it have been tried."""
+    """Sorts the cases with a fallback after those that test the ways out of it, and `@last` after all."""
     return "last" in item.row.tags, falls_back(item)
 
 
