@@ -38,6 +38,23 @@ AllElements = Annotated[
 Site = Annotated[
     bool, Option("--site", help="The site test: check that every element is configured as declared.")
 ]
+Thorough = Annotated[
+    bool, Option("--thorough", help="Let the monitor watch the features, and add the generated tests.")
+]
+Seed = Annotated[
+    int | None,
+    Option("--seed", metavar="N", min=0, max=2**53 - 1, help="Chooses other generated tests [default: 1]."),
+]
+Steps = Annotated[
+    int | None,
+    Option(
+        "--steps",
+        metavar="N",
+        min=0,
+        max=10**9,
+        help="The most generated steps [default: all; 3000 on the real clock without --budget].",
+    ),
+]
 AtOnce = Annotated[
     bool, Option("--at-once", help="Spread the cases over independent elements and overlap them.")
 ]

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from tds_conformance.generated.options import Thorough, continued
 from tds_conformance.ordering import running_order
 from tds_conformance.site_test import plan_site_test
 from tds_conformance.suite import Suite, plan_suite, read_own_features
@@ -19,6 +20,7 @@ from tds_core.profile import Profile, load_profile
 from tds_core.profile.differences import changes
 from tds_core.record import DeviceClaim, RunStart
 from tds_reports.identities import OTHER_BENCHES
+from tds_steps.planner import Planned
 from tds_steps.rows import digest
 
 
@@ -33,6 +35,7 @@ class Request:
     at_once: bool = False
     excluded: list[str] = field(default_factory=list)
     site: bool = False
+    thorough: Thorough | None = None
 
     @property
     def overlaps(self) -> bool:
@@ -41,12 +44,28 @@ class Request:
     def suite(self) -> Suite:
         """With its cases in running order."""
         suite = self._site_test() if self.site else self._ordinary_suite()
+        if self.thorough:
+            from tds_conformance.generated.cases import within_cap
+
+            suite = replace(
+                suite, cases=within_cap(suite.cases, self.thorough.settled(self.profiles)[1]), thorough=True
+            )
         return replace(suite, cases=running_order(suite.cases))
+
+    def _generated(self, profile: Profile) -> list[Planned]:
+        if not self.thorough:
+            return []
+        from tds_conformance.generated.cases import generated_cases
+
+        return list(generated_cases(profile, self.thorough.settled(self.profiles)[0], self.elements or None))
 
     def _site_test(self) -> Suite:
         if self.feature_paths:
             raise UsageError("--site has features of its own, and cannot be combined with --features")
-        return plan_site_test(self.profiles, self.patterns, elements=self.elements, excluded=self.excluded)
+        suite = plan_site_test(self.profiles, self.patterns, elements=self.elements, excluded=self.excluded)
+        return replace(
+            suite, cases=suite.cases + ([] if self.patterns else self._generated(self.profiles[0]))
+        )
 
     def _ordinary_suite(self) -> Suite:
         if self.all_elements and (self.elements or not self.profiles):
@@ -54,7 +73,12 @@ class Request:
         elements = list(self.profiles[0].elements) if self.all_elements else self.elements or None
         features = read_own_features(self.feature_paths) if self.feature_paths else None
         return plan_suite(
-            self.profiles, self.patterns, features=features, elements=elements, excluded=self.excluded
+            self.profiles,
+            self.patterns,
+            features=features,
+            elements=elements,
+            excluded=self.excluded,
+            generated=self._generated,
         )
 
     def continuing(self, recorded: RunStart) -> "Request":
@@ -71,6 +95,7 @@ class Request:
             earlier.get("at_once", False),  # the record has to stay true
             excluded=self.excluded or earlier.get("exclude", []),
             site=self.site or earlier.get("site", False),
+            thorough=continued(self.thorough, earlier),
         )
 
     def start(self, suite: Suite) -> RunStart:
@@ -86,6 +111,9 @@ class Request:
             OTHER_BENCHES: _differences_of_benches(self.profiles),
             "benches": max(1, len(self.profiles)),
         }
+        if self.thorough:
+            seed, steps = self.thorough.settled(self.profiles)
+            options |= {"thorough": True, "seed": seed, "steps": steps}
         selection = [
             *(["--site"] if self.site else []),
             *self.patterns,

@@ -45,7 +45,7 @@ class Execution:
     def __post_init__(self) -> None:
         self._cases = {item.case.id: item.case for item in self.suite.cases}
         self._lock = threading.Lock()
-        self._queue = CaseQueue(())
+        self._queue = self._generated = CaseQueue(())
         self._status = RunStatus((), at_once=False)
         self._show: Callable[[], None] = lambda: None
         self._failures = FailurePrinter()
@@ -85,7 +85,11 @@ class Execution:
         return left
 
     def _run_target(self, target: Target, cases: list[Planned]) -> None:
-        self._queue = CaseQueue(cases, self._deadline, self._started)
+        scenarios, generated = (
+            [item for item in cases if item.case.generated is flag] for flag in (False, True)
+        )
+        self._queue = CaseQueue(scenarios, self._deadline, self._started)
+        self._generated = CaseQueue(generated, self._deadline, self._started)
         guard = IdentityGuard(target, sightings(self.recorder.run, target.profile.sci.tds), self.identified)
         for seen in self.identified:
             self.recorder.saw(seen)
@@ -101,7 +105,7 @@ class Execution:
             thread.join()
         if reasons and any(item.case.id not in self.recorder.run.outcomes for item in cases):
             self._stop(reasons[0])
-        elif self.budget_s and self._queue.closed and len(self._queue):
+        elif self.budget_s and self._queue.closed and len(self._queue):  # generated tests just fill the time
             self._stop(f"the budget of {duration_text(self.budget_s)} was used up; go on with --resume")
 
     def _run_bench(self, target: Target, bench: int, guard: IdentityGuard, reasons: list[str]) -> None:
@@ -109,8 +113,15 @@ class Execution:
         simulation = reference(profile) if target.bundled else None
         on_seen = partial(self._saw, guard, bench)
         try:
-            with open_runner(profile, simulation, on_seen=on_seen, frames=self.frames) as runner:
-                runner.run(self._queue, partial(self._finished, guard, bench), at_once=self.at_once)
+            with open_runner(
+                profile, simulation, on_seen=on_seen, frames=self.frames, thorough=self.suite.thorough
+            ) as runner:
+                report = partial(self._finished, guard, bench)
+                runner.run(self._queue, report, at_once=self.at_once)
+                if len(self._generated):
+                    from tds_conformance.generated.playing import GeneratedPlayer
+
+                    GeneratedPlayer(runner).run_all(self._generated, report)
                 reasons += [runner.gave_up] if runner.gave_up else []
         except (LinkError, UsageError, OSError) as error:
             reasons.append(str(error))
@@ -146,4 +157,4 @@ class Execution:
                     self._stop("--fail-fast stopped the run at the first failure")
 
     def _stop(self, why: str) -> None:
-        self.cut_short = self._queue.stopped = self.cut_short or why
+        self.cut_short = self._queue.stopped = self._generated.stopped = self.cut_short or why

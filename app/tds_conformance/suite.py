@@ -1,7 +1,7 @@
 """The suite for one run: features, devices and the cases that they make."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -38,6 +38,7 @@ class Suite:
     features: dict[str, str]
     targets: list[Target]
     cases: list[Planned]  # selected or not
+    thorough: bool = False  # the monitor watches every case
 
     def selected(self, target: Target | None = None) -> list[Planned]:
         device = target.profile.sci.tds if target else None
@@ -79,6 +80,7 @@ def plan_suite(
     elements: Sequence[str] | None = None,
     excluded: Sequence[str] = (),
     lab_steps: bool = False,
+    generated: Callable[[Profile], list[Planned]] = lambda _: [],
 ) -> Suite:
     """Plans the cases. The default device is the bundled reference, and the default features the bundled
     ones.
@@ -104,6 +106,8 @@ def plan_suite(
         planned = [item for target, its_rows in targets for item in plan(its_rows, target.profile, chosen)]
     cases = without_idle_rows(rows, planned, targets[0][0].profile.sci.tds)
     correct_requirement_lists(cases)
+    in_full = profiles[:1] or [bundled_profile(name) for name, paths in BUNDLED.items() if "" in paths]
+    cases += [item for profile in in_full for item in generated(profile)]
     if patterns or excluded:
         select(cases, patterns, excluded, lambda: plan(rows, bundled_profile()))
     return Suite(features, [target for target, _ in targets], cases)

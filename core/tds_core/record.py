@@ -82,7 +82,7 @@ class Monitored:
     steps: int = 0  # the rest is for generated cases
     seed: int | None = None
     digest: str | None = None  # SHA-256 of the exchange
-    # Of its share of the complete suite: what was taken with its target identified, and all there is.
+    # Of the complete suite: what it took with the target identified, and all that its element has.
     states: int = 0
     transitions: int = 0
     all_states: int = 0

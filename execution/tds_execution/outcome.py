@@ -36,7 +36,10 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
         outcome.unproven = sorted(own - judgement.proven - judgement.failed)
         outcome.later_deviations = _later(discrepancy, judgement.further)
         decided_by = [judgement.decided_by] if judgement.decided_by else []
-        outcome.rests_on = decided_by or _rulings_behind(case, outcome, judgement.idle_rulings)
+        if discrepancy.rulings is None:
+            outcome.rests_on = decided_by or _rulings_behind(case, outcome, judgement.idle_rulings)
+        else:
+            outcome.rests_on = list(discrepancy.rulings)
 
 
 def _facts(discrepancy: Discrepancy, others: list[Discrepancy]) -> FirstDeviation:

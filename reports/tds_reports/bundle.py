@@ -7,6 +7,7 @@ from tds_reports import folder
 from tds_reports.allure import write_allure_results
 from tds_reports.attestations import Attestations
 from tds_reports.captures.telegram_table import write_telegram_table
+from tds_reports.depth import finding_features
 from tds_reports.deviations import Deviations
 from tds_reports.folder_update import locked, updating
 from tds_reports.html import report_html
@@ -43,6 +44,8 @@ def write_standard_files(summary: Summary, out: Path) -> None:
         folder.write_text(out / name, text)
     for name, text in summary.run.start.features.items():
         folder.write_text(out / folder.BASIS / "features" / folder.portable_path(name), text)
+    for name, text in finding_features(summary.run).items():
+        folder.write_text(out / folder.FINDINGS / folder.portable_path(name.replace("/", "-")), text)
     for name, text in declared_texts(summary.deviations, summary.attestations).items():
         folder.write_text(out / name, text)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tds_core.record import DeviceClaim, Run, Verdict
 from tds_reports.attempts import attempt_caveats
 from tds_reports.captures.limits import capture_caveats
+from tds_reports.depth import depth_caveats
 from tds_reports.identities import REFERENCE, identity_caveats, sightings
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
 from tds_reports.scope import scope_of
@@ -30,6 +31,7 @@ def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> li
         *_on_the_device(run),
         *identity_caveats(run),
         *_on_the_cases(run, not_run),
+        *depth_caveats(run),
         *cover_caveats(run),
         *attempt_caveats(run),
         *_on_the_requirements(run, requirements),

@@ -26,6 +26,7 @@ ALLURE_RESULTS = "allure-results"
 ALLURE_SITE = "allure-report"
 BASIS = "test-basis"  # features, profiles, rulings, what people declared, and the records of merged runs
 FINDING = "finding.feature"  # of an exploration
+FINDINGS = "findings"  # a short feature for each kind of failure of the generated tests
 MANIFEST = "SHA256SUMS"
 SIGNATURES = tuple(f"{MANIFEST}.{suffix}" for suffix in ("sig", "asc", "minisig"))
 EARLIER = "earlier"
@@ -58,6 +59,7 @@ SEALED = (
     ALLURE_SITE,
     BASIS,
     FINDING,
+    FINDINGS,
 )
 
 

@@ -11,6 +11,7 @@ from tds_core.record import Case, DeviceClaim, Outcome, ProfileChange, Reading, 
 from tds_reports.attestations import Attestation
 from tds_reports.captures.entry import capture_entry
 from tds_reports.caveats import clock_of, is_reference, kind_of, never_stimulated
+from tds_reports.depth import Depth, ModelCoverage, depth_of, model_coverage
 from tds_reports.findings.results import DeviationEntry, FindingEntry, deviation_entry, finding_entry
 from tds_reports.findings.wording import account_of, failed_wrong_side
 from tds_reports.identities import REFERENCE, identities, sightings, undeclared_elements
@@ -115,6 +116,8 @@ class Results(_Object):
     format: Literal[1]
     verdict: Literal["pass", "fail", "inconclusive", "error"]
     complete: bool
+    depth: Depth = "scenarios"
+    model_coverage: ModelCoverage | None = None  # if the monitor watched
     clock: Literal["real", "virtual"]
     product: str
     exit_code: int
@@ -179,6 +182,8 @@ def _results(summary: Summary) -> dict[str, Any]:
         "format": 1,
         "verdict": summary.verdict,
         "complete": summary.complete,
+        "depth": depth_of(run),
+        "model_coverage": asdict(coverage) if (coverage := model_coverage(run)) else None,
         "clock": summary.clock,
         "product": summary.product,
         "exit_code": summary.exit_code,

@@ -7,6 +7,7 @@ from tds_core.record import Case, DeviceClaim, Outcome, Run, Verdict
 from tds_reports.attempts import with_attempt_remarks
 from tds_reports.attestations import Attestations
 from tds_reports.caveats import Caveat, caveats, clock_of
+from tds_reports.depth import is_left_out
 from tds_reports.deviations import Deviations, Review
 from tds_reports.disagreements import with_disagreements
 from tds_reports.findings import Finding, group_findings
@@ -65,7 +66,7 @@ def summarise(
     cases = [
         (case, with_attempt_remarks(run.outcomes.get(case.id) or _left(case)))
         for case in run.start.cases
-        if case.selected
+        if case.selected and not is_left_out(case, run)
     ]
     counts = Counter(outcome.verdict for _, outcome in cases)
     findings = group_findings(run.start, cases, run.end.fails_alone if run.end else {})

@@ -85,7 +85,7 @@ def test_diagnostics_are_a_gap_until_a_version_is_claimed():
 
 
 def test_a_small_or_simulated_run_says_so():
-    assert caveats(run_with("pass")).keys() == {"Not claimed", "Elements", "Diagnostics", "Unproven"}
+    assert caveats(run_with("pass")).keys() == {"Not claimed", "Elements", "Depth", "Diagnostics", "Unproven"}
     run = run_with("pass", "unselected", "left", claim=device(clock="virtual"))
     run.seen["TDS01"].implementation = "reference"
     run.seen["TDS01"].by_hand = ["power"]

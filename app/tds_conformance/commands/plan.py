@@ -20,6 +20,9 @@ def command(
     all_elements: options.AllElements = False,
     at_once: options.AtOnce = False,
     site: options.Site = False,
+    thorough: options.Thorough = False,
+    seed: options.Seed = None,
+    steps: options.Steps = None,
     brief: Annotated[bool, typer.Option("--brief", help="Leave out the list of cases.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
     type_profile: Annotated[
@@ -43,6 +46,7 @@ def command(
         paths, profiles, brief = [written], [load_profile(written)], True
 
     from tds_conformance.forecast.printing import plan_json, plan_text
+    from tds_conformance.generated.options import asked_for
     from tds_conformance.request import Request
 
     request = Request(
@@ -55,5 +59,6 @@ def command(
         at_once,
         excluded=exclude or [],
         site=site,
+        thorough=asked_for(thorough, seed, steps, select or [], budget=bool(budget)),
     )
     typer.echo(plan_json(request, budget_s) if as_json else plan_text(request, budget_s, brief=brief))

@@ -24,6 +24,9 @@ def command(
     all_elements: options.AllElements = False,
     at_once: options.AtOnce = False,
     site: options.Site = False,
+    thorough: options.Thorough = False,
+    seed: options.Seed = None,
+    steps: options.Steps = None,
     resume: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Go on with the run in this folder.")
     ] = None,
@@ -44,6 +47,7 @@ def command(
     profiles = [load_profile(path) for path in profile or ()]  # first, so that a wrong one is refused quickly
 
     from tds_conformance.evidence import Evidence
+    from tds_conformance.generated.options import asked_for
     from tds_conformance.request import Request
     from tds_conformance.rerun import narrowed_start, rerun_of
     from tds_conformance.resuming import last_request
@@ -65,6 +69,9 @@ def command(
         at_once,
         excluded=exclude or [],
         site=site,
+        thorough=asked_for(
+            thorough, seed, steps, select or [], budget=bool(budget), continues=bool(resume or failed)
+        ),
     )
     if evidence.recorded:
         request = request.continuing(last_request(evidence.recorded))

@@ -12,8 +12,6 @@ from tds_oracle.generators.catalogue import GeneratedTest, generated_tests
 from tds_steps.planner import Planned, configurations
 from tds_steps.rows import Row, RowStep
 
-DEFAULT_SEED = 1
-REAL_CLOCK_STEPS = 3000
 _MS_FOR_A_STEP = 900  # on the real clock, as rehearsed with examples/real-time.toml
 _FEATURE_NAME = "Tests generated from the state machines"
 
@@ -92,13 +90,18 @@ def script_of(steps: list[TestStep], profile: Profile, element: Element | None =
     return script
 
 
-def cap(cases: list[GeneratedCase], steps: int) -> None:
-    """Unselects all but a beginning of at most so many steps."""
-    for item in cases:
-        if item.case.selected:
-            item.case.selected = steps > 0
+def within_cap(cases: list[Planned], steps: int | None) -> list[Planned]:
+    """Keeps of the selected generated cases a beginning of at most so many steps, and all other cases."""
+    generated = [item for item in cases if isinstance(item, GeneratedCase) and item.case.selected]
+    generated.sort(key=lambda item: item.test.rank)
+    if steps is not None:
+        kept = []
+        for item in generated:
+            if steps <= 0:
+                break
             item.most_steps = min(steps, item.test.size)
             item.waits_ms = item.most_steps * _MS_FOR_A_STEP
             steps -= item.most_steps
-    for item in cases if steps > 0 else ():  # all fit, so none has to be cut short
-        item.most_steps = None
+            kept.append(item)
+        generated = kept
+    return [*(item for item in cases if not item.case.generated), *generated]

@@ -1,7 +1,7 @@
 """Plays generated cases on one bench, and turns each failure into a short feature."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from tds_conformance.generated.cases import GeneratedCase, script_of
@@ -12,6 +12,7 @@ from tds_core.record import Monitored, Outcome, Verdict
 from tds_core.step_wording import step_phrase
 from tds_core.test_steps import CONNECT, REPEAT, WAIT, TestStep, first_steps
 from tds_core.text import printable
+from tds_execution.queue import CaseQueue
 from tds_execution.runner import Runner
 from tds_execution.script import MonitoredTest
 from tds_model.behaviour import ElementState
@@ -33,6 +34,10 @@ class GeneratedPlayer:
         self._runner, self._profile = runner, runner.profile
         self._bench: TestBench | None = None
         self._features: dict[Hashable, Monitored] = {}  # by the kind of failure that each shows
+
+    def run_all(self, queue: CaseQueue, report: Callable[[Outcome], None]) -> None:
+        while not self._runner.gave_up and isinstance(item := queue.take(None), GeneratedCase):
+            report(self.run(item))
 
     def run(self, item: GeneratedCase) -> Outcome:
         try:

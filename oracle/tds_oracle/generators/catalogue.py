@@ -30,7 +30,7 @@ _REPEATS = 260  # past one byte
 class Generated:
     steps: list[TestStep]
     planned: list[Planned] = field(default_factory=list)  # the transitions that it is meant to check
-    all_transitions: int = 0  # of its share of the complete suite
+    all_transitions: int = 0  # of its element
     all_states: int = 0
 
 
@@ -127,7 +127,7 @@ def _of_element(element: Element) -> Iterator[GeneratedTest]:
         share = every[len(every) * done // sum(sizes) : len(every) * (done + size) // sum(sizes)]
         planned = check_transitions(builder, element, share)
         steps = builder.steps if share else []
-        return Generated(steps, planned, len(share), sum(each.first_of_state for each in share))
+        return Generated(steps, planned, len(every), sum(each.first_of_state for each in every))
 
     def stale(builder: Builder, seed: int, done: int, size: int) -> None:
         stale_state(builder, element, seed, done, size)

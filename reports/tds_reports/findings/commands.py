@@ -25,6 +25,10 @@ def repeat_command(start: RunStart, case: Case, *, alone: bool = True) -> str:
     for option, key in lists.items():
         words += [word for value in _listed(options, key) for word in (option, value)]
     words += ["--all-elements"] * bool(options.get("all_elements")) + ["--site"] * case.site
+    if options.get("thorough") or case.generated:
+        words += ["--thorough"]
+        for name in ("seed",) if alone else ("seed", "steps"):
+            words += [f"--{name}", str(options[name])] if isinstance(options.get(name), int) else []
     if alone:
         words += ["--select", re.sub(r"(~\d+)+$", "", case.id)]  # a merge numbers the cases that share an id
     return shlex.join([*words, "--out", REPEAT_FOLDER])
