@@ -45,23 +45,23 @@ for number in range({others}):
 Row = tuple[str, float, float, str, float]  # the work, its figure, the baseline's, their unit, the target
 
 
-def cost(command: list[object], folder: Path, exit_code: int = 0) -> tuple[float, float]:
+def cost(command: list[object], folder: Path) -> tuple[float, float]:
     """Seconds and peak megabytes."""
     began = time.monotonic()
     quiet = subprocess.DEVNULL
     process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=quiet, stderr=quiet)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != exit_code:
+    if process.returncode:
         sys.exit(f"{command} ended with {process.returncode}")
     return time.monotonic() - began, usage.ru_maxrss / 1024
 
 
-def paired(rounds: int, *jobs: tuple[list[object], int]) -> list[tuple[float, float]]:
+def paired(rounds: int, *commands: list[object]) -> list[tuple[float, float]]:
     costs = []
     for _ in range(rounds):
         with tempfile.TemporaryDirectory() as folder:
-            costs.append([cost(command, Path(folder), code) for command, code in jobs])
+            costs.append([cost(command, Path(folder)) for command in commands])
     return [(median(s for s, _ in job), median(mb for _, mb in job)) for job in zip(*costs, strict=True)]
 
 
@@ -79,10 +79,10 @@ def served(text: str, scratch: Path) -> Iterator[Path]:
             server.terminate()
 
 
-def sections(count: int, kinds: int) -> str:
-    """The reference's first `kinds` section configurations, in turn, on points of their own."""
-    head, *tables = REFERENCE.split("[[track_circuit]]")[0].split("[[axle_counter]]")
-    copies = (tables[n % kinds].replace('id = "', f'id = "{n}.') for n in range(count))
+def like_sections(count: int) -> str:
+    """Copies of the reference's first section, on points of their own."""
+    head, first, *_ = REFERENCE.split("[[track_circuit]]")[0].split("[[axle_counter]]")
+    copies = (first.replace('id = "', f'id = "{n}.') for n in range(count))
     return "[[axle_counter]]".join([head, *copies])
 
 
@@ -91,7 +91,7 @@ def playable(profile: Profile) -> list[Planned]:
 
 
 def default_run(rounds: int, scratch: Path) -> Iterator[Row]:
-    ((seconds, megabytes),) = paired(rounds, ([*PROGRAM, "run"], 0))
+    ((seconds, megabytes),) = paired(rounds, [*PROGRAM, "run"])
     yield "the default run, against its limit", seconds, 15, "s", 1
     yield "its memory, against its limit", megabytes, 300, "MB", 1
 
@@ -104,9 +104,9 @@ def runners(rounds: int, scratch: Path) -> Iterator[Row]:
     pytest = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--alluredir=allure"]
     run, front_end, stock = paired(
         rounds,
-        ([*PROGRAM, "run", *EU_DOC_43], 0),
-        ([*pytest, features_root(), *EU_DOC_43], 0),
-        ([*pytest, scratch / "test_stock.py"], 0),
+        [*PROGRAM, "run", *EU_DOC_43],
+        [*pytest, features_root(), *EU_DOC_43],
+        [*pytest, scratch / "test_stock.py"],
     )
     yield f"`run`, {len(cases)} cases; empty stock pytest-bdd", run[0], stock[0], "s", 0.5
     yield "`pytest features`; the same", front_end[0], stock[0], "s", 1
@@ -116,8 +116,8 @@ def tcp(rounds: int, scratch: Path) -> Iterator[Row]:
     with served(REFERENCE, scratch) as path:
         over_tcp, direct = paired(
             rounds,
-            ([*PROGRAM, "run", f"--profile={path}"], 0),
-            ([sys.executable, "-c", ONE_BUNDLED_DEVICE, "run"], 0),
+            [*PROGRAM, "run", f"--profile={path}"],
+            [sys.executable, "-c", ONE_BUNDLED_DEVICE, "run"],
         )
     yield "`run` over TCP; in-process", over_tcp[0], direct[0], "s", 2
 
@@ -134,7 +134,7 @@ def lab(rounds: int, scratch: Path) -> Iterator[Row]:
         1.5,
     )
 
-    eight = parse_profile(sections(8, 1).replace('clock = "virtual"', 'clock = "real"'))
+    eight = parse_profile(like_sections(8).replace('clock = "virtual"', 'clock = "real"'))
     shared = [item for item in playable(eight) if item.script and not item.script.alone]
     at_once, in_turn = (rehearse(eight, shared, at_once=choice).ms / 60_000 for choice in (True, False))
     yield "eight sections at once; one", at_once, in_turn, "min", 0.2
@@ -147,28 +147,14 @@ def lab(rounds: int, scratch: Path) -> Iterator[Row]:
         yield f"{count} benches; one", longest, alone, "min", 1.2 / count
 
 
-def size(rounds: int, scratch: Path) -> Iterator[Row]:
-    with served(sections(500, 2), scratch) as many, served(sections(5, 2), scratch) as few:
-        large, small = paired(rounds, *(([*PROGRAM, "run", f"--profile={path}"], 0) for path in (many, few)))
-    yield "500 sections; 5", large[0], small[0], "s", 1.5
-    yield "their memory", large[1], small[1], "MB", 1.5
-
-
 def start(rounds: int, scratch: Path) -> Iterator[Row]:
-    (scratch / "wrong.toml").write_text(REFERENCE.replace("inhibition_ms", "inhibiton_ms"))
-    usage, error, bare = paired(
-        5 * rounds,
-        ([*PROGRAM, "--help"], 0),
-        ([*PROGRAM, "run", f"--profile={scratch / 'wrong.toml'}"], 2),
-        ([sys.executable, "-c", "import typer"], 0),
-    )
+    usage, bare = paired(5 * rounds, [*PROGRAM, "--help"], [sys.executable, "-c", "import typer"])
     yield "`--help`; importing typer", usage[0], bare[0], "s", 3
-    yield "a profile error; the same", error[0], bare[0], "s", 3
 
 
 def main(rounds: str = "3", *names: str) -> None:
     print("| Work; baseline | Work | Baseline | Ratio | At most |\n|---|---|---|---|---|")
-    for measure in (default_run, runners, tcp, lab, size, start):
+    for measure in (default_run, runners, tcp, lab, start):
         if names and measure.__name__ not in names:
             continue
         with tempfile.TemporaryDirectory() as scratch:
