@@ -34,7 +34,7 @@ def write_type_profile(site: Profile, source: Path, destination: Path) -> tuple[
     destination = destination / "profile.toml" if destination.is_dir() else destination
     # From the file, since a loaded profile does not give its secrets back.
     data = parse_toml(read_text(source, MOST_BYTES), str(source))
-    _keep_elements(data, profile)
+    _keep_elements(data, site, profile)
     data["sci"].pop("checksum", None)
     _move_paths(data, source.absolute(), destination.absolute())
     text = profile_text(data, _NOTE)
@@ -46,13 +46,14 @@ def write_type_profile(site: Profile, source: Path, destination: Path) -> tuple[
     return destination, "\n".join(map(printable, lines))
 
 
-def _keep_elements(data: dict[str, Any], profile: Profile) -> None:
+def _keep_elements(data: dict[str, Any], site: Profile, profile: Profile) -> None:
+    """Names come from the loaded profile, since the file may spell an umlaut in another way."""
     for table in ("axle_counter", "track_circuit", "tdp"):
-        kept = [entry for entry in data.pop(table, ()) if entry["id"] in profile.elements]
-        if kept:
-            data[table] = [entry | timer_values(profile.elements[entry["id"]]) for entry in kept]
-    if "points" in data["bench"]:
-        data["bench"]["points"] = [point for point in data["bench"]["points"] if point in profile.at_point]
+        entries = zip(data.pop(table, ()), getattr(site, table), strict=True)
+        if kept := [(entry, element.id) for entry, element in entries if element.id in profile.elements]:
+            data[table] = [entry | timer_values(profile.elements[name]) for entry, name in kept]
+    if site.bench.points is not None:
+        data["bench"]["points"] = [point for point in site.bench.points if point in profile.at_point]
     if nodes := data.get("diagnostics", {}).get("points"):
         data["diagnostics"]["points"] = {point: nodes[point] for point in nodes if point in profile.at_point}
 

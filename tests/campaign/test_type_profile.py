@@ -40,7 +40,7 @@ link = "stdio"
 command = ["rig", "--profile", "site.toml", "rig.ini", "--fast"]
 points = ["P1", "P2", "P3"]
 """ + "".join(
-    f'[[tdp]]\nid = "T{n}"\npoint = "P{n}"\ndirection = true\n'
+    f'[[tdp]]\nid = "U\N{COMBINING DIAERESIS}{n}"\npoint = "P{n}"\ndirection = true\n'
     f"delay_ms = {n}000\nundefined_pattern_delay_ms = 0\n"
     for n in (1, 2, 3)
 )
@@ -108,16 +108,16 @@ def test_an_element_that_the_rig_reaches_is_preferred():
 
 def test_the_file_keeps_the_links_drops_the_checksum_and_overwrites_nothing(tmp_path):
     source, destination = tmp_path / "site.toml", tmp_path / "lab" / "type.toml"
-    source.write_text(SMALL)
+    source.write_text(SMALL, encoding="utf-8")
     (tmp_path / "rig.ini").touch()
     site = load_profile(source)
     for _ in range(2):  # the same content again is no conflict
         write_type_profile(site, source, destination)
     written = load_profile(destination)
-    assert "checksum" not in tomllib.loads(destination.read_text())["sci"]
+    assert "checksum" not in tomllib.loads(destination.read_text(encoding="utf-8"))["sci"]
     assert (written.product, written.sci.rasta) == (site.product, site.sci.rasta)
     assert written.bench.command == ("rig", "--profile", "type.toml", str(tmp_path / "rig.ini"), "--fast")
-    assert (list(written.elements), written.bench.points) == (["T1", "T2"], ("P1", "P2"))
+    assert (list(written.elements), written.bench.points) == (["Ü1", "Ü2"], ("P1", "P2"))
     with pytest.raises(UsageError, match="already exists"):
         write_type_profile(site, source, source)
-    assert source.read_text() == SMALL
+    assert source.read_text(encoding="utf-8") == SMALL
