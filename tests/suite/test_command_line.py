@@ -66,7 +66,7 @@ def test_fail_fast_stops_at_the_first_failure_and_still_writes_the_results(tmp_p
     path = profile_file(tmp_path / "slow.toml")
     with served(path, response_delay_ms=600):
         ended = program(
-            "run", "--profile", path, "--out", tmp_path / "out", "--select", "SD-2.1.1", "--fail-fast"
+            "run", "--profile", path, "--out", tmp_path / "out", "--select", "SD-2.1.2.1.1", "--fail-fast"
         )
     assert ended.returncode == 1
     assert re.search(
