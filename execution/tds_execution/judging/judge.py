@@ -6,6 +6,7 @@ from math import inf
 from tds_core.profile import AxleCounter
 from tds_core.record import Reading, Timing, Verdict
 from tds_execution import traceability
+from tds_execution.feasibility import MAINTAINER_UNSEEN, answers_maintainer
 from tds_execution.judging.copies import missing_copies, surplus_copies
 from tds_execution.judging.log import Discrepancy, LoggedEntry
 from tds_execution.judging.matching import Match, match
@@ -75,13 +76,8 @@ def judge(trace: ExecutionTrace) -> Judgement:
             )
         doubts.append((None, missed))
         judgement.worth_retrying = True
-    if (
-        any(e.to == "maintainer" and e.required and not e.setup for e in trace.script.expectations)
-        and "maintainer" not in trace.capabilities.events
-    ):
-        doubts.append(
-            (None, "the bench offers no 'maintainer' events, so the answer to the maintainer is unseen")
-        )
+    if answers_maintainer(trace.script) and "maintainer" not in trace.capabilities.events:
+        doubts.append((None, MAINTAINER_UNSEEN))
     if doubts or not trace.complete:
         judgement.verdict = Verdict.INCONCLUSIVE
         judgement.discrepancy, judgement.reason = (
