@@ -64,7 +64,7 @@ class Request:
             raise UsageError("--site has features of its own, and cannot be combined with --features")
         suite = plan_site_test(self.profiles, self.patterns, elements=self.elements, excluded=self.excluded)
         return replace(
-            suite, cases=suite.cases + ([] if self.patterns else self._generated(self.profiles[0]))
+            suite, cases=suite.cases + ([] if self.patterns else self._generated(suite.targets[0].profile))
         )
 
     def _ordinary_suite(self) -> Suite:
