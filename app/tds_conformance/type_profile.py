@@ -14,6 +14,7 @@ from tds_steps.phrases.timing import TimerTooShort
 from tds_steps.planner import Planned, compile_row, names_others, plan
 from tds_steps.rows import Row
 
+ROUGH_STRIDE = 5
 RANGE_ENDS = "configuration/timer_ranges.feature"  # each of its rows needs one value of its own
 # Every row outside `RANGE_ENDS` applies with these, so they serve where only that matters.
 _USUAL_TIMERS = dict.fromkeys(TIMER_RANGES, 2000) | {"sweep_min_ms": 3000, "sweep_max_ms": 8000}
@@ -26,8 +27,9 @@ def type_profile(site: Profile) -> Profile:
 
 
 def rough_type_test(site: Profile) -> list[Planned]:
-    """About the cases and waits of the type test, without the search for its timers."""
-    return plan(_rows(), _reduced(site, _kept_elements(site), _USUAL_TIMERS))
+    """About the cases and waits of the type test, for a sample of its rows and without the search for its
+    timers. Each case stands for `ROUGH_STRIDE` cases."""
+    return plan(_rows()[::ROUGH_STRIDE], _reduced(site, _kept_elements(site), _USUAL_TIMERS))
 
 
 def cases_left_to_the_site(site: Profile, cases: Iterable[Planned]) -> set[str]:

@@ -74,7 +74,8 @@ def test_the_plan_names_the_cases_that_a_person_cannot_time_and_counts_the_promp
 
 @pytest.mark.parametrize("options", [{}, {"at_once": True}, {"site": True}])
 def test_the_plan_agrees_with_a_rehearsal_of_every_case(options, monkeypatch):
-    monkeypatch.setattr("tds_conformance.forecast.efforts._SAMPLE", 90 if "site" in options else 40)
+    monkeypatch.setattr("tds_conformance.forecast.efforts._MOST_REHEARSED", 0)
+    monkeypatch.setattr("tds_conformance.forecast.efforts._SAMPLE", 60 if "site" in options else 20)
     patterns = [] if "site" in options else ["SD-2.1.1", "SD-2.4.3", "SD-2.1.2.3"]
     request = Request([], [station(5)], patterns, [], [], all_elements=True, **options)
     suite = request.suite()

@@ -1,8 +1,8 @@
 """The effort of every case, from the rehearsal of a sample.
 
 A case takes the waits that its scenario states, and an overhead for preparing, listening and cleaning up.
-The overhead depends on the row and on the element's timers. So each row is rehearsed on some of its
-elements, and the overhead is carried over to the others by the difference between their mean overheads.
+The overhead depends on the row and on the element's timers. A row that is rehearsed on one element
+carries its overhead over to the others, by the difference between their means. Other rows get the mean.
 """
 
 from collections import defaultdict
@@ -17,7 +17,8 @@ from tds_execution.element_tracker import longest_timer
 from tds_execution.feasibility import operations
 from tds_steps.planner import Planned
 
-_SAMPLE = 600  # cases, unless there are more rows
+_MOST_REHEARSED = 600  # of more cases than this, a sample is taken
+_SAMPLE = 120  # about this many, besides the rows with a procedure
 
 
 def efforts_of(profile: Profile, cases: list[Planned], *, at_once: bool, virtual: bool) -> list[Effort]:
@@ -31,7 +32,8 @@ def efforts_of(profile: Profile, cases: list[Planned], *, at_once: bool, virtual
     for item in sample:
         if item.case.id in seen:
             by_row[item.case.row].append(item)
-            overheads[_timers(item)].append(seen[item.case.id].ms - item.waits_ms)
+            if not _has_procedure(item):
+                overheads[_timers(item)].append(seen[item.case.id].ms - item.waits_ms)
     mean = {timers: fmean(values) for timers, values in overheads.items()}
     usual = fmean(mean.values()) if mean else 0.0
 
@@ -44,7 +46,9 @@ def efforts_of(profile: Profile, cases: list[Planned], *, at_once: bool, virtual
             asked = (op for action in item.script.actions for op in operations(action))
             prompts = sum(op in profile.bench.by_hand for op in asked)
             return Effort(item.waits_ms + own, restarts_of(item.script), prompts)
-        beyond = fmean(seen[other.case.id].ms - other.waits_ms - mean[_timers(other)] for other in others)
+        beyond = fmean(
+            seen[other.case.id].ms - other.waits_ms - mean.get(_timers(other), usual) for other in others
+        )
         return seen[others[0].case.id]._replace(ms=item.waits_ms + max(0.0, own + beyond))
 
     efforts = {key: effort(item) for key, item in models.items()}
@@ -52,18 +56,26 @@ def efforts_of(profile: Profile, cases: list[Planned], *, at_once: bool, virtual
 
 
 def _sample(cases: list[Planned]) -> list[Planned]:
-    """The same number of cases of each row, from each configuration in turn, in their order."""
-    by_row: dict[str, list[Planned]] = defaultdict(list)
-    for item in cases:
-        by_row[item.case.row].append(item)
-    if len(cases) <= _SAMPLE:
+    """Each row with a procedure and some of the others, on each configuration in turn, in their order."""
+    if len(cases) <= _MOST_REHEARSED:
         return cases
+    by_row: dict[str, list[Planned]] = defaultdict(list)
+    for item in sorted(cases, key=lambda item: item.case.id):
+        by_row[item.case.row].append(item)
+    special = [its_cases for its_cases in by_row.values() if _has_procedure(its_cases[0])]
+    plain = [its_cases for its_cases in by_row.values() if not _has_procedure(its_cases[0])]
     each = max(1, _SAMPLE // len(by_row))
-    chosen: set[str] = set()
-    for number, its_cases in enumerate(by_row.values()):
-        its_cases.sort(key=lambda item: item.case.id)
-        chosen.update(its_cases[(number * each + step) % len(its_cases)].case.id for step in range(each))
+    chosen = {
+        its_cases[(number * each + step) % len(its_cases)].case.id
+        for number, its_cases in enumerate([*special, *plain[:: max(1, len(plain) // _SAMPLE)]])
+        for step in range(each)
+    }
     return [item for item in cases if item.case.id in chosen]
+
+
+def _has_procedure(item: Planned) -> bool:
+    """Its scenario does not state how long that takes."""
+    return item.script is not None and any(action.procedure for action in item.script.actions)
 
 
 def _timers(item: Planned) -> Hashable:

@@ -10,7 +10,7 @@ from tds_conformance.forecast.rehearsal import Effort
 from tds_conformance.ordering import restarts_of, running_order
 from tds_conformance.request import Request
 from tds_conformance.site_test import site_cases
-from tds_conformance.type_profile import rough_type_test
+from tds_conformance.type_profile import ROUGH_STRIDE, rough_type_test
 from tds_steps.planner import Planned
 
 _WORTHWHILE = 0.9  # of the time as planned
@@ -48,7 +48,7 @@ def _complete_alternatives(request: Request, planned: Forecast) -> Iterator[Savi
                 if item.script and not item.obstacle
             ]
 
-        seconds = _seconds(planned, roughly(rough_type_test(profile)), at_once=False)
+        seconds = ROUGH_STRIDE * _seconds(planned, roughly(rough_type_test(profile)), at_once=False)
         seconds += _seconds(planned, roughly(running_order(site_cases(profile))), at_once=True)
         yield Saving("a type test (plan --type-profile FILE) and a site test (--site)", seconds)
 
