@@ -68,8 +68,18 @@ def test_a_forbidden_intermediate_status_fails_by_op_07(fault, row):
     assert catalogue.rulings()["OP-07"].kind == "REQUIRE!"
 
 
-def test_a_wrong_status_that_stays_does_not_rest_on_op_07():
-    outcome = TRIAL.run("vacant_survives_reset", cases=cases("SD-2.4.3"))[-1]
+@pytest.mark.parametrize(
+    ("fault", "row"),
+    [
+        ("vacant_survives_reset", "SD-2.4.3"),
+        # In these the next wheel comes at the same instant, and its answer is not a settled status.
+        ("vacant_late", "train-after-train"),
+        ("delay_capped_by_inhibition", "train-after-train"),
+        ("expiry_trigger_internal", "cut-short-by-a-wheel"),
+    ],
+)
+def test_a_wrong_status_that_stays_does_not_rest_on_op_07(fault, row):
+    outcome = TRIAL.run(fault, cases=cases(row))[-1]
     assert outcome.verdict is Verdict.FAIL
     assert "OP-07" not in outcome.rests_on
 

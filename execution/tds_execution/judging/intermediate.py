@@ -11,26 +11,34 @@ from tds_execution.judging.trace import ExecutionTrace
 
 
 def is_forbidden_intermediate(trace: ExecutionTrace, entry: LogEntry | None) -> bool:
-    """The status is vacant or able, and the right one follows it within the response time."""
+    """The status is vacant or able, and the right one follows it in time, with no further stimulus."""
     status = entry.telegram if entry else None
     if entry is None or not isinstance(status, OccupancyStatus) or not _is_permissive(status):
         return False
-    log = [*trace.earlier_statuses, *(logged.entry for logged in trace.entries)]
-    statuses = [e for e in log if e.element == entry.element and isinstance(e.telegram, OccupancyStatus)]
-    index = next((index for index, each in enumerate(statuses) if each is entry), None)
-    taken = [action for action, stamp in enumerate(trace.stamps) if stamp.early <= entry.at.late]
-    if index is None or not taken:
+    log = [logged.entry for logged in trace.entries]
+    position = next((place for place, each in enumerate(log) if each is entry), None)
+    if position is None:
+        return False
+    # On the virtual clock the next stimulus can have the same time, so the order of the log counts too.
+    taken = [
+        action
+        for action, stamp in enumerate(trace.stamps)
+        if stamp.early <= entry.at.late and trace.positions[action] <= position
+    ]
+    if not taken:
         return False
     cause = max(taken, key=lambda action: (trace.stamps[action].early, action))
+    next_stimulus = min((place for place in trace.positions if place > position), default=len(log))
+    earlier = _statuses([*trace.earlier_statuses, *log[:position]], entry.element)
     due = [
         expectation
         for expectation in trace.script.expectations
         if expectation.action == cause and expectation.sender == entry.element
         if expectation.kind is OccupancyStatus
     ]
-    before = statuses[index - 1].telegram if index else None
+    before = earlier[-1].telegram if earlier else None
     limit_ms = max((expectation.limit.ms for expectation in due), default=NOTICE_MS)
-    for later in statuses[index + 1 :]:
+    for later in _statuses(log[position + 1 : next_stimulus], entry.element):
         settled = later.telegram
         assert isinstance(settled, OccupancyStatus)
         if later.at.early > trace.stamps[cause].late + limit_ms:
@@ -39,6 +47,10 @@ def is_forbidden_intermediate(trace: ExecutionTrace, entry: LogEntry | None) -> 
         if any(expectation.is_met_by(settled) for expectation in due) if due else unchanged:
             return status.occupancy is Occupancy.VACANT or not _is_permissive(settled)
     return False
+
+
+def _statuses(log: list[LogEntry], element: str | None) -> list[LogEntry]:
+    return [each for each in log if each.element == element and isinstance(each.telegram, OccupancyStatus)]
 
 
 def _is_permissive(status: OccupancyStatus) -> bool:
