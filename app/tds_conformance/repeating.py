@@ -32,7 +32,7 @@ def repeat_alone(suite: Suite, run: Run) -> dict[str, bool]:
     with suppress(LinkError, UsageError, OSError, KeyboardInterrupt):  # the evidence matters more
         for finding in group_findings(run.start, cases, {})[:_MOST_FINDINGS]:
             for case_id in [each for each in finding.failed if each in planned][:_MOST_CASES]:
-                verdict = _alone(*planned[case_id]).verdict
+                verdict = _alone(*planned[case_id], thorough=suite.thorough).verdict
                 if verdict not in (Verdict.PASS, Verdict.FAIL, Verdict.INCONCLUSIVE):
                     return fails_alone
                 if verdict is not Verdict.INCONCLUSIVE:
@@ -42,6 +42,7 @@ def repeat_alone(suite: Suite, run: Run) -> dict[str, bool]:
     return fails_alone
 
 
-def _alone(target: Target, planned: Planned) -> Outcome:
-    with open_runner(target.profile, reference(target.profile) if target.bundled else None) as runner:
+def _alone(target: Target, planned: Planned, *, thorough: bool) -> Outcome:
+    simulation = reference(target.profile) if target.bundled else None
+    with open_runner(target.profile, simulation, thorough=thorough) as runner:
         return runner.run_case(planned)
