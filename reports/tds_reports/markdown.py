@@ -13,6 +13,7 @@ from tds_reports.findings.wording import (
     extent,
     failed_wrong_side,
     overview,
+    sentence_of,
 )
 from tds_reports.requirements import Standing
 from tds_reports.summary import Summary
@@ -39,7 +40,7 @@ def summary_markdown(summary: Summary) -> str:
     ):
         excused = summary.review.excused
         found = sorted(
-            (case.id in excused, not failed_wrong_side(outcome), case.id, outcome.reason)
+            (case.id in excused, not failed_wrong_side(outcome), case.id, sentence_of(outcome))
             for case, outcome in summary.cases
             if outcome.verdict == verdict
         )

@@ -144,7 +144,7 @@ def test_a_command_that_must_be_carried_out_expects_its_status():
     summary = summarise(run_with("wheel_restarts_neighbour", "configuration/sections"))
     case, outcome = next(pair for pair in summary.cases if pair[1].verdict is Verdict.FAIL)
     assert outcome.expected.startswith("Msg_TVPS_Occupancy_Status (vacant) from TVPS_")
-    assert "no telegram" not in failure_text(case, outcome)
+    assert "no telegram" not in failure_text(case, outcome) + summary_markdown(summary)
     assert "Cd_FC: mode FC-U to TVPS_" in failure_text(case, outcome)
 
 

@@ -39,6 +39,14 @@ def account_of(outcome: Outcome) -> Account:
     )
 
 
+def sentence_of(outcome: Outcome) -> str:
+    """Why a case did not pass, in one line."""
+    account = account_of(outcome)
+    if outcome.verdict is Verdict.FAIL and account.expected and account.actual:
+        return f"expected {account.expected}; actual: {account.actual}"
+    return outcome.reason
+
+
 def failed_wrong_side(outcome: Outcome) -> bool:
     deviations = (outcome.first_deviation, *outcome.later_deviations)
     return outcome.verdict is Verdict.FAIL and any(each and each.wrong_side for each in deviations)
