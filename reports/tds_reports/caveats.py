@@ -163,7 +163,15 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
         what = f", with changes to {listed(changed, 10)}" if changed else ""
         yield "Resumed", f"The run was resumed {counted(len(run.resumptions), 'time')}{what}."
     if merged := run.start.options.get("merged"):
-        yield "Merged", f"This report merges {counted(len(merged), 'run')}; a failure in any of them stands."
+        site_tests = "".join(
+            f" Run {number} is a site test."
+            for number, source in enumerate(merged, 1)
+            if source.get("options", {}).get("site")
+        )
+        yield (
+            "Merged",
+            f"This report merges {counted(len(merged), 'run')}; a failure in any of them stands.{site_tests}",
+        )
         if unfinished := [
             f"Run {number} ({source['folder']}) did not finish: {str(source['unfinished']).rstrip('.')}."
             for number, source in enumerate(merged, 1)

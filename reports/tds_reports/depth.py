@@ -1,13 +1,15 @@
 """How deep a run went, and what that is worth."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from tds_core.record import Case, Run, Verdict
-from tds_reports.wording import counted
+from tds_core.record import Case, Monitored, Run, Verdict
+from tds_reports.wording import counted, listed
 
 Depth = Literal["scenarios", "thorough"]
+DEPTH, GUARANTEE = DEPTH_TOPICS = "Depth", "Guarantee"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,52 +43,69 @@ def model_coverage(run: Run) -> ModelCoverage | None:
     if not results:
         return None
     generated = [(case, verdict, each) for case, verdict, each in results if case.generated]
-    # A merge may hold the same share of a complete suite more than once.
-    shares = {(case.device, case.element, case.row): each for case, _, each in generated if each.all_states}
-    wholes = {key[:2]: each for key, each in shares.items()}
+    suites = _best_suites(run).values()
+    shares = [share for suite in suites for share in suite]
     return ModelCoverage(
         generated_cases=sum(verdict in (Verdict.PASS, Verdict.FAIL) for _, verdict, _ in generated),
         steps=sum(each.steps for _, _, each in generated),
         judged=sum(each.judged for _, _, each in results),
         unjudged=sum(each.unjudged for _, _, each in results),
-        states=sum(each.states for each in shares.values()),
-        all_states=sum(each.all_states for each in wholes.values()),
-        transitions=sum(each.transitions for each in shares.values()),
-        all_transitions=sum(each.all_transitions for each in wholes.values()),
+        states=sum(each.states for each in shares),
+        all_states=sum(suite[0].all_states for suite in suites),
+        transitions=sum(each.transitions for each in shares),
+        all_transitions=sum(suite[0].all_transitions for suite in suites),
     )
 
 
+def _best_suites(run: Run) -> dict[tuple[str, str | None], list[Monitored]]:
+    """The parts of each element's complete suite that ran, by device and element.
+
+    A merge may hold a part twice, or the suites of several seeds. Their transitions must not be added up.
+    """
+    suites: dict[tuple[str, str | None, int | None], dict[str, Monitored]] = defaultdict(dict)
+    for case in run.start.cases:
+        outcome = run.outcomes.get(case.id)
+        if case.generated and outcome and outcome.monitored and outcome.monitored.all_states:
+            suites[case.device, case.element, outcome.monitored.seed][case.row] = outcome.monitored
+    ranked = sorted(suites, key=lambda key: sum(part.transitions for part in suites[key].values()))
+    return {key[:2]: list(suites[key].values()) for key in ranked}
+
+
 def depth_caveats(run: Run) -> Iterator[tuple[str, str]]:
+    options = run.start.options
     if depth_of(run) == "scenarios":
-        if "seed" not in run.start.options:  # an exploration is neither
+        if "seed" not in options or "merged" in options:  # an exploration is neither
             yield (
-                "Depth",
+                DEPTH,
                 "The depth is scenarios: faults that need two elements, an earlier event or a long time "
-                "often pass. `run --thorough` looks for those too.",
+                "often pass. A run with --thorough looks for those too.",
             )
         return
     coverage = model_coverage(run) or ModelCoverage(0, 0, 0, 0, 0, 0, 0, 0)
     left = sum(is_left_out(case, run) for case in run.start.cases if case.selected)
+    advice = "" if "merged" in options else "; --resume runs them"
     yield (
-        "Depth",
+        DEPTH,
         f"The depth is thorough: {counted(coverage.generated_cases, 'generated test')} gave "
         f"{counted(coverage.steps, 'step')}. The monitor judged {coverage.judged:,} stimuli against the "
         f"state machines, and could not judge {coverage.unjudged:,}."
-        + (f" The budget left out {left:,} more; --resume runs them." if left else ""),
+        + (f" The budget left out {counted(left, 'further test')}{advice}." if left else ""),
     )
     if not coverage.transitions:
         yield (
-            "Guarantee",
+            GUARANTEE,
             "No transition was checked with its target state, so this run guarantees nothing of them.",
         )
         return
+    # The totals leave out the elements whose suite did not begin, so the others are named.
+    elements = sorted({element for _, element in _best_suites(run) if element})
     yield (
-        "Guarantee",
+        GUARANTEE,
         f"This run covered {coverage.states:,} of {coverage.all_states:,} states and "
-        f"{coverage.transitions:,} of {coverage.all_transitions:,} transitions: a device with a wrong "
-        "telegram or a wrong target state in one of those cannot have passed. That assumes one such fault "
-        "in an element, no more states than the model has, the same answer each time, and that like "
-        "detection points behave alike.",
+        f"{coverage.transitions:,} of {coverage.all_transitions:,} transitions of {listed(elements, 4)}: "
+        "a device with a wrong telegram or a wrong target state in one of those cannot have passed. That "
+        "assumes one such fault in an element, no more states than the model has, the same answer each time, "
+        "and that like detection points behave alike.",
     )
 
 

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
+from typing import Any
 
 from tds_core import catalogue
 from tds_core.profile.differences import ChangedKey
-from tds_core.record import DeviceClaim, Resumption, Run, Verdict
+from tds_core.record import DeviceClaim, Resumption, Run, RunStart, Verdict
 from tds_reports.captures.limits import CAPTURE_METHOD
 from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of
+from tds_reports.depth import DEPTH_TOPICS, depth_of
 from tds_reports.findings.reruns import RERUN
 from tds_reports.identities import checksums, identities, identity_text
 from tds_reports.requirements import Standing
@@ -31,6 +33,7 @@ CASE_MEANINGS = {
 }
 DECISION_RULE = ("Judging times", "Resolution", "Resolution of timers")  # among the facts of the method
 NO_CERTIFICATE = "This report is test evidence. It is not a certificate of EULYNX or EU-Rail."
+_NOTED = ("merged", STIMULATED, RERUN, PLANNED, "mutation_score")  # release 0.1.0 recorded that score
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,28 +64,47 @@ def headline(summary: Summary) -> str:
     return f"None failed, but {counts[Verdict.INCONCLUSIVE]:,} of {applied} could not be judged."
 
 
+def scope_and_depth(summary: Summary) -> Facts:
+    """What the verdict covers. A capture has neither, and its limits say what it shows."""
+    if summary.run.start.capture:
+        return []
+    scope = (
+        "Complete: no scenario of the suite that applies was left out."
+        if summary.complete
+        else "Not complete: see what this run does not show."
+    )
+    return [("Scope", scope), *((c.topic, c.text) for c in summary.caveats if c.topic in DEPTH_TOPICS)]
+
+
+def limits(summary: Summary) -> Facts:
+    """The caveats that `scope_and_depth` does not give."""
+    return [(caveat.topic, caveat.text) for caveat in summary.caveats if caveat.topic not in DEPTH_TOPICS]
+
+
+def chosen_options(start: RunStart) -> dict[str, Any]:
+    """The options that the user gave, without what the suite noted beside them."""
+    return {
+        key: value
+        for key, value in start.options.items()
+        if key not in _NOTED and value is not False and value not in (None, [])
+    }
+
+
 def run_facts(summary: Summary) -> Facts:
     start, end = summary.run.start, summary.run.end
     release = version("tds-conformance")
     drawn_by = "" if release == start.suite_version else f"; this report was drawn by {release}"
-    hidden = (
-        "mutation_score",
-        "merged",
-        STIMULATED,
-        RERUN,
-        PLANNED,
-    )  # release 0.1.0 recorded a score without its scope
-    options = {key: value for key, value in start.options.items() if key not in hidden}
+    sources = start.options.get("merged", ())
     facts = {
         "Specification": start.specification,
         "Started": moment(start.started),
         "Ended": moment(end.ended) if end else "no end is recorded",
         **{f"Resumption {n}": _resumption_text(each) for n, each in enumerate(summary.run.resumptions, 1)},
-        "Station": start.station,
+        "Computer": start.station,
         "Operator": start.operator or "not recorded",
         "Suite": f"tds-conformance {start.suite_version}{drawn_by}",
-        "Options": flattened({key: value for key, value in options.items() if value not in (None, False)}),
-        **{f"Run {n}": flattened(source) for n, source in enumerate(start.options.get("merged", ()), 1)},
+        "Options": None if sources else flattened(chosen_options(start)),
+        **{f"Run {n}": flattened(source) for n, source in enumerate(sources, 1)},
         "Features digest": start.features_digest,
         "Record SHA-256": summary.record_digest,
     }
@@ -142,6 +164,7 @@ def _method_of_a_run(summary: Summary) -> Facts:
             "starting state by stimuli, confirms it by telegrams, and fails a case on any telegram that it "
             "does not expect.",
         ),
+        *_kinds_of_test(summary),
         (
             "Judging times",
             "A measured time is an interval that includes the profile's latencies. An upper limit passes "
@@ -173,6 +196,23 @@ def _method_of_a_run(summary: Summary) -> Facts:
             "Unless it is signed, it shows only accidents.",
         ),
     ]
+
+
+def _kinds_of_test(summary: Summary) -> Iterator[tuple[str, str]]:
+    if any(case.site for case, _ in summary.cases):
+        yield (
+            "Site test",
+            "It checks on every element what can differ between like elements: identifier, variant, points, "
+            "commands and timer values. The logic is left to a type test, which runs the other scenarios on "
+            "one element of each behaviour, and may use shorter timers.",
+        )
+    if depth_of(summary.run) == "thorough":
+        yield (
+            "Generated tests",
+            "A monitor judges each answer against all that the state machines and the rulings allow. It "
+            "watches the scenarios, and then tests that are generated from the state machines with a seed. "
+            "A generated test can fail a requirement, but none needs one to pass.",
+        )
 
 
 def readings_seen(summary: Summary) -> list[ReadingSeen]:

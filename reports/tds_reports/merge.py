@@ -9,7 +9,8 @@ from tds_core.deciding_rulings import rulings_behind_all
 from tds_core.errors import UsageError
 from tds_core.record import Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
 from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of, stimulated_elements
-from tds_reports.facts import ELEMENT_KINDS
+from tds_reports.depth import is_left_out
+from tds_reports.facts import ELEMENT_KINDS, chosen_options
 from tds_reports.findings.old_records import with_deviations
 from tds_reports.findings.symptoms import deviations_of, symptom_of
 from tds_reports.identities import check_identities, identities
@@ -29,6 +30,7 @@ PRECEDENCE = (
 )
 # Passes count only from the runs that were closest to the real product.
 CLOSENESS = {"hardware": 2, None: 1, "software": 0}
+_DEPTH_OPTIONS = ("thorough", "seed", "steps")
 
 
 @dataclass(slots=True)
@@ -46,6 +48,7 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
     check_identities(runs, names)
     runs = list(map(with_deviations, runs))
     closest = max(map(_closeness, runs))
+    finished = all(run.end and not run.end.cut_short for run in runs)
     devices = _Devices()
     entries: dict[Hashable, _Entry] = {}
     for number, run in enumerate(runs, 1):
@@ -58,13 +61,17 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
             devices.planned.update(names_here[name] for name in planned_devices(run.start))
         for case in run.start.cases:
             outcome, claim = run.outcomes.get(case.id), claims[case.device]
+            if not finished and is_left_out(case, run):
+                continue  # another run's early end must not make it a case that was lost
             if not counts_in_full:
                 if not outcome or outcome.verdict != Verdict.FAIL:
                     continue
                 case = replace(case, requirements=outcome.failed)  # its other checks prove nothing here
             device = names_here.get(case.device) or devices.name(run, claim, number)
             # A lab's scenario may have the id of a bundled one, and must not stand in for it.
-            key = (case.id, case.feature, counts_in_full, _conditions(claim, case) if case.applies else None)
+            conditions = _conditions(claim, case) if case.applies else None
+            seed = str(run.start.options.get("seed")) if case.generated else None
+            key = (case.id, case.feature, counts_in_full, conditions, seed)
             entry = entries.setdefault(key, _Entry(replace(case, device=device), number))
             entry.selected |= case.selected
             if outcome:
@@ -176,13 +183,17 @@ def _start(
         return ", ".join(dict.fromkeys(filter(None, (getattr(start, attribute) for start in starts))))
 
     options: dict[str, Any] = {
-        key: value for start in starts for key, value in start.options.items() if value
+        key: value
+        for run in runs
+        for key, value in run.start.options.items()
+        if value and (_closeness(run) == closest or key not in _DEPTH_OPTIONS)
     }
     options["merged"] = [
         {
             "folder": name,
             "started": moment(run.start.started),
             "counted": "in full" if _closeness(run) == closest else "failures only",
+            "options": chosen_options(run.start),
         }
         | _unfinished(run)
         for run, name in zip(runs, names, strict=True)

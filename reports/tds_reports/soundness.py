@@ -25,8 +25,10 @@ def flaw_of(run: Run) -> str | None:
         if not all(map(_are_tables, lists)):
             return "a profile is malformed"
     merged = start.options.get("merged", [])
-    if not _are_tables(merged) or not all(
-        isinstance(source.get(key), str) for source in merged for key in ("folder", "counted")
+    if not (
+        _are_tables(merged)
+        and all(isinstance(source.get(key), str) for source in merged for key in ("folder", "counted"))
+        and _are_tables([source.get("options", {}) for source in merged])
     ):
         return "its list of merged runs is malformed"
     planned = start.options.get(PLANNED, [])

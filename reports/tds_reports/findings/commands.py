@@ -4,16 +4,17 @@ import re
 import shlex
 from typing import Any
 
-from tds_core.record import Case, RunStart
+from tds_core.record import Case, Outcome, RunStart
 from tds_reports.scope import OWN_FEATURES
 
 PROGRAM = "tds-conformance"
 REPEAT_FOLDER = "tds-repeat"  # not the default, so that the run which is being read stays in place
 
 
-def repeat_command(start: RunStart, case: Case, *, alone: bool = True) -> str:
-    """Runs one case as this run did, or else the run's whole selection."""
-    options = start.options
+def repeat_command(start: RunStart, case: Case, outcome: Outcome, *, alone: bool = True) -> str:
+    """Runs one case as the run that gave its outcome did, or else that run's whole selection."""
+    sources = dict(enumerate(start.options.get("merged", ()), 1))
+    options = sources.get(outcome.run or 0, {}).get("options", start.options)
     if captures := _listed(options, "captures"):
         profile = [word for path in _listed(options, "profiles")[:1] for word in ("--profile", path)]
         return shlex.join([PROGRAM, "analyse", *captures, *profile, "--out", REPEAT_FOLDER])

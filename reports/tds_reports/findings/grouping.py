@@ -132,7 +132,7 @@ def _finding(start: RunStart, group: list[_Member], spoilt: list[str]) -> Findin
         spoilt=spoilt,
         requirements=sorted({key for member in group for key in member.outcome.failed}),
         rests_on=rulings_behind_all([member.outcome.rests_on for member in group]),
-        command=repeat_command(start, first.case, alone=first.fails_alone is not False),
+        command=repeat_command(start, first.case, first.outcome, alone=first.fails_alone is not False),
         depends_on_earlier=first.fails_alone is False,
         deviation=first.deviation,
         also=sorted(symptoms - {first.symptom.id}),

@@ -163,6 +163,9 @@ def _circumstances(case: Case, outcome: Outcome, declared: DeclaredElements) -> 
     if outcome.run:
         timers = "/".join(map(str, declared.timers(case).values()))
         yield f"Run {outcome.run}" + (f", timers {timers} ms" if timers else "")
+    if case.generated and (watched := outcome.monitored):
+        yield f"Seed {watched.seed}, {counted(watched.steps, 'step')}"
+        yield f"Stimuli: {watched.judged:,} judged, {watched.unjudged:,} not judged"
     if outcome.covers:
         yield f"Covers {counted(len(outcome.covers), 'case')}"
     if len(outcome.attempts) > 1:

@@ -55,11 +55,15 @@
 = From transitions to cases
 #if report.machines == () [It is not known for this run which case takes which transition.] else {
   lead-in[
-    The transitions that a correct device, configured as in Annex B, takes in the cases of this run after their
+    The transitions that a correct device, configured as in Annex B, takes in the scenarios of this run after their
     set-up. They are worked out from the state machines, as no test can observe them. Each cites the passed cases
     that take fewest other transitions. The file transitions.csv has all cases. A transition that no
     scenario takes may need another configuration, happen only when a device is first switched on, or belong
     to cases that did not run.
+    #if report.scope_and_depth.any(pair => pair.first() == "Guarantee") [
+      Generated tests are not traced here. The guarantee on page 1 counts their transitions in another way:
+      one for each stimulus in each state of a whole element.
+    ]
   ]
 }
 #for machine in report.machines {

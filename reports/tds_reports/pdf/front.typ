@@ -28,7 +28,7 @@
     ]
   }
   entries(wrong-side, 4)
-  block(spacing: 0.9em)[#report.overview Section 3.1 has them all.]
+  block(above: 0.9em, below: 1.3em)[#report.overview Section 3.1 has them all.]
 }
 #if report.not_met != () { panel(tone("fail"))[*Attested as NOT MET:* #report.not_met.join(", "). See the attestations in section 3.] }
 #if not blank(given.report.replaces) {
@@ -48,12 +48,29 @@
   ("Serial number", given.item.serial_number),
   ("Tested", report.tested),
   ("Record SHA-256", report.record),
+  ..report.scope_and_depth,
 ))
 
 #if report.caveats != () {
   title[What this run does not show]
   facts(report.caveats)
 }
+
+// The signatures take the foot of page 1. If room is short, the counts move to page 2.
+#place(bottom, float: true, clearance: 1em)[
+  #title[Authorisation]
+  #aside[
+    The results relate only to the item tested, as it was received and in the configurations of Annex B.
+    #report.disclaimer It may be reproduced only in full, unless the laboratory approves otherwise.
+    A signature here covers all its pages, and the record whose digest stands on page 1.
+  ]
+  #listing(
+    (26mm, 1.3fr, 0.6fr, 1fr), ("Role", "Name and function", "Date", "Signature"),
+    (("Tested by", ""), ("Assessed by", ""), ("Authorised by", needed(given.report.authorised_by)))
+      .map(row => (..row, "", "")),
+    inset: (_, y) => (left: 0pt, right: 5pt, y: if y == 0 { 3pt } else { 9pt }),
+  )
+]
 
 #title[Counts]
 #let counts(titles, rows) = block(breakable: false, listing(
@@ -68,21 +85,6 @@
   ("Requirements", ..report.meanings.map(pair => pair.first())),
   report.requirement_counts.map(((name, numbers)) => (strong(name), numbers.map(str))),
 )
-
-#block(breakable: false, above: 1.3em)[
-  #title[Authorisation]
-  #aside[
-    The results relate only to the item tested, as it was received and in the configurations of Annex B.
-    #report.disclaimer It may be reproduced only in full, unless the laboratory approves otherwise.
-    A signature here covers all its pages, and the record whose digest stands above.
-  ]
-  #listing(
-    (26mm, 1.3fr, 0.6fr, 1fr), ("Role", "Name and function", "Date", "Signature"),
-    (("Tested by", ""), ("Assessed by", ""), ("Authorised by", needed(given.report.authorised_by)))
-      .map(row => (..row, "", "")),
-    inset: (_, y) => (left: 0pt, right: 5pt, y: if y == 0 { 3pt } else { 9pt }),
-  )
-]
 
 #block(breakable: false, above: 2em, outline(depth: 1))
 
@@ -138,7 +140,9 @@
   ("Stated by the laboratory", needed(given.test.departures)),
   (
     "Shown by the record",
-    if report.caveats == () [None] else [#report.caveats.map(pair => pair.first()).join("; "). See page 1.],
+    if report.caveats == () [None] else [
+      The limits under "What this run does not show": #report.caveats.map(pair => pair.first()).join("; ").
+    ],
   ),
 ))
 

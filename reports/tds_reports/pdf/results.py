@@ -74,14 +74,17 @@ def _finding(
     account = account_of(outcome)
     places = (ended.element or case.element for case, ended in map(cases.__getitem__, finding.failed))
     elements = sorted(set(filter(None, places)))
+    monitored = (cases[case_id][1].monitored for case_id in (finding.shortest, *finding.failed))
+    feature = next((each.feature_name for each in monitored if each and each.feature_name), None)
     details = {
         "Identifier": finding.id,
         "Fails": ", ".join(finding.requirements),
         "Rests on our ruling": ", ".join(finding.rests_on),
         "Elements": ", ".join(elements),
-        "Failed cases": numbering.ranges(finding.failed),
-        "Set-up spoilt in": numbering.ranges(finding.spoilt),
+        "Failed case no.": numbering.ranges(finding.failed),
+        "Set-up spoilt in no.": numbering.ranges(finding.spoilt),
         "To see it again": finding.command,
+        "As a short feature": f"findings/{feature}" if feature else "",
         "Shortest case": f"No. {numbering.of(shortest.id)}: {shortest.scenario} ({shortest.id})",
         "Expected": account.expected,
         "Actual": account.actual,
