@@ -20,7 +20,7 @@ jobs:
           TDS_CONFORMANCE: ${{ vars.TDS_CONFORMANCE }}
       # Build your TDS here.
       - name: Run the suite
-        run: tds-conformance run --profile tds.toml --deviations deviations.toml --out evidence
+        run: tds-conformance run --profile tds.toml --thorough --deviations deviations.toml --out evidence
       - name: Show the summary on the job's page
         if: always() && hashFiles('evidence/summary.md') != ''
         run: cat evidence/summary.md >> "$GITHUB_STEP_SUMMARY"

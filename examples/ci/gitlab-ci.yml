@@ -6,7 +6,7 @@ tds-conformance:
   script:
     - pip install "$TDS_CONFORMANCE"
     # Build your TDS here.
-    - tds-conformance run --profile tds.toml --deviations deviations.toml --out evidence
+    - tds-conformance run --profile tds.toml --thorough --deviations deviations.toml --out evidence
   artifacts:
     when: always
     expose_as: TDS evidence
