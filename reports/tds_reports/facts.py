@@ -71,7 +71,7 @@ def scope_and_depth(summary: Summary) -> Facts:
     scope = (
         "Complete: no scenario of the suite that applies was left out."
         if summary.complete
-        else "Not complete: see what this run does not show."
+        else "Not complete: the limits below say why."
     )
     return [("Scope", scope), *((c.topic, c.text) for c in summary.caveats if c.topic in DEPTH_TOPICS)]
 

@@ -5,6 +5,7 @@ import re
 from tds_core import catalogue
 from tds_core.record import Verdict
 from tds_core.text import printable
+from tds_reports import facts
 from tds_reports.findings import Finding
 from tds_reports.findings.wording import (
     basis,
@@ -24,6 +25,8 @@ MOST_LISTED = 20
 
 def summary_markdown(summary: Summary) -> str:
     rows = [f"## TDS conformance: {summary.verdict.upper()}", "", f"Product: {_code(summary.product)}", ""]
+    if opening := facts.scope_and_depth(summary):
+        rows += [*(f"- {_text(text)}" for _, text in opening), ""]
     rows += _findings(summary)
     rows += [f"Cases: {tally(summary.counts)}.", ""]
     rows += [f"| Requirements | {' | '.join(Standing)} |", f"|---|{'--:|' * len(Standing)}"]
@@ -31,7 +34,7 @@ def summary_markdown(summary: Summary) -> str:
         f"| {document.name} | {' | '.join(map(str, document.counts.values()))} |"
         for document in summary.documents
     ]
-    rows += _section("Limits of this run", [_text(caveat.text) for caveat in summary.caveats])
+    rows += _section("Limits of this run", [_text(text) for _, text in facts.limits(summary)])
     rows += _section("Known deviations that no longer hold", list(map(_code, summary.review.stale)))
     for title, verdict in (
         ("Failed", Verdict.FAIL),

@@ -213,6 +213,18 @@ def test_wrong_side_findings_lead_page_1_and_are_cited_first(tmp_path, program):
     assert "dangerous@T1 harmless@T1" in (tmp_path / "requirements.csv").read_text()
 
 
+def test_a_finding_shows_the_deviation_that_names_it_and_then_the_one_before(tmp_path, program):
+    run = run_of({"a": "fail"})
+    (failed,) = run.outcomes.values()
+    texts = {"expected_text": "occupied", "actual_text": "vacant"}
+    failed.first_deviation = FirstDeviation(DeviationKind.OTHER, check="a lamp stays dark")
+    failed.later_deviations = [FirstDeviation(DeviationKind.OTHER, check="lost", wrong_side=True, **texts)]
+    assert program("report", recorded(run, tmp_path), "--format", "pdf")[0] == 0
+    text = " ".join(pages_of(tmp_path))
+    assert "Failed case no. 1 " in text
+    assert "Expected occupied Actual vacant Earlier in this case expected T1 occupied" in text
+
+
 def test_a_device_without_a_profile_claims_nothing(tmp_path, program):
     run = run_of({"a": "pass"})
     run.start.devices[0].profile_digest = ""

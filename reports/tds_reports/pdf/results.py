@@ -9,7 +9,7 @@ from tds_core.record import Case, Line, Outcome, Verdict
 from tds_reports import facts
 from tds_reports.exchange import lead_up
 from tds_reports.findings import Finding
-from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, basis, extent, overview
+from tds_reports.findings.wording import WRONG_SIDE_MEANING, account_of, basis, extent, overview, sentence_of
 from tds_reports.pdf.numbering import Numbering
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times
@@ -71,7 +71,6 @@ def _finding(
     finding: Finding, cases: dict[str, tuple[Case, Outcome]], numbering: Numbering, *, drawn: bool
 ) -> dict[str, Any]:
     shortest, outcome = cases[finding.shortest]
-    account = account_of(outcome)
     places = (ended.element or case.element for case, ended in map(cases.__getitem__, finding.failed))
     elements = sorted(set(filter(None, places)))
     monitored = (cases[case_id][1].monitored for case_id in (finding.shortest, *finding.failed))
@@ -86,10 +85,7 @@ def _finding(
         "To see it again": finding.command,
         "As a short feature": f"findings/{feature}" if feature else "",
         "Shortest case": f"No. {numbering.of(shortest.id)}: {shortest.scenario} ({shortest.id})",
-        "Expected": account.expected,
-        "Actual": account.actual,
-        "Reason": account.reason,
-        "Later in this case": "; ".join(account.further),
+        **_account(finding, outcome),
     }
     return {
         "title": finding.title,
@@ -97,6 +93,24 @@ def _finding(
         "brief": "; ".join(filter(None, (listed(elements, 3), extent(finding), basis(finding)))),
         "facts": list(details.items()),
         "lines": list(map(_line, lead_up(outcome, MOST_LINES)[1])) if drawn else [],
+    }
+
+
+def _account(finding: Finding, outcome: Outcome) -> dict[str, str | None]:
+    """A wrong-side deviation names its finding even if a harmless one came first."""
+    own = finding.deviation
+    if own != outcome.first_deviation and own in outcome.later_deviations:
+        return {
+            "Expected": own.expected_text,
+            "Actual": own.actual_text,
+            "Earlier in this case": sentence_of(outcome),
+        }
+    account = account_of(outcome)
+    return {
+        "Expected": account.expected,
+        "Actual": account.actual,
+        "Reason": account.reason,
+        "Later in this case": "; ".join(account.further),
     }
 
 
