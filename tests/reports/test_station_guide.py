@@ -55,7 +55,14 @@ def test_the_guide_leads_to_a_signed_folder_with_a_complete_and_thorough_pass(pr
     assert results["model_coverage"]["steps"] > 0
     page = " ".join(PdfReader("dossier/report.pdf").pages[0].extract_text().split())
     assert ("DRAFT" in page, "never stimulated" in page) == (False, False)
-    for words in ("Scope Complete", "The depth is thorough", "Run 2 is a site test", "Authorised by"):
+    for words in (
+        "2 axle counter sections",
+        "Not attested",
+        "Scope Complete",
+        "The depth is thorough",
+        "Run 2 is a site test",
+        "Authorised by",
+    ):
         assert words in page
     for name in ("SHA256SUMS.sig", "requirements.reqif", "trace.csv", "test-basis/profile-2.toml"):
         assert Path("dossier", name).is_file()

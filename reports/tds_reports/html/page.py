@@ -15,8 +15,8 @@ from tds_core.text import printable
 from tds_reports import facts
 from tds_reports.captures.timeline import capture_page
 from tds_reports.findings import wording
+from tds_reports.first_screen import first_screen
 from tds_reports.html.data import page_data
-from tds_reports.html.first_screen import first_screen
 from tds_reports.requirements import STANDING_MEANINGS, Standing
 from tds_reports.summary import Summary
 from tds_reports.timings import LIMIT_AT, response_times

@@ -6,6 +6,7 @@ from tds_core.record import Run
 from tds_reports import facts
 from tds_reports.caveats import clock_of
 from tds_reports.details import Particulars, conflicts, days_of_test, missing
+from tds_reports.first_screen import first_screen
 from tds_reports.ics import bench_latency_ms
 from tds_reports.requirements import STANDING_MEANINGS
 from tds_reports.summary import Summary
@@ -16,7 +17,7 @@ def front(summary: Summary, given: Particulars) -> dict[str, Any]:
     first, last = days_of_test(summary.run)
     days = str(first) if first == last else f"{first} to {last}"
     method = facts.method_facts(summary)
-    attestations = summary.attestations.entries if summary.attestations else ()
+    opening = first_screen(summary)
     return {
         "product": summary.product,
         "specification": summary.run.start.specification,
@@ -26,7 +27,9 @@ def front(summary: Summary, given: Particulars) -> dict[str, Any]:
         "record": summary.record_digest,
         "scope_and_depth": facts.scope_and_depth(summary),
         "caveats": facts.limits(summary),
-        "not_met": list(dict.fromkeys(entry.requirement for entry in attestations if not entry.met)),
+        "not_met": [key for key, _ in opening.not_met],
+        "claimed": opening.claimed,
+        "unattested": len(opening.unattested),
         "counts": list(summary.counts.items()),
         "requirement_counts": [(each.name, list(each.counts.values())) for each in summary.documents],
         "given": given.model_dump(mode="json"),

@@ -48,6 +48,8 @@
   ("Serial number", given.item.serial_number),
   ("Tested", report.tested),
   ("Record SHA-256", report.record),
+  ("Claimed", report.claimed),
+  ("Not attested", if report.unattested > 0 [#report.unattested of the requirements that no test can observe; see section 3.]),
   ..report.scope_and_depth,
 ))
 
@@ -72,19 +74,21 @@
   )
 ]
 
-#title[Counts]
-#let counts(titles, rows) = block(breakable: false, listing(
+#let counts(titles, rows) = listing(
   (1fr, 11mm, 11mm, 22mm, 24mm, 18mm, 19mm, 24mm), titles, rows,
   align: (x, y) => if x == 0 { left } else { right },
-))
-#counts(
-  ("", ..report.counts.map(pair => pair.first()), ""),
-  (strong[Cases], ..report.counts.map(pair => str(pair.last())), ""),
 )
-#counts(
-  ("Requirements", ..report.meanings.map(pair => pair.first())),
-  report.requirement_counts.map(((name, numbers)) => (strong(name), numbers.map(str))),
-)
+#block(breakable: false, above: 1.3em, {
+  title[Counts]
+  counts(
+    ("", ..report.counts.map(pair => pair.first()), ""),
+    (strong[Cases], ..report.counts.map(pair => str(pair.last())), ""),
+  )
+  counts(
+    ("Requirements", ..report.meanings.map(pair => pair.first())),
+    report.requirement_counts.map(((name, numbers)) => (strong(name), numbers.map(str))),
+  )
+})
 
 #block(breakable: false, above: 2em, outline(depth: 1))
 
