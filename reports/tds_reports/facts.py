@@ -211,7 +211,7 @@ def _kinds_of_test(summary: Summary) -> Iterator[tuple[str, str]]:
             "Generated tests",
             "A monitor judges each answer against all that the state machines and the rulings allow. It "
             "watches the scenarios, and then tests that are generated from the state machines with a seed. "
-            "A generated test can fail a requirement, but none needs one to pass.",
+            "Their failures count against requirements. A requirement can pass without them.",
         )
 
 
