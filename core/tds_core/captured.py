@@ -64,6 +64,7 @@ class EventKind(StrEnum):
     PROBABLY_LOST = "probably lost"  # the same, but the rhythm of the heartbeats points to a telegram
     LOST = "lost for good"  # a telegram that the capture holds, but its receiver never took
     CHANNEL_GAP = "channel gap"
+    CLOCK_STEP = "clock step"  # of the machine that captured
 
 
 @dataclass(slots=True)

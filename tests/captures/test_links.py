@@ -79,6 +79,20 @@ def test_the_fastest_round_trip_is_allowed_for(judged, carry, answer_ms, expecte
     assert (round(link.round_trip_ms), failed) == (200, expected)
 
 
+@pytest.mark.parametrize("step_ms", [900, -2500])
+def test_a_step_of_the_capturing_clock_is_no_late_answer_and_no_short_timer(judged, step_ms):
+    packets = over_rasta(after_clearing((4000, OCCUPIED), (5000, FC_U), (5010, REJECTED), (7100, ABLE)))
+    link, failed = judged([each._replace(ms=each.ms + step_ms * (each.ms > 5005)) for each in packets])
+    assert ([event.kind for event in link.events], failed) == ([EventKind.CLOCK_STEP], [])
+    assert f"{step_ms:+,} ms" in link.events[0].text
+
+
+def test_a_device_that_stalls_cannot_excuse_itself_by_its_timestamps(judged):
+    packets = over_rasta(after_clearing((5000, FC_U), (5010, REJECTED)))
+    stalled = [x._replace(ms=x.ms + 900 * (x.ms > 5005 and x.source[0].endswith(".2"))) for x in packets]
+    assert judged(stalled)[1] == ["Eu.TDS.7132"]
+
+
 def test_a_command_that_tcp_sent_again_is_not_timed(judged):
     packets = over_tcp(after_clearing((4000, FC_U), (4900, REJECTED)))
     assert judged(packets)[1] == ["Eu.TDS.7132"]

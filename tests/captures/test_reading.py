@@ -1,14 +1,14 @@
 """The same exchange gives the same telegrams, however it was carried and saved."""
 
 import gzip
-import random
 import tracemalloc
 
 import pytest
 
 from support import captures
-from support.captures import LINKS, Packet, TcpWire, analysed, failures, over_rasta, over_tcp, write_pcap
-from support.exchanges import FC_U, INITIAL, OCCUPIED, REJECTED, after_clearing, profile
+from support.captures import LINKS, TcpWire, analysed, failures, over_rasta, over_tcp, write_pcap
+from support.exchanges import INITIAL, OCCUPIED, profile
+from support.exchanges import SHORT as EVENTS
 from tds_adapters.capture.reading import read_captures
 from tds_adapters.rasta.pdu import pack_message
 from tds_core.codec import encode
@@ -17,7 +17,6 @@ from tds_reports.bundle import write_standard_files
 from tds_reports.captures.description import capture_text
 from tds_reports.summary import summarise
 
-EVENTS = after_clearing((4000, OCCUPIED), (4100, FC_U), (4120, REJECTED))
 SENT = [
     (source, encode(each).hex())
     for _, source, what in EVENTS[1:]
@@ -152,43 +151,9 @@ def test_a_length_in_the_wrong_byte_order_is_a_malformed_telegram(tmp_path):
     assert judged(tmp_path, packets)[0] == 1
 
 
-def mutated(rng, data):
-    data = bytearray(data)
-    for _ in range(rng.choice([1, 2, 8, 40])):
-        at = rng.randrange(len(data))
-        choices = [
-            rng.randbytes(1),
-            bytes(4),
-            b"\xff" * 4,
-            b"\xff\xff\xff\x7f",
-            data[rng.randrange(len(data)) :][:90],
-        ]
-        new = rng.choice(choices)
-        data[at : at + (len(new) if rng.random() < 0.9 else rng.randrange(30))] = new
-    return bytes(data)
-
-
-def fuzz_inputs(seed, count):
-    """Damaged files, and sound files with damaged packets. No code protects the PDUs, so damage goes deep."""
-    rng, plain = random.Random(seed), over_rasta(EVENTS, 0, safety_code="none")[::2]
-    traffic = [plain, over_tcp(EVENTS), captures.tunnelled(plain)]
-    traffic.append([Packet(*each[:3], each.payload[38:]) for each in plain if len(each.payload) > 70])
-    for _ in range(count):
-        packets = list(rng.choice(traffic))
-        for _ in range(rng.choice([0, 1, 5, 20])):
-            each = packets.pop(rng.randrange(len(packets)))
-            each = each._replace(
-                payload=mutated(rng, each.payload or b"x"), ms=each.ms * rng.choice([1, 1, 0, 9])
-            )
-            packets += [each] * rng.choice([1, 1, 2])
-        data = captures.pcapng(packets, rng.choice("<>"), (rng.choice([6, 0, 0x85]),))
-        data = mutated(rng, data) if rng.random() < 0.4 else data
-        yield mutated(rng, gzip.compress(data)) if rng.random() < 0.05 else data
-
-
 def test_any_input_ends_with_a_result_or_a_clear_error(tmp_path):
     endings = set()
-    for data in fuzz_inputs(seed=1, count=150):
+    for data in captures.damaged_files(EVENTS, seed=1, count=150):
         (tmp_path / "x").write_bytes(data)
         try:
             run = analysed(tmp_path / "x", profile())

@@ -4,12 +4,19 @@ import csv
 import json
 import random
 import shutil
-import subprocess
 import sys
 
 import pytest
 
-from support.captures import FILES, Packet, analysed, failures, recorded_packets, sample, write_pcap
+from support.captures import (
+    FILES,
+    analysed,
+    failures,
+    recorded_packets,
+    reworked_by_wireshark,
+    sample,
+    write_pcap,
+)
 from tds_conformance.cli import main
 from tds_core.profile import load_profile
 from tds_reports.captures.description import capture_text
@@ -122,31 +129,9 @@ def test_two_devices_with_the_same_names_and_identifiers_are_judged_apart():
 
 @pytest.mark.skipif(not shutil.which("mergecap"), reason="Wireshark's tools are not installed")
 def test_converting_splitting_and_merging_changes_nothing(tmp_path):
-    original = sample(LATE, tmp_path)
-    expected = telegrams(analysed(original))
-    rng = random.Random(1)
-    noise = [Packet(ms, ("10.9.9.1", 53), ("10.9.9.2", 5353), rng.randbytes(ms % 90)) for ms in range(300)]
-    write_pcap(tmp_path / "noise.pcap", noise, "cooked")
-    for line in (
-        f"editcap -F nsecpcap {LATE} nano.pcap",
-        f"editcap -F modpcap {LATE} modified.pcap",
-        f"editcap -F pcapng -C 14 -T rawip {LATE} raw.pcapng",
-        f"editcap -r {LATE} odd.pcap {' '.join(map(str, range(1, 235, 2)))}",
-        f"editcap {LATE} even.pcap {' '.join(map(str, range(1, 235, 2)))}",
-        "editcap -t -1825900 noise.pcap other.pcap",
-        "mergecap -w merged.pcapng odd.pcap other.pcap even.pcap",
-        "mergecap -a -w appended.pcapng even.pcap other.pcap odd.pcap",
-    ):
-        subprocess.run(line.split(), cwd=tmp_path, check=True)
-    for names in (
-        "nano.pcap",
-        "modified.pcap",
-        "raw.pcapng",
-        "even.pcap odd.pcap",
-        "merged.pcapng",
-        "appended.pcapng",
-    ):
-        run = analysed([tmp_path / name for name in names.split()])
+    expected = telegrams(analysed(FILES / f"{LATE}.gz"))
+    for names, paths in reworked_by_wireshark(LATE, tmp_path):
+        run = analysed(paths)
         assert telegrams(run) == expected, names
         assert [each.failed for each in failures(run)] == [["Eu.TDS.7132"]], names
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from support.captures import FILES, analysed
 from support.faulty_runs import faulty_run
 from support.records import BEHAVIOUR, RESPONSE_TIME, device, hostile_run, mixed_run, outcome, run_of
 from tds_core.record import RunEnd
@@ -252,3 +253,16 @@ def test_a_printed_view_names_its_record_and_has_every_row(opened):
         expect(page.locator(".origin:visible")).to_have_text(
             re.compile(f"Example Rail Evaluator 2.3.1.*{'5e' * 32}")
         )
+
+
+def test_from_the_timeline_of_a_capture_to_the_exchange(opened):
+    page = opened(analysed(FILES / "librasta-lost-status.pcap.gz"), "#capture")
+    states = page.locator(".lane", has_text="HNO_G101").locator(".span")
+    expect(states).to_contain_text(["disturbed, able", "vacant", "occupied"])
+    page.get_by_role("button", name="HNO_G101: vacant, from 04:30:28").click()
+    expect(page.locator(".telegrams .chosen td")).to_contain_text(["04:30:28", "64", "occupancy vacant"])
+    expect(page.locator(".telegrams .deviation td")).to_contain_text(["74", "was lost for good"])
+    expect(page.get_by_role("button", name=re.compile("^deviation at .*frame 74"))).to_be_visible()
+    page.get_by_role("button", name=re.compile("^link at .*frame 78: the TDS sent 0 telegrams")).focus()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name=re.compile("^Exchange around frame"))).to_be_visible()

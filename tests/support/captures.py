@@ -6,7 +6,9 @@ or a list of telegrams that travel together.
 
 import gzip
 import ipaddress
+import random
 import struct
+import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -33,27 +35,6 @@ class Packet(NamedTuple):
     target: tuple[str, int]
     payload: bytes
     tcp: tuple[int, int, int] | None = None  # seq, ack, flags
-
-
-class Tap:
-    """Stands between the suite and a simulation, and notes what an SCI link would carry."""
-
-    def __init__(self, simulation):
-        self.simulation, self.events, self._up = simulation, [], False
-
-    def handle(self, request):
-        *events, reply = answers = self.simulation.handle(request)
-        now, op = reply["now_ms"], request["op"]
-        if op == "sci_send" and self._up:
-            self.events.append((now, "EIL", bytes.fromhex(request["hex"])))
-        elif op in ("sci_open", "sci_close") and reply["ok"]:
-            self.events += [(now, "EIL", CLOSE)] * self._up + [(now, "EIL", OPEN)] * (op == "sci_open")
-            self._up = op == "sci_open"
-        for event in events:
-            if self._up and event["event"] in ("sci", "sci_closed"):
-                self._up = event["event"] == "sci"
-                self.events.append((now, "TDS", bytes.fromhex(event["hex"]) if self._up else CLOSE))
-        return answers
 
 
 def rasta_settings(**changes):
@@ -238,11 +219,66 @@ def pcapng(packets, order="<", exponents=(6,)):
     return b"".join(blocks)
 
 
+def _mutated(rng, data):
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 2, 8, 40])):
+        at = rng.randrange(len(data))
+        choices = [
+            rng.randbytes(1),
+            bytes(4),
+            b"\xff" * 4,
+            b"\xff\xff\xff\x7f",
+            data[rng.randrange(len(data)) :][:90],
+        ]
+        new = rng.choice(choices)
+        data[at : at + (len(new) if rng.random() < 0.9 else rng.randrange(30))] = new
+    return bytes(data)
+
+
+def damaged_files(events, seed, count):
+    """Damaged files, and sound files with damaged packets. No code protects the PDUs, so damage goes deep."""
+    rng, plain = random.Random(seed), over_rasta(events, 0, safety_code="none")[::2]
+    traffic = [plain, over_tcp(events), tunnelled(plain)]
+    traffic.append([Packet(*each[:3], each.payload[38:]) for each in plain if len(each.payload) > 70])
+    for _ in range(count):
+        packets = list(rng.choice(traffic))
+        for _ in range(rng.choice([0, 1, 5, 20])):
+            each = packets.pop(rng.randrange(len(packets)))
+            each = each._replace(
+                payload=_mutated(rng, each.payload or b"x"), ms=each.ms * rng.choice([1, 1, 0, 9])
+            )
+            packets += [each] * rng.choice([1, 1, 2])
+        data = pcapng(packets, rng.choice("<>"), (rng.choice([6, 0, 0x85]),))
+        data = _mutated(rng, data) if rng.random() < 0.4 else data
+        yield _mutated(rng, gzip.compress(data)) if rng.random() < 0.05 else data
+
+
 def sample(name, folder):
     """One of the recorded captures, unpacked."""
     path = folder / name
     path.write_bytes(gzip.decompress((FILES / f"{name}.gz").read_bytes()))
     return path
+
+
+def reworked_by_wireshark(name, folder):
+    """A recorded capture converted, split by channel and merged with other traffic: a label and the files."""
+    original, rng = sample(name, folder), random.Random(1)
+    first = next(CaptureReader(original).packets())
+    ends = ("10.9.9.1", 53), ("10.9.9.2", 5353)
+    write_pcap(folder / "noise", [Packet(50 * n, *ends, rng.randbytes(n % 90)) for n in range(300)], "cooked")
+    for line in (
+        f"editcap -F nsecpcap {name} nano",
+        f"editcap -F modpcap {name} modified",
+        f"editcap -F pcapng -C {14 * (first.link_type == 1)} -T rawip {name} raw",
+        f"tshark -r {name} -Y udp.srcport&1 -w odd",
+        f"tshark -r {name} -Y !udp.srcport&1 -w even",
+        f"editcap -t {int(first.time) - START} noise other",
+        "mergecap -w merged odd other even",
+        "mergecap -a -w appended even other odd",
+    ):
+        subprocess.run(line.split(), cwd=folder, check=True, capture_output=True, timeout=120)
+    for names in ("nano", "modified", "raw", "even odd", "merged", "appended"):
+        yield names, [folder / each for each in names.split()]
 
 
 def recorded_packets(name):

@@ -40,6 +40,9 @@ def after_clearing(*timed):
     return establishment() + [(ms, "EIL" if each.sender == EIL else "TDS", each) for ms, each in timed]
 
 
+SHORT = after_clearing((4000, OCCUPIED), (4100, FC_U), (4120, REJECTED))
+
+
 def profile(**sci):
     section = {
         "id": SECTION,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from itertools import groupby, islice
 
+from tds_adapters.capture.clock_steps import clock_steps
 from tds_adapters.capture.rasta_connections import RastaConnections, Sent
 from tds_adapters.capture.rasta_delivery import Delivery, heartbeat_intervals, in_order
 from tds_adapters.capture.rasta_paths import RastaPath
@@ -65,7 +66,11 @@ def describe_link(rasta: RastaConnections, settings: Rasta | None, capture_end: 
         goes_on = connection.ended_by is None and connection.last.time >= capture_end - tmax_ms / 1000
         complete_until = min(ends["TDS"].time[-1], connection.last.time) if ends["TDS"] else 0
         whole = Stretch(telegrams, _unknown_until(ends), complete_until, not (ended_in_order or goes_on))
-        stretches += cut(whole, [gap for each in delivery.values() for gap in each.gaps])
+        gaps = [gap for each in delivery.values() for gap in each.gaps]
+        for gap, event in clock_steps(ends["EIL"], ends["TDS"]):
+            gaps.append(gap)
+            link.events.append(event)
+        stretches += cut(whole, gaps)
         for each in delivery.values():
             link.events += each.events
             _note_heartbeats(facts, each)

@@ -18,6 +18,8 @@ LINK_TYPES: dict[int, tuple[int | None, int]] = {
 _VLAN = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
 _IP = (b"\x08\x00", b"\x86\xdd")
 _PORT = struct.Struct(">H")
+_IPV4_UDP = struct.Struct(">BxH2xHxB2x4s4s2s2sH2x")
+_USUAL_IPV4, _FRAGMENT, _UDP = 0x45, 0x3FFF, 17
 FIN, SYN, RST, ACK = 1, 2, 4, 16
 
 
@@ -39,7 +41,27 @@ def segment_of(link_type: int, data: bytes) -> Segment | None:
             ether_type, start = data[start + 2 : start + 4], start + 4
         if ether_type not in _IP:
             return None
-    data = data[start:]
+    return _whole_datagram(data, start) or _decoded(data[start:])
+
+
+def _whole_datagram(data: bytes, start: int) -> Segment | None:
+    """Nearly every packet of a RaSTA link is of this form, and dpkt is too slow for a day of them."""
+    if len(data) < start + _IPV4_UDP.size:
+        return None
+    form, total, flags, protocol, source, target, from_port, to_port, size = _IPV4_UDP.unpack_from(
+        data, start
+    )
+    if (
+        form != _USUAL_IPV4
+        or protocol != _UDP
+        or flags & _FRAGMENT
+        or not 20 + size == total <= len(data) - start
+    ):
+        return None
+    return Segment(source + from_port + target + to_port, data[start + _IPV4_UDP.size : start + total], False)
+
+
+def _decoded(data: bytes) -> Segment | None:
     try:
         if data[0] >> 4 == 4:
             packet = dpkt.ip.IP(data)

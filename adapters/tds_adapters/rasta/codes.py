@@ -8,27 +8,32 @@ from typing import NamedTuple
 from tds_core.profile.rasta import CheckCode
 
 _WORD = 0xFFFFFFFF
-_ROUND_1 = tuple(zip(range(16), (3, 7, 11, 19) * 4, strict=True))
-_ROUND_2 = tuple(zip((0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15), (3, 5, 9, 13) * 4, strict=True))
-_ROUND_3 = tuple(zip((0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15), (3, 9, 11, 15) * 4, strict=True))
+_TWICE = 0x100000001  # puts a word beside itself, so that a shift to the right by 32 - n rotates it left by n
+_ROUND_2, _ROUND_3 = 0x5A827999, 0x6ED9EBA1
 
 
 def md4(data: bytes, initial: Sequence[int]) -> bytes:
     """RFC 1320, written out because no library lets the four starting words be set."""
     padded = data + b"\x80" + bytes((55 - len(data)) % 64) + struct.pack("<Q", 8 * len(data))
     state = initial
-    for words in struct.iter_unpack("<16I", padded):
+    for x in struct.iter_unpack("<16I", padded):
         a, b, c, d = state
-        for index, shift in _ROUND_1:
-            t = (a + (d ^ (b & (c ^ d))) + words[index]) & _WORD
-            a, b, c, d = d, (t << shift & _WORD) | t >> (32 - shift), b, c
-        for index, shift in _ROUND_2:
-            t = (a + ((b & c) | (d & (b | c))) + words[index] + 0x5A827999) & _WORD
-            a, b, c, d = d, (t << shift & _WORD) | t >> (32 - shift), b, c
-        for index, shift in _ROUND_3:
-            t = (a + (b ^ c ^ d) + words[index] + 0x6ED9EBA1) & _WORD
-            a, b, c, d = d, (t << shift & _WORD) | t >> (32 - shift), b, c
-        state = [(old + new) & _WORD for old, new in zip(state, (a, b, c, d), strict=True)]
+        for k in (0, 4, 8, 12):
+            a = (a + (d ^ b & (c ^ d)) + x[k] & _WORD) * _TWICE >> 32 - 3
+            d = (d + (c ^ a & (b ^ c)) + x[k + 1] & _WORD) * _TWICE >> 32 - 7
+            c = (c + (b ^ d & (a ^ b)) + x[k + 2] & _WORD) * _TWICE >> 32 - 11
+            b = (b + (a ^ c & (d ^ a)) + x[k + 3] & _WORD) * _TWICE >> 32 - 19
+        for k in (0, 1, 2, 3):
+            a = (a + (b & c | d & (b | c)) + x[k] + _ROUND_2 & _WORD) * _TWICE >> 32 - 3
+            d = (d + (a & b | c & (a | b)) + x[k + 4] + _ROUND_2 & _WORD) * _TWICE >> 32 - 5
+            c = (c + (d & a | b & (d | a)) + x[k + 8] + _ROUND_2 & _WORD) * _TWICE >> 32 - 9
+            b = (b + (c & d | a & (c | d)) + x[k + 12] + _ROUND_2 & _WORD) * _TWICE >> 32 - 13
+        for k in (0, 2, 1, 3):
+            a = (a + (b ^ c ^ d) + x[k] + _ROUND_3 & _WORD) * _TWICE >> 32 - 3
+            d = (d + (a ^ b ^ c) + x[k + 8] + _ROUND_3 & _WORD) * _TWICE >> 32 - 9
+            c = (c + (d ^ a ^ b) + x[k + 4] + _ROUND_3 & _WORD) * _TWICE >> 32 - 11
+            b = (b + (c ^ d ^ a) + x[k + 12] + _ROUND_3 & _WORD) * _TWICE >> 32 - 15
+        state = (state[0] + a & _WORD, state[1] + b & _WORD, state[2] + c & _WORD, state[3] + d & _WORD)
     return struct.pack("<4I", *state)
 
 

@@ -95,7 +95,7 @@ def _claimed(profile: Profile) -> DeviceClaim:
 def _unclaimed(name: str, link: CapturedLink | None, elements: list[str]) -> DeviceClaim:
     """A capture cannot show that a product lacks a package, so none is ruled out."""
     profile: dict[str, Any] = {"product": {"name": name}}
-    profile |= {"sci": {"link": "rasta"}} if link and link.rasta else {}
+    profile |= {"sci": {"link": "rasta"}} if link is None or link.rasta else {}
     return DeviceClaim(name, profile, "", list(PACKAGES), elements)
 
 

@@ -121,10 +121,17 @@
       });
     }
 
+    function eventNode([ms, file, frame, text]) {
+      const title = `link at ${timeOf(ms)}, frame ${frameOf(frame, file)}: ${text}`;
+      const attributes = { class: "pin link", style: `left:${percent(ms)}%`, title, "aria-label": title };
+      return button(attributes, "\u25be", () => choose(nearest(ms), null));
+    }
+
     function lane(name, spans) {
       const belongs = (mark) => (lanes.has(mark.element) ? mark.element === name : name === null);
       const marks = link.marks.filter((mark) => belongs(mark) && mark.ms >= view.from && mark.ms <= view.to);
-      const nodes = [joinShort(spans).map((span) => spanNode(span, name)), marks.map((mark) => pinNode(mark, name))];
+      const events = name === null ? link.events.filter(([ms]) => ms >= view.from && ms <= view.to) : [];
+      const nodes = [joinShort(spans).map((span) => spanNode(span, name)), events.map(eventNode), marks.map((mark) => pinNode(mark, name))];
       return element("div", { class: "lane" }, element("div", {}, name ?? "Connection"), element("div", { class: "track" }, nodes));
     }
 
@@ -174,8 +181,19 @@
           toggle("All elements", view.all, (all) => { view.all = all; drawExchange(); }),
           toggle("Bytes", exchange.classList.contains("with-bytes"), (on) => exchange.classList.toggle("with-bytes", on))),
         element("table", { class: "telegrams" }, headRow("Time", "Frame", "Direction", "Element", "Telegram"),
-          element("tbody", {}, indices.map(row))),
+          element("tbody", {}, indices.flatMap((index, at) => [row(index), ...eventRows(index, indices[at + 1])]))),
       );
+    }
+
+    // What happened on the link between two telegrams. A lost telegram has no row of its own.
+    function eventRows(index, next = index + 1) {
+      const between = link.events.filter(([ms]) => ms >= link.ms[index] && !(ms >= link.ms[next]));
+      return between.slice(0, AROUND).map(([ms, file, frame, text]) => {
+        const mark = link.marks.find((each) => each.case && each.frame === frame && each.file === file);
+        return element("tr", { class: mark ? "deviation" : "aside" },
+          [timeOf(ms), frameOf(frame, file), "link", ""].map((cell) => element("td", { class: "figure" }, cell)),
+          element("td", {}, mark ? linkTo("case", mark.case, text) : text));
+      });
     }
 
     function row(index) {
@@ -204,7 +222,7 @@
         search, toggle("Local time", false, (local) => { view.local = local; draw(); drawExchange(); })),
       drawing,
       element("p", { class: "aside legend" }, Object.entries(legend).map(([tone, text]) => element("span", { class: `tone-${tone}` }, text)),
-        "\u2717 deviation, ! fault of the interlocking. Click a state or a mark to see the exchange."),
+        "\u2717 deviation, ! fault of the interlocking, \u25be loss or retransmission. Click a state or a mark to see the exchange."),
       exchange);
   }
 

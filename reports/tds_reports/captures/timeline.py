@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from tds_core import telegrams as t
-from tds_core.captured import CapturedLink, CaptureRecord
+from tds_core.captured import CapturedLink, CaptureRecord, EventKind
 from tds_core.codec import MalformedTelegram, decode
 from tds_core.text import printable
 from tds_reports.captures.description import MOST_ON_THE_PAGE, Part, describe, link_title
@@ -45,6 +45,7 @@ def _link(link: CapturedLink) -> dict[str, Any]:
     numbers: dict[tuple[str, str], int] = {}
     kinds = [numbers.setdefault((each.source, each.hex), len(numbers)) for each in link.telegrams]
     marks = [mark for device in link.devices for mark in device.marks]
+    events = sorted(link.events, key=lambda event: event.kind is EventKind.CHANNEL_GAP)[:MOST_ON_THE_PAGE]
     return {
         "title": printable(link_title(link)),
         "start": int(start * 1000),
@@ -56,6 +57,7 @@ def _link(link: CapturedLink) -> dict[str, Any]:
         "kinds": kinds,
         "retransmitted": [index for index, telegram in enumerate(link.telegrams) if telegram.retransmitted],
         "meanings": [_meaning(link, source, digits) for source, digits in numbers],
+        "events": [[ms(each.at.time), each.at.file, each.at.frame, printable(each.text)] for each in events],
         "marks": [
             {
                 "ms": ms(mark.at.time),
