@@ -16,7 +16,7 @@ from tds_model.inputs import COMMANDS
 LARGEST_COUNT = 2
 SAMPLED = "OP-24"  # a track circuit samples its inputs, so a status may take the place of the one before
 _SMALLEST_COUNT = -1
-_MOST_REMEMBERED = 20_000
+MOST_REMEMBERED = 5000  # results in one cache
 
 
 class Label(NamedTuple):
@@ -50,56 +50,74 @@ class _Node(NamedTuple):
     edges: dict[Label, list[_Edge]]
 
 
+class LabelledMoves:
+    """All moves that have one label."""
+
+    def __init__(self, label: Label) -> None:
+        self.label = label
+        self.sources = 0
+        self._edges: dict[
+            int, tuple[int, list[_Edge]]
+        ] = {}  # by state, with the number from which they count
+
+    def add(self, state: int, first: int, edges: list[_Edge]) -> None:
+        self.sources |= 1 << state
+        self._edges[state] = first, edges
+
+    def successors(self, states: int) -> Successors:
+        return _successors(self, states & self.sources)
+
+    def edges_from(self, states: int) -> list[tuple[int, _Edge]]:
+        return [
+            (first, edge) for first, edges in map(self._edges.__getitem__, _members(states)) for edge in edges
+        ]
+
+
 class Automaton:
     def __init__(self, configurations: tuple[Element, ...]) -> None:
         self.configurations: dict[Element, int] = {}  # the states of each
         self.running: dict[str, int] = {}  # the states in which each timer runs
         self._nodes: list[tuple[int, _Node]] = []  # each with the number from which its edges count
-        self._moves: dict[tuple[int, str | None], list[tuple[Label, Successors]]] = {}
+        self._silent: dict[frozenset[str], list[tuple[int, frozenset[str]]]] = {}
         self._closures: dict[tuple[int, frozenset[str]], Successors] = {}
         for element in configurations:
             first = len(self._nodes)
             self._nodes += [(first, node) for node in _explore(element)]
             self.configurations[element] = (1 << len(self._nodes)) - (1 << first)
         self.everything = (1 << len(self._nodes)) - 1
-        for state, (_, node) in enumerate(self._nodes):
+        by_label: dict[Label, LabelledMoves] = {}
+        for state, (first, node) in enumerate(self._nodes):
             for timer in node.running:
                 self.running[timer] = self.running.get(timer, 0) | 1 << state
+            for label, edges in node.edges.items():
+                if label.command or label.outputs:
+                    moves = by_label.get(label) or by_label.setdefault(label, LabelledMoves(label))
+                    moves.add(state, first, edges)
+        self._labelled = list(by_label.values())
+
+    def labelled(self, command: str | None) -> list[LabelledMoves]:
+        """Without a command, the unseen moves that send something."""
+        return [each for each in self._labelled if each.label.command == command]
 
     def moves(self, states: int, command: str | None) -> list[tuple[Label, Successors]]:
-        """Without a command, the unseen moves that send something."""
-        known = self._moves.get((states, command))
-        if known is None:
-            grouped: dict[Label, list[tuple[int, _Edge]]] = {}
-            for first, node in map(self._nodes.__getitem__, _members(states)):
-                for label, edges in node.edges.items():
-                    if label.command == command and (command or label.outputs):
-                        grouped.setdefault(label, []).extend((first, edge) for edge in edges)
-            if len(self._moves) >= _MOST_REMEMBERED:
-                self._moves.clear()
-            known = self._moves[states, command] = [(label, _target(e)) for label, e in grouped.items()]
-        return known
+        return [(x.label, x.successors(states)) for x in self.labelled(command) if x.sources & states]
 
     def closure(self, states: int, too_early: frozenset[str]) -> Successors:
         """Adds all that unseen moves reach in silence. The timers in `too_early` do not run out."""
         known = self._closures.get((states, too_early))
         if known is None:
-            reached, started, waiting = set(_members(states)), set[str](), list(_members(states))
-            while waiting:
-                first, node = self._nodes[waiting.pop()]
-                for (command, timer, outputs), edges in node.edges.items():
-                    if command or timer in too_early or any(each.optional is None for each in outputs):
-                        continue
-                    for edge in edges:
-                        started |= edge.started
-                        if first + edge.state not in reached:
-                            reached.add(first + edge.state)
-                            waiting.append(first + edge.state)
-            if len(self._closures) >= _MOST_REMEMBERED:
+            if too_early not in self._silent:
+                self._silent[too_early] = [_silent_moves(*each, too_early) for each in self._nodes]
+            silent, reached, new, started = self._silent[too_early], states, states, set[str]()
+            while new:
+                before = reached
+                for targets, timers in map(silent.__getitem__, _members(new)):
+                    reached |= targets
+                    started |= timers
+                new = reached & ~before
+            if len(self._closures) >= MOST_REMEMBERED:
                 self._closures.clear()
-            known = Successors(
-                sum(1 << state for state in reached), frozenset(started), self.timers_in(states)
-            )
+            known = Successors(reached, frozenset(started), self.timers_in(states))
             self._closures[states, too_early] = known
         return known
 
@@ -190,7 +208,21 @@ def _counts(state: ElementState) -> Iterator[ElementState]:
         yield state._replace(axles=count, level=None if state.level is None else count)
 
 
-def _target(edges: list[tuple[int, _Edge]]) -> Successors:
+def _silent_moves(first: int, node: _Node, too_early: frozenset[str]) -> tuple[int, frozenset[str]]:
+    """The states to which they lead, and the timers that they start."""
+    silent = [
+        edge
+        for (command, timer, outputs), edges in node.edges.items()
+        if not (command or timer in too_early or any(each.optional is None for each in outputs))
+        for edge in edges
+    ]
+    targets = sum(1 << first + state for state in {edge.state for edge in silent})
+    return targets, frozenset().union(*(edge.started for edge in silent))
+
+
+@lru_cache(maxsize=2 * MOST_REMEMBERED)
+def _successors(moves: LabelledMoves, states: int) -> Successors:
+    edges = moves.edges_from(states)
     return Successors(
         sum(1 << state for state in {first + edge.state for first, edge in edges}),
         frozenset().union(*(edge.started for _, edge in edges)),
@@ -201,4 +233,8 @@ def _target(edges: list[tuple[int, _Edge]]) -> Successors:
 
 
 def _members(states: int) -> Iterator[int]:
-    return (number for number, bit in enumerate(reversed(f"{states:b}")) if bit == "1")
+    bits = f"{states:b}"[::-1]
+    number = bits.find("1")
+    while number >= 0:
+        yield number
+        number = bits.find("1", number + 1)

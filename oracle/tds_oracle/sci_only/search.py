@@ -14,13 +14,14 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 from tds_core.time_limits import NOTICE_MS
 from tds_model import allowed
 from tds_model.allowed import Allowed, Stream
-from tds_oracle.sci_only.automaton import Automaton, Label, Successors
+from tds_oracle.sci_only.automaton import MOST_REMEMBERED, Automaton, Label, LabelledMoves, Successors
 from tds_oracle.sci_only.observations import (
     COMMAND_STREAM,
     MOST_INTERMEDIATE,
@@ -37,7 +38,6 @@ from tds_oracle.sci_only.proven import ProvenFacts
 
 MOST_POSITIONS = 2000  # on one level; past it, the element is not judged for a while
 _MOST_KEPT = 50  # positions before a dead end, for saying what went wrong
-_MOST_REMEMBERED = 20_000
 _CLOCK_ERROR = 0.001  # between the device's clock and that of the capture
 _NONE: frozenset[str] = frozenset()
 _UNCONFIGURED = (allowed.unconfigured_rejection(to_maintainer=False),)
@@ -89,9 +89,6 @@ class CursorSearch:
         self.observed = Observed()
         self._timed = knowledge.timers is not None or knowledge.measure_timers
         self._longest_ms = max(knowledge.grace_ms, allowed.CIRCUIT_VACANT.ms or 0)
-        self._fitting: dict[
-            tuple[int, str | None, Lookahead], list[tuple[Label, Successors, OutputMatch]]
-        ] = {}
 
     def limit_ms(self, output: Allowed) -> float:
         return self.knowledge.grace_ms if output.limit.ms is None else output.limit.ms
@@ -270,22 +267,15 @@ class CursorSearch:
 
     def _fits(
         self, states: int, command: str | None, ahead: Lookahead
-    ) -> list[tuple[Label, Successors, OutputMatch]]:
-        known = self._fitting.get((states, command, ahead))
-        if known is None:
-            moves = list(self.automaton.moves(states, command))
-            if command in self.knowledge.perhaps_unconfigured:
-                running = self.automaton.timers_in(states)
-                moves.append((Label(command, None, _UNCONFIGURED), Successors(states, _NONE, running)))
-            if len(self._fitting) >= _MOST_REMEMBERED:
-                self._fitting.clear()
-            known = self._fitting[states, command, ahead] = [
-                (label, target, match)
-                for label, target in moves
-                for match in matches(label.outputs, ahead)
-                if command or match.outputs
-            ]
-        return known
+    ) -> Iterator[tuple[Label, Successors, OutputMatch]]:
+        for moves, found in _fitting(self.automaton, command, ahead):
+            if moves.sources & states:
+                target = moves.successors(states)
+                yield from ((moves.label, target, match) for match in found)
+        if command in self.knowledge.perhaps_unconfigured:
+            unchanged = Successors(states, _NONE, self.automaton.timers_in(states))
+            label = Label(command, None, _UNCONFIGURED)
+            yield from ((label, unchanged, match) for match in matches(_UNCONFIGURED, ahead))
 
     def _lookahead(self, cursor: Cursor, latest: float) -> Lookahead:
         telegrams, last = [], []
@@ -309,6 +299,18 @@ class CursorSearch:
         any_time = TimerStart(-math.inf, until, -math.inf)
         running = self.automaton.timers_in(states) if self._timed else ()
         return Position(cursor, states, -math.inf, -math.inf, dict.fromkeys(running, any_time), ProvenFacts())
+
+
+@lru_cache(maxsize=MOST_REMEMBERED)
+def _fitting(
+    automaton: Automaton, command: str | None, ahead: Lookahead
+) -> list[tuple[LabelledMoves, list[OutputMatch]]]:
+    """The moves, from any state, whose outputs can be the next telegrams."""
+    return [
+        (moves, found)
+        for moves in automaton.labelled(command)
+        if (found := [match for match in matches(moves.label.outputs, ahead) if command or match.outputs])
+    ]
 
 
 def _timers_after(
