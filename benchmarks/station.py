@@ -106,6 +106,7 @@ def plan(folder, _):
         "--site",
         "--all-elements",
         "--all-elements --at-once --budget 8h",
+        "--all-elements --at-once --budget 8h --thorough",
         "--type-profile",
     ):
         seconds = []

@@ -28,6 +28,7 @@ class RunStatus:
         left: Sequence[tuple[Target, list[Planned]]],
         *,
         at_once: bool,
+        budget_s: float | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.total = sum(len(cases) for _, cases in left)
@@ -40,7 +41,7 @@ class RunStatus:
             if cases and target.profile.bench.clock == "real":
                 self._add_plan(target, cases, at_once)
         self._has_plan = bool(self._waiting)
-        self._began = clock()
+        self._began, self._budget_s = clock(), budget_s
 
     def _add_plan(self, target: Target, cases: list[Planned], at_once: bool) -> None:
         planned = forecast(target, cases, at_once=at_once)
@@ -72,11 +73,17 @@ class RunStatus:
             )
             parts = [f"{done} of {self.total} cases done" + (f" ({tally})" if tally else "")]
             if (left_s := self._seconds_left(done)) is not None:
-                parts.append(f"about {duration_text(left_s)} left")
+                parts.append(f"about {duration_text(left_s)} left{self._budget_text(left_s)}")
             if self._running:
                 others = f" and {len(self._running) - 1} more" if len(self._running) > 1 else ""
                 parts.append(f"now {next(reversed(self._running))}{others}")
         return printable("; ".join(parts))
+
+    def _budget_text(self, left_s: float) -> str:
+        if self._budget_s is None:
+            return ""
+        budget_left_s = max(0.0, self._began + self._budget_s - self._clock())
+        return f", but only {duration_text(budget_left_s)} of the budget" if budget_left_s < left_s else ""
 
     def _seconds_left(self, done: int) -> float | None:
         """The run has come as far in the plan as the case that is furthest behind."""

@@ -55,7 +55,7 @@ class Execution:
         """Returns why the run was cut short, if it was."""
         left = [(target, self._left(target)) for target in self.suite.targets]
         by_hand = any(profile.bench.by_hand for target, _ in left for profile in target.benches)
-        self._status = status = RunStatus(left, at_once=self.at_once)
+        self._status = status = RunStatus(left, at_once=self.at_once, budget_s=self.budget_s)
         # A collection over the whole plan would stall the suite for longer than a response time's margin.
         gc.freeze()
         self._deadline = time.monotonic() + (self.budget_s or inf)

@@ -103,6 +103,20 @@ def test_the_plan_names_the_option_that_saves_most():
     assert "What would save most: --at-once" in text
 
 
+def test_generated_cases_fill_a_budget_and_are_no_part_of_a_saving():
+    words = ("--profile", PROFILE_FOLDER / "lab-timers.toml", "--select", "SD-2.1.1", "--select", "SD-2.4.3")
+    both = (*words, "--select", "generated/walks")
+    planned = plan(*both, "--budget", "1h")
+    generated = [case["id"].startswith("generated/") for case in planned["cases"] if case["seconds"]]
+    assert generated == sorted(generated)
+    assert {*generated} == {False, True}
+    assert {name.partition("/")[0] for name in planned["beyond_budget"]} == {"generated"}
+    without, text = (program("plan", "--brief", *each).stdout.splitlines() for each in (words, both))
+    assert text[-3:-1] == without[-2:]
+    assert text[-2].startswith("What would save most")
+    assert "generated cases, which a complete run does not need" in text[-1]
+
+
 @pytest.mark.parametrize(
     ("text", "seconds"),
     [("8h", 28_800), ("90m", 5400), ("45s", 45), ("1h30m", 5400), (" 1.5 H", 5400), ("5 min", 300)],
@@ -161,6 +175,16 @@ def test_the_progress_line_gives_the_case_the_tally_and_the_time_left_by_the_pla
         f"{done} of {done + 1} cases done ({done - 1} pass, 1 fail); "
         f"about 5 min left; now {cases[-1].case.id}"
     )
+
+
+@pytest.mark.parametrize(
+    ("budget_s", "ending"), [(900, "left, but only 10 min of the budget"), (9000, "left")]
+)
+def test_the_progress_line_says_when_the_budget_ends_before_the_plan(budget_s, ending):
+    suite = Request([], [station(1)], ["SD-2.1.3.4.3"], [], []).suite()
+    left = [(suite.targets[0], [item for item in suite.selected() if item.script])]
+    status = RunStatus(left, at_once=False, budget_s=budget_s, clock=iter([0, 300, 300]).__next__)
+    assert status.text().endswith(ending)
 
 
 def test_a_prompt_names_its_case(monkeypatch, capsys):

@@ -76,6 +76,12 @@ class Forecast:
     def seconds_with_restarts(self) -> float:
         return self.seconds + self.restarts * self.restart_s
 
+    @cached_property
+    def of_features(self) -> "Forecast":
+        """Without the generated cases, which come last."""
+        played = [entry for entry in self.played if not entry.planned.case.generated]
+        return Forecast(self.target, played, self.unplayed)
+
     def within(self, budget_s: float) -> "Forecast":
         """Up to the first case that would end later, with `boot_ms` for each restart."""
         restarts = 0

@@ -56,10 +56,16 @@ def plan_text(request: Request, budget_s: float | None, *, brief: bool) -> str:
     lines += _counts(_entries(whole))
     for each in whole:
         lines += _cannot_pass_lines(each, brief=brief)
-        lines += _time_lines(each)
-        if request.profiles and (saving := best_saving(request, each)):
-            total, then = duration_text(each.seconds_with_restarts), duration_text(saving.seconds)
+        features = each.of_features
+        lines += _time_lines(features) if features.played or not each.played else ()
+        if request.profiles and (saving := best_saving(request, features)):
+            total, then = duration_text(features.seconds_with_restarts), duration_text(saving.seconds)
             lines.append(f"What would save most: {saving.option}; roughly {then} in place of {total}.")
+        if generated := len(each.played) - len(features.played):
+            lines.append(
+                f"Roughly {duration_text(each.seconds - features.seconds)} for "
+                f"{counted(generated, 'generated case')}, which a complete run does not need."
+            )
     if budget_s:
         lines.append(_budget_line(budget_s, fitting, beyond))
     return "\n".join(map(printable, lines))
