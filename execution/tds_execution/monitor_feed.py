@@ -20,6 +20,7 @@ class MonitorFeed:
     def __init__(self, monitor: ExchangeMonitor) -> None:
         self.monitor = monitor
         self.recovering = False  # the last case failed, and the next has not begun its test
+        self.has_begun = False  # some case has begun its test
         self.heard_until = -inf
         self._recent: deque[tuple[ExchangeEvent, LogEntry]] = deque(maxlen=64)
 

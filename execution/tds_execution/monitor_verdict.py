@@ -6,6 +6,7 @@ from tds_execution import handshake
 from tds_execution.context import CaseContext
 from tds_execution.element_tracker import longest_timer
 from tds_execution.judging.judge import Judgement
+from tds_execution.monitor_feed import MonitorFeed
 from tds_execution.script import Script
 from tds_execution.waiting import Wait
 
@@ -20,15 +21,21 @@ def begin(context: CaseContext, script: Script) -> Wait[None]:
         ]
         if unknown and context.session.established:
             yield from handshake.establish(context, afresh=True)  # for a status of each
-            yield from context.within(
-                _time_to_rest(context, script) + NOTICE_MS + 100,
-                lambda: all(feed.monitor.knows(e.id) for e in unknown),
-            )
+            yield from _let_it_learn(context, script, feed)
         feed.monitor.take_coverage()
         test.played, context.stops_at_violation = 0, True
         context.faulty |= bool(context.violations)
+    elif feed and not feed.has_begun and context.session.established:
+        yield from _let_it_learn(context, script, feed)  # or a scenario that runs alone would go unjudged
     if feed:
-        feed.recovering = False
+        feed.recovering, feed.has_begun = False, True
+
+
+def _let_it_learn(context: CaseContext, script: Script, feed: MonitorFeed) -> Wait[None]:
+    yield from context.within(
+        _time_to_rest(context, script) + NOTICE_MS + 100,
+        lambda: all(feed.monitor.knows(element.id) for element in script.elements),
+    )
 
 
 def listen_to_end(context: CaseContext, script: Script) -> Wait[None]:
