@@ -10,6 +10,7 @@ from tds_core.first_deviation import FALSE_VACANT, INCOMPLETE_REPORT, RESTART, D
 from tds_core.telegram_words import STATE_FIELDS
 
 _Scope = Callable[[FirstDeviation], bool]
+_STATUSES = ("Msg_TVPS_Occupancy_Status", "Msg_TDP_Status")
 _SWEEP_FAILED = ("Msg_TVPS_FC_P_failed", "Msg_TVPS_FC_P_A_failed")
 
 
@@ -73,7 +74,8 @@ def deciding_rulings(deviation: FirstDeviation, rulings: Sequence[str], *, drawn
     """Picks from a case's `rulings`. `drawn` says that a sequence diagram shows the case's telegrams."""
     if deviation.kind in (DeviationKind.LATE, DeviationKind.MALFORMED):
         return []
-    if deviation.check in (FALSE_VACANT, RESTART):
+    is_copy = deviation.receiver == "maintainer" and deviation.telegram in _STATUSES
+    if is_copy or deviation.check in (FALSE_VACANT, RESTART):
         return []
     if deviation.check == INCOMPLETE_REPORT:
         return [ruling for ruling in rulings if ruling == "OP-25"]

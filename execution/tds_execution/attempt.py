@@ -85,6 +85,9 @@ class AttemptRunner:
         if self.script.monitored:
             self.player.leave_the_rest_to_the_monitor()
         judgement = monitor_verdict.with_violations(judge(self.player.trace), self.context)
+        found, stamps = judgement.discrepancy, self.player.trace.stamps
+        if found and found.rulings == () and stamps and found.at >= stamps[0].early:
+            found.rulings = None  # the monitor saw it in the steps, so the scenario's rulings apply
         return monitor_verdict.without_unjudged(judgement, self.script)
 
     def _may_be_lost(self, discrepancy: Discrepancy | None) -> bool:
@@ -148,7 +151,7 @@ class AttemptRunner:
             return stop
         result.failed |= fault.requirements if fault else set()
         result.further += [each for each in (failed_before, *faults) if each]
-        if result.discrepancy and is_forbidden_intermediate(self.player.trace, result.discrepancy.entry):
+        if result.discrepancy and is_forbidden_intermediate(self.player.trace, result.discrepancy):
             result.decided_by = "OP-07"
             result.reason += "; the right status followed, but OP-07 forbids this one on the way to it"
         return result

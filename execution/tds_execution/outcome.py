@@ -35,9 +35,10 @@ def conclude(outcome: Outcome, case: Case, judgement: Judgement) -> None:
         outcome.failed = sorted(judgement.failed & own if kept_apart else judgement.failed)
         outcome.unproven = sorted(own - judgement.proven - judgement.failed)
         outcome.later_deviations = _later(discrepancy, judgement.further)
-        decided_by = [judgement.decided_by] if judgement.decided_by else []
-        if discrepancy.rulings is None:
-            outcome.rests_on = decided_by or _rulings_behind(case, outcome, judgement.idle_rulings)
+        if judgement.decided_by:
+            outcome.rests_on = [judgement.decided_by]
+        elif discrepancy.rulings is None:
+            outcome.rests_on = _rulings_behind(case, outcome, judgement.idle_rulings)
         else:
             outcome.rests_on = list(discrepancy.rulings)
 

@@ -125,3 +125,47 @@ def test_a_failure_that_does_not_come_again_alone_says_that_it_depends_on_earlie
     assert "it depends on earlier cases" in Path("first/summary.md").read_text(encoding="utf-8")
     with device(LATE, kind=LateAfterARepair):
         assert "the failure depends on earlier cases" in program("run", "--failed", "first", code=0)
+
+
+SPOILT_SET_UP = """
+Feature: A fault in the set-up
+  @OP-01
+  Scenario Outline: After a negative count
+    Given the section is vacant
+    And a wheel enters
+    And the section reports occupied and unable, caused by a wheel
+    And a wheel leaves
+    And a wheel leaves
+    And the section reports disturbed and unable, caused by a wheel
+    And the inhibition time runs out
+    And the section reports disturbed and able, caused by a wheel
+    And a wheel enters
+    And the section reports disturbed and unable, caused by a wheel
+    When a wheel <moves>
+
+    Examples:
+      | moves  |
+      | enters |
+      | leaves |
+"""
+
+
+def test_a_failure_that_only_the_monitor_sees_keeps_its_ruling_and_comes_again_alone(device):
+    Path("mending.feature").write_text(SPOILT_SET_UP, encoding="utf-8")
+    with device("no_inhibition_after_negative_count") as run:
+        output = program(*run, "--thorough", "--select", "OP-01", code=1)
+    (finding,) = results("tds-results")["findings"]
+    assert (finding["wrong_side"], finding["rests_on"]) == (True, ["OP-01"])
+    assert "depends on earlier cases" not in output
+
+
+def test_a_generated_case_has_the_finding_of_the_scenarios_and_is_excused_and_run_again(device):
+    with device("expiry_trigger_internal") as run:
+        program(*run, "--out", "plain", code=1)
+        Path("known.toml").write_text(program("deviations", "plain", code=0), encoding="utf-8")
+        program(*run, "--select", "generated/walks/1", "--deviations", "known.toml", "--out", "deep", code=0)
+    (plain,), (deep,) = (results(folder)["findings"] for folder in ("plain", "deep"))
+    assert (deep["id"], deep["shortest"].partition("@")[0]) == (plain["id"], "generated/walks/1")
+    with device():
+        program("run", "--failed", "deep", code=0)
+    assert [case["id"] for case in results("tds-results")["cases"]] == deep["cases"]

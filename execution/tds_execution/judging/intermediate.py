@@ -4,58 +4,59 @@ Some orders of the state machines send "vacant" or "able to be forced to clear" 
 status. The ruling forbids that against the letter of the machines, so the verdict has to name it.
 """
 
+from itertools import takewhile
+from math import inf
+
+from tds_core.first_deviation import DeviationKind, values_of
+from tds_core.profile import AxleCounter
+from tds_core.telegram_words import STATE_FIELDS
 from tds_core.telegrams import Ability, Occupancy, OccupancyStatus
 from tds_core.time_limits import NOTICE_MS
-from tds_execution.judging.log import LogEntry
+from tds_execution.judging.log import Discrepancy, LogEntry
 from tds_execution.judging.trace import ExecutionTrace
 
 
-def is_forbidden_intermediate(trace: ExecutionTrace, entry: LogEntry | None) -> bool:
-    """The status is vacant or able, and the right one follows it in time, with no further stimulus."""
-    status = entry.telegram if entry else None
-    if entry is None or not isinstance(status, OccupancyStatus) or not _is_permissive(status):
+def is_forbidden_intermediate(trace: ExecutionTrace, discrepancy: Discrepancy) -> bool:
+    """A section's status is vacant or able, and the right one follows in time, with no further stimulus."""
+    entry, facts = discrepancy.entry, discrepancy.facts
+    if entry is None or facts is None or not isinstance(entry.telegram, OccupancyStatus):
         return False
-    log = [logged.entry for logged in trace.entries]
-    position = next((place for place, each in enumerate(log) if each is entry), None)
-    if position is None:
+    is_section = isinstance(trace.profile.elements.get(entry.element or ""), AxleCounter)
+    if not is_section or not _is_permissive(entry.telegram) or facts.kind is DeviationKind.LATE:
         return False
-    # On the virtual clock the next stimulus can have the same time, so the order of the log counts too.
-    taken = [
-        action
-        for action, stamp in enumerate(trace.stamps)
-        if stamp.early <= entry.at.late and trace.positions[action] <= position
-    ]
-    if not taken:
-        return False
-    cause = max(taken, key=lambda action: (trace.stamps[action].early, action))
-    next_stimulus = min((place for place in trace.positions if place > position), default=len(log))
-    earlier = _statuses([*trace.earlier_statuses, *log[:position]], entry.element)
-    due = [
-        expectation
-        for expectation in trace.script.expectations
-        if expectation.action == cause and expectation.sender == entry.element
-        if expectation.kind is OccupancyStatus
-    ]
-    before = earlier[-1].telegram if earlier else None
-    limit_ms = max((expectation.limit.ms for expectation in due), default=NOTICE_MS)
-    for later in _statuses(log[position + 1 : next_stimulus], entry.element):
-        settled = later.telegram
-        assert isinstance(settled, OccupancyStatus)
-        if later.at.early > trace.stamps[cause].late + limit_ms:
-            break
-        unchanged = isinstance(before, OccupancyStatus) and _state(before) == _state(settled)
-        if any(expectation.is_met_by(settled) for expectation in due) if due else unchanged:
-            return status.occupancy is Occupancy.VACANT or not _is_permissive(settled)
+    for later in _following_statuses(trace, entry):
+        if _is_settled(later, discrepancy):
+            return entry.telegram.occupancy is Occupancy.VACANT or not _is_permissive(later)
     return False
 
 
-def _statuses(log: list[LogEntry], element: str | None) -> list[LogEntry]:
-    return [each for each in log if each.element == element and isinstance(each.telegram, OccupancyStatus)]
+def _following_statuses(trace: ExecutionTrace, entry: LogEntry) -> list[OccupancyStatus]:
+    """Those that answer the same stimulus or expiry. A status that nothing has caused has none.
+
+    It goes by the order of the log, since on the virtual clock the next stimulus can have the same time.
+    """
+    log = [logged.entry for logged in trace.entries]
+    position = next((place for place, each in enumerate(log) if each is entry), len(log))
+    causes = [each.at for each in log[:position] if each.target == "TDS"] + trace.stamps
+    due = max((at.late for at in causes if at.early <= entry.at.late), default=-inf) + NOTICE_MS
+    return [
+        later.telegram
+        for later in takewhile(lambda each: each.target != "TDS", log[position + 1 :])
+        if later.element == entry.element and later.at.early <= due
+        if isinstance(later.telegram, OccupancyStatus)
+    ]
+
+
+def _is_settled(status: OccupancyStatus, discrepancy: Discrepancy) -> bool:
+    facts, values = discrepancy.facts, values_of(status)
+    assert facts
+    if facts.check:  # the safety rule knows only that the section is not vacant
+        return status.occupancy is not Occupancy.VACANT
+    was = {name: [value] for name, value in facts.before.items()}
+    due = facts.expected if facts.kind is DeviationKind.WRONG else was
+    names = [name for name in STATE_FIELDS if name in due]
+    return bool(names) and all(values[name] in due[name] for name in names)
 
 
 def _is_permissive(status: OccupancyStatus) -> bool:
     return status.occupancy is Occupancy.VACANT or status.ability is Ability.ABLE
-
-
-def _state(status: OccupancyStatus) -> tuple[object, ...]:
-    return status.occupancy, status.ability, status.disturbance
