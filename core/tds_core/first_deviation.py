@@ -22,6 +22,7 @@ Allowed = dict[str, list[str]]  # a field that is left out may have any value
 FALSE_VACANT = "false vacant"
 RESTART = "unprovoked restart"
 INCOMPLETE_REPORT = "incomplete initial report"
+ESSENTIAL_STATE = "essential state"
 NO_START_STATE = "starting state not reached"  # of an inconclusive case
 
 

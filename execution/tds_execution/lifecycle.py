@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from tds_core.codec import describe
+from tds_core.first_deviation import ESSENTIAL_STATE, DeviationKind, FirstDeviation
 from tds_core.telegrams import (
     Ability,
     CommandRejected,
@@ -79,7 +80,9 @@ def confirm_state(context: CaseContext, accepted: tuple[str, ...]) -> Wait[list[
     deadline = context.now() + context.profile.sci.grace_ms
     while (state := essential_state(context)) not in accepted:
         if context.now() >= deadline or "state" in context.session.capabilities.by_hand:
-            return [Discrepancy(f"the state {' or '.join(accepted)}", f"it is {state}", context.now())]
+            expected = f"the state {' or '.join(accepted)}"
+            facts = FirstDeviation(DeviationKind.OTHER, check=ESSENTIAL_STATE)
+            return [Discrepancy(expected, f"it is {state}", context.now(), facts=facts)]
         yield from context.until(min(deadline, context.now() + _POLL_MS))
     return []
 

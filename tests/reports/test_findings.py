@@ -18,6 +18,7 @@ from tds_reports.allure import WRONG_SIDE_CATEGORY, categories, write_allure_res
 from tds_reports.console import FailurePrinter, failure_text, summary_text
 from tds_reports.deviations import load_deviations
 from tds_reports.findings.deviations_file import deviations_toml
+from tds_reports.findings.symptoms import symptom_of
 from tds_reports.markdown import summary_markdown
 from tds_reports.results import results_json
 from tds_reports.summary import summarise
@@ -58,6 +59,13 @@ def test_the_failures_of_one_fault_are_one_finding():
     assert steps[finding["shortest"]] == min(map(steps.get, finding["cases"]))
     command = shlex.split(summarise(run).findings[0].command)
     assert command[:6] == ["tds-conformance", "run", "--profile", "tds.toml", "--select", finding["shortest"]]
+
+
+def test_a_wrong_copy_to_the_maintainer_is_one_finding_whether_it_is_called_missing_or_unexpected():
+    (finding,) = findings_of("copy_unable_after_maintainer_drfc", "SD-2.1.2.4")
+    missing = replace(finding.deviation, kind=DeviationKind.MISSING)
+    assert finding.deviation.kind is DeviationKind.UNEXPECTED
+    assert symptom_of(missing, None).id == finding.id
 
 
 def test_a_wrong_side_finding_leads_every_summary_although_it_has_fewer_cases(tmp_path):
@@ -115,6 +123,10 @@ def test_cases_whose_set_up_the_fault_spoilt_stand_under_its_finding(tmp_path):
         ("failed_boot_trigger_initial", "SD-1.3.1", ["OP-20"]),
         ("pom_ok_in_failed_section", "SD-1.3.1", []),
         (FALSE_VACANT, "SD-2.1.2.1", []),
+        ("vacant_before_disturbed", "OP-15", ["OP-07"]),  # also where the clean-up revokes the failure
+        ("able_before_unable", "SD-2.1.1.2", ["OP-07"]),
+        ("circuit_vacant_glitch", "OP-31", []),
+        ("no_copy_of_sweeping_train", "OP-03", []),
     ],
 )
 def test_a_finding_rests_on_a_ruling_only_if_the_deviating_check_does(fault, pattern, rests_on):
@@ -183,6 +195,7 @@ def test_a_negative_filling_level_is_shown_with_its_sign():
         (("expiry_trigger_internal", FALSE_VACANT), SOME),
         ("pom_ok_in_failed_section", ("SD-1.3.1",)),
         ("inhibition_short_in_variant_b", SPOILT),
+        ("operational_without_pdi", ("SD-2.4.2",)),
     ],
 )
 def test_a_record_without_typed_deviations_has_the_same_findings(fault, patterns):

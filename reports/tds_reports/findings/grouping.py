@@ -66,9 +66,7 @@ def group_findings(
             spoilt[key].append(member.case.id)
     ranked = []
     for key, group in groups.items():
-        group.sort(
-            key=lambda member: (_TRIED[member.fails_alone], member.symptom.stimulus is None, *_length(member))
-        )
+        group.sort(key=lambda member: (*_doubts(member), *_length(member)))
         finding = _finding(start, group, spoilt[key])
         danger = list(Effect).index(group[0].symptom.effect) if finding.wrong_side else len(Effect)
         ranked.append(((danger, bool(finding.rests_on), -len(group), key), finding))
@@ -108,6 +106,12 @@ def _spoilt_by(member: _Member, groups: dict[str, list[_Member]]) -> str | None:
 
 def _largest(keys: list[str], groups: dict[str, list[_Member]]) -> str | None:
     return min(keys, key=lambda key: (-len(groups[key]), key), default=None)
+
+
+def _doubts(member: _Member) -> tuple[int, bool, bool]:
+    """Why a case would show its finding less well than another."""
+    begins_otherwise = member.deviation is not member.outcome.first_deviation
+    return _TRIED[member.fails_alone], member.symptom.stimulus is None, begins_otherwise
 
 
 def _length(member: _Member) -> tuple[bool, bool, int, int]:

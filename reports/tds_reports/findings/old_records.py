@@ -10,6 +10,7 @@ from dataclasses import replace
 from tds_core.codec import LAYOUTS, MalformedTelegram, decode
 from tds_core.deciding_rulings import deciding_rulings
 from tds_core.first_deviation import (
+    ESSENTIAL_STATE,
     FALSE_VACANT,
     INCOMPLETE_REPORT,
     NO_START_STATE,
@@ -47,7 +48,11 @@ _CAUSES = {
     r"wheel|undefined pattern|^the POM|^the power|is free for": "wheel",
     r".": "connection",
 }
-_CHECKS = {"the device restarted or left unprovoked": RESTART, "a status of every element": INCOMPLETE_REPORT}
+_CHECKS = {
+    "the device restarted or left unprovoked": RESTART,
+    "a status of every element": INCOMPLETE_REPORT,
+    "the state ": ESSENTIAL_STATE,
+}
 _KINDS: tuple[ElementKind, ...] = ("axle_counter", "track_circuit", "tdp")
 _LONGEST = 2000  # no sentence of that release is longer
 

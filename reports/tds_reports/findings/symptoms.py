@@ -103,6 +103,9 @@ def symptom_of(deviation: FirstDeviation, element: str | None) -> Symptom:
         name = deviation.check or _without_particulars(wording, element)
         return Symptom(Effect.OTHER, detail=_short(name + " wrong side" * deviation.wrong_side))
     subject = _SUBJECTS.get(deviation.telegram, deviation.telegram.removeprefix("Msg_"))
+    if subject == STATUS and deviation.receiver == "maintainer" and not deviation.wrong_side:
+        # A wrong copy is both a missing and an unexpected one, and the judges differ in which they name.
+        return Symptom(Effect.WRONG_STATE, deviation.element_kind, subject, "maintainer")
     effect = _effect(deviation, subject == STATUS and deviation.receiver == "EIL")
     fields = sorted(each.name for each in deviation.fields) if effect is Effect.WRONG_FIELD else []
     fields = ["disturbance"] if "disturbance" in fields else fields  # the change trigger goes with it

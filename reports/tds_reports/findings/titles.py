@@ -44,6 +44,8 @@ def title_of(symptom: Symptom, deviations: list[FirstDeviation]) -> str:
     if symptom.subject == STATUS and symptom.receiver == "EIL":
         return f"{_ELEMENTS[symptom.element_kind]} {_of_status(symptom, deviations)}"
     subject = _subject(symptom)
+    if symptom.effect is Effect.WRONG_STATE:
+        return f"{subject} are missing or wrong"
     if symptom.effect is Effect.UNEXPECTED:
         return f"{subject} come unexpectedly{_after(symptom)}"
     if symptom.effect is Effect.MISSING:
