@@ -14,6 +14,7 @@ from tds_reports.findings.wording import (
     earlier_cases_note,
     extent,
     failed_wrong_side,
+    sentence_of,
 )
 from tds_reports.requirements import STANDING_MEANINGS, RequirementResult, document_name
 from tds_reports.summary import Summary
@@ -103,7 +104,7 @@ def _case(
         "device": case.device,
         "element": outcome.element or case.element,
         "sd": case.sd,
-        "reason": outcome.reason,
+        "reason": sentence_of(outcome),
         "headline": account.reason,
         "expected": account.expected,
         "actual": account.actual,
