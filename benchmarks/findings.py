@@ -67,7 +67,8 @@ def single_faults():
     print(f'{false_vacant} gave a false "vacant"; not led by a wrong-side finding: {not_led}')
     print(f"{len(HARMLESS)} only delay a rejection or alter a trigger; with a wrong-side finding: {alarming}")
     print(f"not exit 0 with their own deviations file: {not_excused}")
-    return found, statistics.median(counts) == 1 and few >= 0.9 * len(counts) and not (not_led or alarming)
+    grouped = statistics.median(counts) == 1 and few >= 0.9 * len(counts)
+    return found, grouped and not (not_led or alarming or not_excused)
 
 
 def pairs(found, count, seed):
@@ -89,7 +90,7 @@ def pairs(found, count, seed):
         )
     print(f"{apart} of {count} pairs show as separate findings")
     print(f"{noticed} of {count} exit 1 with the deviations file of the first fault")
-    return apart >= 0.9 * count
+    return apart >= 0.9 * count and noticed >= apart
 
 
 def main():
