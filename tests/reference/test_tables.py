@@ -2,10 +2,14 @@
 
 from collections import Counter
 
+import pytest
+
 from support.checkout import facts
 from tds_core import catalogue
-from tds_model.machines import TABLES
-from tds_model.terms import After, Moment, On, When
+from tds_model.engine import NotSettled, Signal, compute_step, first_state
+from tds_model.machines import TABLES, tdp
+from tds_model.tables import row as new_row
+from tds_model.terms import After, Moment, On, Send, When, on
 
 SPECIFICATION = facts("eu-doc-43")
 ROWS = {row.id: row for _, row in TABLES.rows()}
@@ -38,3 +42,11 @@ def test_rows_have_the_form_that_the_specification_gives_them():
         ), key
     for printed in SPECIFICATION["entry_and_exit"]:
         assert ROWS[printed["id"]].trigger is Moment(printed["moment"]), printed["id"]
+
+
+def test_machines_that_never_settle_raise():
+    endless = new_row("endless", tdp.REPORTING, None, on("Again"), Send("Again"))
+    model = TABLES.rewrite(6580, lambda old: (old, endless)).tdp
+    started = compute_step(model, first_state(model, {}), None).state
+    with pytest.raises(NotSettled, match="Again"):
+        compute_step(model, started, Signal("Again"))
