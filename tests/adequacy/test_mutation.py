@@ -1,10 +1,9 @@
 """The mutants, the search that calls some of them equivalent, and the command that scores the rest."""
 
 import json
-import subprocess
-import sys
 from collections import Counter
 
+from support.lab import program
 from tds_conformance.adequacy.equivalents import explain, kept_equivalents
 from tds_conformance.adequacy.mutants import mutants
 from tds_conformance.adequacy.mutation import MutantResult
@@ -75,19 +74,14 @@ def test_a_survivor_is_listed_with_its_id_and_lowers_the_score():
     assert not Score([MutantResult(harmless, "a case")], {harmless: "why"}).is_perfect
 
 
-def mutate(*arguments):
-    command = [sys.executable, "-m", "tds_conformance", "mutate", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
-
-
 def test_the_command_kills_a_fault_that_no_diagram_shows():
-    done = mutate("--only", "Eu.TDS.6899", "--jobs", "1")
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert "the diagrams alone catch 1 (33.3%) and the whole suite 3 (100%)" in done.stdout
-    assert " 0 unexplained." in done.stdout
+    done = program("mutate", "--only", "Eu.TDS.6899", "--jobs", "1")
+    assert done.code == 0, done.output
+    assert "the diagrams alone catch 1 (33.3%) and the whole suite 3 (100%)" in done.output
+    assert " 0 unexplained." in done.output
 
 
 def test_an_unknown_transition_is_a_usage_error():
-    done = mutate("--only", "Eu.TDS.62477")
-    assert done.returncode == 2
-    assert "there is no such transition; did you mean" in done.stderr
+    done = program("mutate", "--only", "Eu.TDS.62477")
+    assert done.code == 2
+    assert "there is no such transition; did you mean" in done.output

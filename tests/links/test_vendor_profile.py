@@ -1,7 +1,5 @@
 """`serve` and `run` talk to each other over TCP on the virtual clock, whatever the product is called."""
 
-import pytest
-
 from support.checkout import VENDOR_PROFILE
 from support.runs import run
 from support.serving import lab_settings, serve_process, write_profile
@@ -21,11 +19,10 @@ def change_everything(settings):
             point["inward"] = "against" if point["inward"] == "reference" else "reference"
 
 
-@pytest.mark.parametrize("changed", [False, True], ids=["as it is", "everything changed"])
-def test_every_diagram_passes(tmp_path, changed):
+def test_every_diagram_passes(tmp_path):
+    """The unchanged profile is played in `tests/suite/test_correct_devices.py`, without the link."""
     settings = lab_settings(VENDOR_PROFILE)
-    if changed:
-        change_everything(settings)
+    change_everything(settings)
     with serve_process(write_profile(tmp_path / "profile.toml", settings)):
         ended = run(tmp_path)
     assert ended.code == 0, ended.reasons

@@ -1,13 +1,13 @@
 """`run`, `plan` and `steps`, as users call them."""
 
-import json
 import re
 import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
 
+from support.checkout import PROGRAM
+from support.lab import program, results
 from support.playing import cases_for, edited_profile, reference_text
 from support.serving import free_link
 from tds_adapters.serving.server import serve
@@ -27,22 +27,18 @@ Feature: National rules
 """
 
 
-def program(*words):
-    command = [sys.executable, "-m", "tds_conformance", *map(str, words)]
-    ended = subprocess.run(command, capture_output=True, text=True, timeout=200)
-    assert "Traceback" not in ended.stderr
-    return ended
-
-
-def results(out):
-    return json.loads((out / "results.json").read_text())
-
-
 def profile_file(path, *replacements):
     text = reference_text().replace("tcp://127.0.0.1:5100", free_link())
     for old, new in replacements:
         text = text.replace(old, new)
     path.write_text(text)
+    return path
+
+
+def tdps_only(path, *replacements):
+    """A profile that is quick to plan."""
+    head, rest = profile_file(path, *replacements).read_text().split("[[axle_counter]]", 1)
+    path.write_text(head + rest[rest.index("[[tdp]]") :])
     return path
 
 
@@ -52,7 +48,8 @@ def served(path, **options):
 
 
 def test_the_default_run_passes_and_leaves_no_requirement_untested(tmp_path):
-    assert program("run", "--out", tmp_path).returncode == 0
+    ended = subprocess.run([*PROGRAM, "run", "--out", tmp_path], capture_output=True, text=True, timeout=300)
+    assert (ended.returncode, "Traceback" in ended.stderr) == (0, False)
     found = results(tmp_path)
     assert (found["verdict"], found["complete"]) == ("pass", True)
     assert {case["verdict"] for case in found["cases"]} <= {"pass", "not-applicable"}
@@ -68,9 +65,9 @@ def test_fail_fast_stops_at_the_first_failure_and_still_writes_the_results(tmp_p
         ended = program(
             "run", "--profile", path, "--out", tmp_path / "out", "--select", "SD-2.1.2.1.1", "--fail-fast"
         )
-    assert ended.returncode == 1
+    assert ended.code == 1
     assert re.search(
-        r"requirement +Eu\.TDS\.7130\b.*expected .*within 500 ms.*actual .*600 ms", ended.stdout, re.S
+        r"requirement +Eu\.TDS\.7130\b.*expected .*within 500 ms.*actual .*600 ms", ended.output, re.S
     )
     first, *rest = (case["verdict"] for case in results(tmp_path / "out")["cases"])
     assert (first, set(rest)) == ("fail", {"not-run"})
@@ -79,48 +76,43 @@ def test_fail_fast_stops_at_the_first_failure_and_still_writes_the_results(tmp_p
 def test_a_requirement_that_binds_nothing_claimed_is_not_applicable(tmp_path):
     path = tmp_path / "p.toml"
     path.write_text(reference_text().split("[[track_circuit]]")[0])
-    assert (
-        program("run", "--profile", path, "--out", tmp_path / "out", "--select", "Eu.TDS.7133").returncode
-        == 3
-    )
+    assert program("run", "--profile", path, "--out", tmp_path / "out", "--select", "Eu.TDS.7133").code == 3
     assert {case["verdict"] for case in results(tmp_path / "out")["cases"]} == {"not-applicable"}
 
 
 def test_two_benches_share_the_cases_and_must_be_identical(tmp_path):
-    paths = [profile_file(tmp_path / f"{name}.toml") for name in "ab"]
+    paths = [tdps_only(tmp_path / f"{name}.toml") for name in "ab"]
     options = ["run", "--profile", paths[0], "--profile", paths[1], "--out", tmp_path / "out"]
     with served(paths[0]), served(paths[1]):
-        assert program(*options, "--select", "SD-2.1.2").returncode == 0
-    profile_file(paths[1], ("inhibition_ms = 2200", "inhibition_ms = 2300"))
+        assert program(*options, "--select", "SD-2.3").code == 0
+    tdps_only(paths[1], ("delay_ms = 2400", "delay_ms = 2500"))
     ended = program(*options)
-    assert ended.returncode == 2
-    assert "identical" in ended.stderr
+    assert ended.code == 2
+    assert "identical" in ended.output
 
 
 def test_resume_refuses_another_profile(tmp_path):
-    path = profile_file(tmp_path / "p.toml")
-    assert (
-        program("run", "--profile", path, "--out", tmp_path / "out", "--select", "SD-2.3.1").returncode == 4
-    )
+    path = tdps_only(tmp_path / "p.toml")
+    assert program("run", "--profile", path, "--out", tmp_path / "out", "--select", "SD-2.3.1").code == 4
     with served(path):
-        assert program("run", "--resume", tmp_path / "out").returncode == 0
+        assert program("run", "--resume", tmp_path / "out").code == 0
     path.write_text(path.read_text().replace("delay_ms = 2400", "delay_ms = 2500"))
     ended = program("run", "--resume", tmp_path / "out")
-    assert ended.returncode == 2
-    assert "another profile" in ended.stderr
+    assert ended.code == 2
+    assert "another profile" in ended.output
 
 
 def test_plan_needs_no_device_and_says_what_would_open_the_rest(tmp_path):
     path = profile_file(tmp_path / "p.toml", ("sweep_max_ms = 12000", "sweep_max_ms = 5000"))
     ended = program("plan", "--profile", path, "--select", "SD-2.1.3.4", "--select", "OP-18")
-    assert ended.returncode == 0
-    assert re.search(r"sweep_max_ms = \d+ would do", ended.stdout)
-    assert "the profile claims FC-U from the maintainer" in ended.stdout
-    assert re.search(r"about \d+ min on the real clock", ended.stdout)
+    assert ended.code == 0
+    assert re.search(r"sweep_max_ms = \d+ would do", ended.output)
+    assert "the profile claims FC-U from the maintainer" in ended.output
+    assert re.search(r"about \d+ min on the real clock", ended.output)
 
 
 def test_steps_lists_the_phrases():
-    assert "the section is <precondition>" in program("steps").stdout
+    assert "the section is <precondition>" in program("steps").output
 
 
 @pytest.mark.parametrize(
@@ -137,9 +129,9 @@ def test_a_pattern_selects_its_cases(pattern, diagrams):
 
 
 @pytest.mark.parametrize("pattern", ["SD-2.1.9", "Eu.TDS.1", "", "SD-2."])
-def test_a_pattern_that_matches_nothing_is_refused(pattern):
+def test_a_pattern_that_matches_nothing_is_refused(tmp_path, pattern):
     with pytest.raises(UsageError, match="--select"):
-        plan_suite([bundled_profile()], ["SD-2.2", pattern])
+        plan_suite([load_profile(tdps_only(tmp_path / "p.toml"))], ["SD-2.3", pattern])
 
 
 def test_elements_can_be_chosen_and_ids_name_the_first_of_the_configuration():
@@ -160,12 +152,12 @@ def test_elements_can_be_chosen_and_ids_name_the_first_of_the_configuration():
 
 def test_a_labs_own_feature_runs_and_is_no_whole_run(tmp_path):
     (tmp_path / "national.feature").write_text(NATIONAL_RULE, encoding="utf-8")
-    assert program("run", "--features", tmp_path, "--out", tmp_path / "out").returncode == 0
+    assert program("run", "--features", tmp_path, "--out", tmp_path / "out").code == 0
     found = results(tmp_path / "out")
     assert not found["complete"]
     assert "national/zwei-räder@AC_A" in {case["id"] for case in found["cases"]}
     # The evidence holds a copy of the feature, which a second run must not take for another.
-    assert program("run", "--features", tmp_path, "--out", tmp_path / "out").returncode == 0
+    assert program("run", "--features", tmp_path, "--out", tmp_path / "out").code == 0
 
 
 @pytest.mark.parametrize(

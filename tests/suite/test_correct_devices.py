@@ -17,7 +17,7 @@ from support.playing import (
 )
 from tds_conformance.suite import bundled_profile
 from tds_core.catalogue import diagrams
-from tds_core.profile import parse_profile
+from tds_core.profile import Tdp, TrackCircuit, parse_profile
 from tds_model.options import PERMITTED_VARIANTS
 from tds_reference import ReferenceDevice
 
@@ -30,21 +30,58 @@ def test_each_diagram_has_at_least_the_cases_that_it_spans():
     assert {sd: counted[sd] for sd, diagram in diagrams().items() if counted[sd] < diagram.cases} == {}
 
 
+def has_a_sweep(script):
+    commands = {action.arguments.get("command") for action in script.actions}
+    return not commands.isdisjoint({"FC-P", "FC-P-A", "ACK", "Cancel", "visual-sweep"})
+
+
+def is_about(kind):
+    return lambda script: any(isinstance(element, kind) for element in script.elements)
+
+
+def has_a_procedure(script):
+    return any(action.procedure for action in script.actions)
+
+
+# The scripts in which a variant can show, by the start of its name. In the others it acts as the reference.
+SHOWS_IN = {
+    (
+        "status before failed",
+        "OP-08",
+        "OP-10",
+        "OP-11",
+        "OP-12",
+        "OP-13",
+        "OP-14",
+        "OP-16",
+        "OP-23",
+    ): has_a_sweep,
+    ("OP-29", "OP-30", "OP-31"): is_about(TrackCircuit),
+    ("OP-33",): is_about(Tdp),
+    ("boots", "drops the connection", "keeps the connection", "OP-25", "OP-26"): has_a_procedure,
+}
+
+
+def cases_that_can_show(variant, name):
+    shows = next((test for starts, test in SHOWS_IN.items() if variant.startswith(starts)), lambda _: True)
+    return [item for item in bundled_cases(name) if item.script.alone or shows(item.script)]
+
+
 @pytest.mark.parametrize("variant", PERMITTED_VARIANTS)
 def test_a_legal_variant_passes_every_case(variant):
     # Shared points, which only the second profile has, matter to the variants that are slow.
     for name in PROFILES[:: 2 if variant.startswith("OP-") else 1]:
-        profile = bundled_profile(name)
+        profile, cases = bundled_profile(name), cases_that_can_show(variant, name)
         device = ReferenceDevice(profile, PERMITTED_VARIANTS[variant])
-        outcomes = play(profile, bundled_cases(name), device, keep_exchange=False)
+        outcomes = play(profile, cases, device, keep_exchange=False)
         assert not_passed(outcomes) == {}
-        assert len(outcomes) == len(bundled_cases(name))
+        assert len(outcomes) == len(cases)
 
 
 @pytest.mark.parametrize("options", [{}, {"response_delay_ms": 450}, {"wheel_poll_ms": 250}])
 def test_the_example_vendor_passes(options):
     profile = vendor_profile()
-    assert not_passed(play(profile, cases_for(profile), **options)) == {}
+    assert not_passed(play(profile, cases_for(profile), keep_exchange=False, **options)) == {}
 
 
 def test_the_reading_that_the_device_chose_is_recorded():
@@ -82,7 +119,7 @@ def test_timers_within_the_relations_leave_no_case_inconclusive(seed):
         }
     )
     options = [{}, {"response_delay_ms": 450}][seed % 2]
-    assert not_passed(play(profile, cases_for(profile), **options)) == {}
+    assert not_passed(play(profile, cases_for(profile), keep_exchange=False, **options)) == {}
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -99,7 +136,7 @@ def test_no_timer_values_make_a_correct_device_fail(seed):
         }
     )
     options = [{}, {"response_delay_ms": 450}, {"wheel_poll_ms": 250}][seed % 3]
-    left = not_passed(play(profile, cases_for(profile), **options))
+    left = not_passed(play(profile, cases_for(profile), keep_exchange=False, **options))
     assert {case: why for case, why in left.items() if why.startswith(("fail", "error"))} == {}
     assert {case: why for case, why in left.items() if "_ms" not in why and "to connect" not in why} == {}
 
@@ -115,6 +152,7 @@ def test_without_fc_u_reset_and_maintainer_events_most_cases_still_pass():
     outcomes = play(
         profile,
         cases_for(profile),
+        keep_exchange=False,
         without_ops=frozenset({"reset"}),
         without_events=frozenset({"maintainer"}),
     )
@@ -132,7 +170,7 @@ def test_any_one_way_to_clear_a_section_is_enough(commands):
         ('commands.internal = ["FC-U"]', ""),
     )
     without = frozenset({"maintainer", "internal", "failure", "reset", "power"})
-    left = not_passed(play(profile, cases_for(profile), without_ops=without))
+    left = not_passed(play(profile, cases_for(profile), keep_exchange=False, without_ops=without))
     assert {case: why for case, why in left.items() if "does not offer the operation" not in why} == {}
 
 
@@ -155,7 +193,9 @@ def test_a_line_of_twelve_sections_with_four_on_the_rig():
         for n in range(12)
     )
     profile = parse_profile(head + 'points = ["P4", "P5", "P6", "P7", "P8"]\n' + sections)
-    outcomes = play(profile, cases_for(profile), boot_ms=90_000, without_ops=frozenset({"fallback"}))
+    outcomes = play(
+        profile, cases_for(profile), keep_exchange=False, boot_ms=90_000, without_ops=frozenset({"fallback"})
+    )
     assert set(verdicts(outcomes)) == {"pass", "inconclusive"}
     assert {outcome.element for outcome in outcomes.values()} <= {None, "S4", "S5", "S6", "S7"}
     left = not_passed(outcomes)

@@ -2,6 +2,7 @@
 
 import random
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import pytest
 
@@ -29,29 +30,31 @@ def verdict_by_case(outcomes):
     return {case: outcome.verdict for case, outcome in outcomes.items()}
 
 
+@cache
 def four_of_a_kind():
+    """The profile and its cases."""
     head, _, section, *_ = (
         reference_text().replace("[[track_circuit]]", "[[axle_counter]]").split("[[axle_counter]]")
     )
     copies = (section.replace('"AC_B"', f'"S{n}"').replace('id = "B', f'id = "P{n}.') for n in range(4))
-    return parse_profile("[[axle_counter]]".join([head, *copies]))
+    profile = parse_profile("[[axle_counter]]".join([head, *copies]))
+    return profile, cases_for(profile)
 
 
 @pytest.mark.parametrize("name", BROKEN)
 def test_at_once_and_on_two_benches_the_verdicts_are_those_of_one_at_a_time(name):
-    profile = four_of_a_kind()
-    cases = cases_for(profile)
-    one_at_a_time = verdict_by_case(play(profile, cases, device(profile, name)))
+    profile, cases = four_of_a_kind()
+    one_at_a_time = verdict_by_case(play(profile, cases, device(profile, name), keep_exchange=False))
     assert ("fail" in one_at_a_time.values()) == (name != "sound")
 
-    at_once = play(profile, cases, device(profile, name), at_once=True)
+    at_once = play(profile, cases, device(profile, name), at_once=True, keep_exchange=False)
     assert verdict_by_case(at_once) == one_at_a_time
     assert {outcome.element for outcome in at_once.values()} == {None, "S0", "S1", "S2", "S3"}
 
     queue, shares = CaseQueue(cases), ([], [])
 
     def bench(share):
-        with Runner(profile, InProcessDevice(device(profile, name))) as runner:
+        with Runner(profile, InProcessDevice(device(profile, name)), keep_exchange=False) as runner:
             runner.run(queue, share.append)
 
     with ThreadPoolExecutor(2) as pool:
@@ -63,7 +66,7 @@ def test_at_once_and_on_two_benches_the_verdicts_are_those_of_one_at_a_time(name
 @pytest.mark.parametrize("name", ["reference.toml", "line.toml"])
 def test_the_order_of_the_cases_does_not_matter(name):
     cases = random.Random(1).sample(bundled_cases(name), k=len(bundled_cases(name)))
-    assert not_passed(play(bundled_profile(name), cases)) == {}
+    assert not_passed(play(bundled_profile(name), cases, keep_exchange=False)) == {}
 
 
 @pytest.mark.parametrize("name", ["reference.toml", "line.toml"])
@@ -77,7 +80,8 @@ def test_a_lost_telegram_spoils_no_other_case(name):
             return []
         return [event]
 
-    with Runner(profile, InProcessDevice(Tampered(ReferenceDevice(profile), lose_some))) as runner:
+    lossy = InProcessDevice(Tampered(ReferenceDevice(profile), lose_some))
+    with Runner(profile, lossy, keep_exchange=False) as runner:
         for item in cases:
             running.append(item.case.id)
             outcomes[item.case.id] = runner.run_case(item)

@@ -1,6 +1,8 @@
 """Never pass a faulty device: every case notices any change to what it has under test."""
 
+from collections import Counter
 from dataclasses import replace
+from zlib import crc32
 
 import pytest
 
@@ -11,7 +13,8 @@ from tds_core.codec import decode, encode
 from tds_model.machines import TABLES
 from tds_reference import ReferenceDevice
 
-SHARDS = 8
+PROFILES = ("reference.toml", "line.toml", "ranges.toml")
+SHARDS = 16
 ENDS_OF_A_LONG_CASE = 6  # the cases that repeat one cycle are tampered with at both ends
 
 
@@ -47,8 +50,12 @@ def altered(telegram, step):
         yield swapped(telegram.sender, telegram.receiver, telegram.reason)
 
 
-def tamperings(profile, item, line, event):
-    """What may stand in place of one event."""
+def tamperings(profile, item, line, event, times_seen):
+    """What may stand in place of one event.
+
+    `times_seen` counts the elements on which the row has had this telegram under the same rules. The first
+    one had every field altered, so each further one gets a single field.
+    """
     step = " ".join(item.case.steps[line.step : line.step + 3])
     yield "doubled", [event, event]
     if event["event"] == "maintainer":
@@ -70,7 +77,8 @@ def tamperings(profile, item, line, event):
         return
     if not (isinstance(telegram, t.ResetPdi) and "reading of OP-18" in step):  # silence is the other reading
         yield "dropped", []
-    for change in altered(telegram, step):
+    changes = list(altered(telegram, step))
+    for change in [changes[times_seen % len(changes)]] if times_seen else changes:
         yield f"altered to {change}", [sci(change)]
     for other in profile.elements.values():
         if other.id != telegram.sender and type(other) is type(profile.elements.get(telegram.sender)):
@@ -82,13 +90,18 @@ def tamperings(profile, item, line, event):
         yield "before a vacant", [event, sci(vacant)]
 
 
-def under_test(profile, item):
-    """The events of a faultless run that belong to the case, with their numbers and log lines."""
+def faultless_run(profile, item):
+    """The device's events, and the log."""
     events = []
     device = Tampered(ReferenceDevice(profile), lambda _, event: events.append(event) or [event])
     (outcome,) = play(profile, [item], device).values()
     assert outcome.verdict == "pass"
-    lines = [line for line in outcome.attempts[0].exchange if line.source == "TDS" and line.kind != "timer"]
+    return events, outcome.attempts[0].exchange
+
+
+def under_test(profile, item, events, exchange):
+    """The events that belong to the case, with their numbers and log lines."""
+    lines = [line for line in exchange if line.source == "TDS" and line.kind != "timer"]
     own = {element.id for element in item.script.elements} | {profile.sci.tds}
     found = []
     for number, (event, line) in enumerate(zip(events, lines, strict=True)):
@@ -108,21 +121,6 @@ def under_test(profile, item):
 def verdict_with(profile, item, number, replacement):
     device = Tampered(ReferenceDevice(profile), lambda n, event: replacement if n == number else [event])
     return play(profile, [item], device, keep_exchange=False)[item.case.id]
-
-
-@pytest.mark.parametrize("shard", range(SHARDS))
-@pytest.mark.parametrize("name", ["reference.toml", "line.toml", "ranges.toml"])
-def test_tampering_with_any_telegram_under_test_fails_the_case(name, shard):
-    profile, missed, tried = bundled_profile(name), [], 0
-    for item in bundled_cases(name)[shard::SHARDS]:
-        for number, event, line in under_test(profile, item):
-            for what, replacement in tamperings(profile, item, line, event):
-                tried += 1
-                outcome = verdict_with(profile, item, number, replacement)
-                if outcome.verdict != "fail":
-                    missed.append((item.case.id, line.text, what, outcome.verdict, outcome.reason))
-    assert missed == []
-    assert tried
 
 
 class VacantAtTheEnd:
@@ -149,20 +147,38 @@ class VacantAtTheEnd:
         return [*events, reply]
 
 
-@pytest.mark.parametrize("name", ["reference.toml", "line.toml"])
-def test_an_added_vacant_fails_every_case(name):
-    profile, missed = bundled_profile(name), []
-    for item in bundled_cases(name):
-        (outcome,) = play(profile, [item]).values()
-        sent = [
-            line for line in outcome.attempts[0].exchange if line.target == "TDS" and line.kind != "timer"
-        ]
-        after = sum(line.phase != "clean-up" for line in sent)
-        device = VacantAtTheEnd(profile, item.case.element or profile.axle_counter[0].id, after)
-        (outcome,) = play(profile, [item], device).values()
-        if outcome.verdict != "fail":
-            missed.append(item.case.id)
+def verdict_with_vacant_at_the_end(profile, item, exchange):
+    after = sum(
+        line.target == "TDS" and line.kind != "timer" and line.phase != "clean-up" for line in exchange
+    )
+    device = VacantAtTheEnd(profile, item.case.element or profile.axle_counter[0].id, after)
+    return play(profile, [item], device, keep_exchange=False)[item.case.id]
+
+
+def shard_of(item):
+    return crc32(item.row.id.encode()) % SHARDS
+
+
+@pytest.mark.parametrize("shard", range(SHARDS))
+def test_tampering_with_any_telegram_under_test_or_adding_a_vacant_fails_the_case(shard):
+    missed, times_seen = [], Counter()
+    for item in (item for name in PROFILES for item in bundled_cases(name) if shard_of(item) == shard):
+        profile = item.script.profile
+        events, exchange = faultless_run(profile, item)
+        if (outcome := verdict_with_vacant_at_the_end(profile, item, exchange)).verdict != "fail":
+            missed.append((item.case.id, "a vacant at the end", outcome.verdict, outcome.reason))
+        rules = tuple(
+            (e.step, e.kind, e.state, e.details, e.optional, e.reading) for e in item.script.expectations
+        )
+        for place, (number, event, line) in enumerate(under_test(profile, item, events, exchange)):
+            check = (item.row.id, rules, place, line.text)
+            for what, replacement in tamperings(profile, item, line, event, times_seen[check]):
+                outcome = verdict_with(profile, item, number, replacement)
+                if outcome.verdict != "fail":
+                    missed.append((item.case.id, line.text, what, outcome.verdict, outcome.reason))
+            times_seen[check] += 1
     assert missed == []
+    assert times_seen
 
 
 @pytest.mark.parametrize(
@@ -182,7 +198,7 @@ def test_an_answer_one_millisecond_late_fails_its_response_time_and_nothing_else
 def test_a_wrong_field_does_not_fail_a_response_time():
     profile = bundled_profile()
     item = cases_for(profile, "SD-2.1.2.3.1")[0]
-    ((number, event, _), *_) = under_test(profile, item)
+    ((number, event, _), *_) = under_test(profile, item, *faultless_run(profile, item))
     wrong = replace(decode(bytes.fromhex(event["hex"])), trigger=t.Trigger.NOT_APPLICABLE)
     outcome = verdict_with(profile, item, number, [sci(wrong)])
     assert "Eu.TDS.6655" in outcome.failed
@@ -215,8 +231,11 @@ def test_a_timer_that_is_short_or_long_fails_a_diagram(element, key, requirement
     assert first_failure(profile, cases, ReferenceDevice(built), key)
 
 
-@pytest.mark.parametrize("transition", [6068, 6075, 6305, 6309, 6338])
-def test_a_timer_that_is_not_restarted_fails_a_diagram(transition):
+@pytest.mark.parametrize(
+    ("transition", "chapter"), [(6068, "2.1"), (6075, "2.1"), (6305, "2.3"), (6309, "2.3"), (6338, "2.3")]
+)
+def test_a_timer_that_is_not_restarted_fails_a_diagram(transition, chapter):
     profile = bundled_profile()
     device = ReferenceDevice(profile, tables=TABLES.rewrite(transition, lambda _: ()))
-    assert first_failure(profile, [item for item in bundled_cases() if item.case.sd], device)
+    cases = [item for item in bundled_cases() if (item.case.sd or "").startswith(chapter)]
+    assert first_failure(profile, cases, device)

@@ -4,27 +4,19 @@ from dataclasses import replace
 from functools import cache
 
 from support.independent_tds import PROFILES, IndependentTds
+from support.playing import selection
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.ordering import running_order
 from tds_conformance.request import run_start
-from tds_conformance.selection import select
-from tds_conformance.suite import plan_suite
 from tds_core.record import Run, RunEnd
 from tds_execution.queue import CaseQueue
 from tds_execution.runner import Runner
 
 
 @cache
-def _whole_suite(profile_name):
-    return plan_suite([PROFILES[profile_name]])
-
-
-@cache
 def _planned(profile_name, patterns):
-    whole = _whole_suite(profile_name)
-    cases = [replace(item, case=replace(item.case)) for item in whole.cases]
-    select(cases, patterns, (), list)
-    suite = replace(whole, cases=running_order(cases))
+    suite = selection(PROFILES[profile_name], patterns)
+    suite = replace(suite, cases=running_order(suite.cases))
     return suite, run_start(suite, list(patterns), {"select": list(patterns), "profiles": ["tds.toml"]})
 
 

@@ -1,10 +1,13 @@
 """Running cases on a simulation, and tampering with what it sends."""
 
 from collections import Counter
+from copy import copy
+from dataclasses import replace
 from functools import cache
 
 from support.checkout import ROOT, VENDOR_PROFILE
 from tds_adapters.in_process import InProcessDevice
+from tds_conformance.selection import select
 from tds_conformance.suite import bundled_profile, plan_suite
 from tds_core.profile import load_profile, parse_profile
 from tds_execution.queue import CaseQueue
@@ -13,6 +16,7 @@ from tds_model.options import Options
 from tds_reference import ReferenceDevice
 
 OTHER_LINKS = ("diagnostics/", "rasta/")
+_WHOLE_SUITES = {}
 
 
 def vendor_profile():
@@ -31,9 +35,22 @@ def edited_profile(*replacements):
     return parse_profile(text)
 
 
+def selection(profile, patterns):
+    """As `plan_suite` for `--select`. Planning takes a second, so it is done once for equal profiles."""
+    key = profile.model_dump_json()
+    whole = _WHOLE_SUITES[key] = _WHOLE_SUITES.get(key) or plan_suite([profile])
+    cases = [replace(item, case=copy(item.case)) for item in whole.cases]
+    select(cases, patterns, (), list)
+    return replace(whole, cases=cases)
+
+
 def cases_for(profile, *patterns, **options):
-    selected = plan_suite([profile], patterns, **options).selected()
-    return [item for item in selected if item.script and not item.row.feature.startswith(OTHER_LINKS)]
+    suite = (
+        selection(profile, patterns)
+        if patterns and not options
+        else plan_suite([profile], patterns, **options)
+    )
+    return [item for item in suite.selected() if item.script and not item.row.feature.startswith(OTHER_LINKS)]
 
 
 @cache
