@@ -152,6 +152,12 @@ def test_the_field_that_differs_is_named_and_actual_keeps_its_released_text():
     assert case["actual"].startswith("it came with pom OK, ")
 
 
+def test_a_telegram_that_answers_the_next_stimulus_names_it():
+    (finding,) = findings_of("no_inhibition_after_negative_count", "OP-01")
+    assert finding.deviation.expected_text.endswith("after 'a wheel enters TVPS_A at DP1'")
+    assert re.search("^occupancy vacant, .*, only after '.* FC-C for TVPS_A'$", finding.deviation.actual_text)
+
+
 def test_a_command_that_must_be_carried_out_expects_its_status():
     summary = summarise(run_with("wheel_restarts_neighbour", "configuration/sections"))
     case, outcome = next(pair for pair in summary.cases if pair[1].verdict is Verdict.FAIL)

@@ -51,7 +51,7 @@ def of_expectation(
         wanted = field_words({each.name: each.expected for each in found.fields})
         seen = field_words({each.name: [each.actual] for each in found.fields})
         found.expected_text = f"{wanted}, in {due}, after '{action.text}'"
-        found.actual_text = seen
+        found.actual_text = seen + _after_later_stimulus(trace, expectation, entry)
     elif kind is DeviationKind.EARLY and action.timer:
         found.expected_text = f"{due}, no sooner than the {action.timer.kind.name} of {action.timer.ms} ms"
         found.actual_text = actual
@@ -143,6 +143,14 @@ def _last_status(trace: ExecutionTrace, expectation: Expectation) -> Telegram | 
     log = [*trace.earlier_statuses, *(logged.entry for logged in trace.entries[: trace.end])]
     heard = [e.telegram for e in log if e.element == expectation.sender and e.at.early <= due]
     return next((each for each in reversed(heard) if isinstance(each, OccupancyStatus | TdpStatus)), None)
+
+
+def _after_later_stimulus(trace: ExecutionTrace, expectation: Expectation, entry: LogEntry | None) -> str:
+    """A telegram in place of the one that was due may be the answer to the next stimulus."""
+    position = next((place for place, logged in enumerate(trace.entries) if logged.entry is entry), -1)
+    given = zip(trace.script.actions, trace.positions, strict=False)
+    later = [action for action, place in list(given)[expectation.action + 1 :] if place <= position]
+    return next((f", only after '{action.text}'" for action in reversed(later) if not action.timer), "")
 
 
 def _due(expectation: Expectation) -> str:
