@@ -197,6 +197,14 @@ def test_only_a_case_that_ran_says_where(opened):
         expect(page.locator("#detail")).not_to_contain_text("Ran on")
 
 
+def test_a_case_that_needs_a_command_to_be_absent_says_so(opened):
+    run = faulty_run(None, "OP-18")
+    case = next(each for each in run.outcomes.values() if "claims FC-U" in each.reason).case
+    expect(opened(run, f"#case/{case}").locator("#detail .banner")).to_contain_text(
+        "it tests a command that is not configured, but the profile claims FC-U"
+    )
+
+
 def test_back_and_reload_keep_the_list_as_it_was(opened):
     page = opened(long_run())
     rows, search = page.locator("#case-list tbody tr"), page.locator("#case-filter").get_by_label("Search")
