@@ -8,6 +8,7 @@ from itertools import count
 import pytest
 from typer.testing import CliRunner
 
+from support.checkout import ROOT
 from support.site_errors import PROFILE_FOLDER, station
 from tds_adapters.benches import person
 from tds_conformance.cli import app
@@ -101,6 +102,12 @@ def test_the_plan_names_the_option_that_saves_most():
         "plan", "--brief", "--profile", PROFILE_FOLDER / "station.toml", "--select", "SD-2.1.3.4.3"
     ).stdout
     assert "What would save most: --at-once" in text
+
+
+def test_the_plan_of_a_type_test_does_not_advise_a_type_test(tmp_path):
+    site = ROOT / "examples" / "lab-serial.toml"
+    text = program("plan", "--profile", site, "--type-profile", tmp_path / "type.toml").stdout
+    assert "What would save most: --exclude" in text
 
 
 def test_generated_cases_fill_a_budget_and_are_no_part_of_a_saving():

@@ -1,5 +1,6 @@
 """`plan`: what a run would do, without a device."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -61,4 +62,9 @@ def command(
         site=site,
         thorough=asked_for(thorough, seed, steps, select or [], budget=bool(budget)),
     )
-    typer.echo(plan_json(request, budget_s) if as_json else plan_text(request, budget_s, brief=brief))
+    gc.disable()  # nearly all that a plan makes stays alive, so collections would only take time
+    try:
+        typer.echo(plan_json(request, budget_s) if as_json else plan_text(request, budget_s, brief=brief))
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -14,6 +14,7 @@ from tds_conformance.type_profile import ROUGH_STRIDE, rough_type_test
 from tds_steps.planner import Planned
 
 _WORTHWHILE = 0.9  # of the time as planned
+_SURELY_LESS = 0.5  # the same for the type test, whose time comes from a small sample
 
 
 class Saving(NamedTuple):
@@ -50,7 +51,8 @@ def _complete_alternatives(request: Request, planned: Forecast) -> Iterator[Savi
 
         seconds = ROUGH_STRIDE * _seconds(planned, roughly(rough_type_test(profile)), at_once=False)
         seconds += _seconds(planned, roughly(running_order(site_cases(profile))), at_once=True)
-        yield Saving("a type test (plan --type-profile FILE) and a site test (--site)", seconds)
+        if seconds < _SURELY_LESS * planned.seconds_with_restarts:
+            yield Saving("a type test (plan --type-profile FILE) and a site test (--site)", seconds)
 
 
 def _without_longest_feature(request: Request, planned: Forecast) -> Saving | None:
