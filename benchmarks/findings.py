@@ -15,6 +15,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+from support.false_vacant import shows_false_vacant
 from support.faulty_runs import faulty_run
 from support.independent_tds import FAULTS
 from support.independent_tds.faults import FAULT_PROFILES
@@ -24,20 +25,6 @@ from tds_reports.summary import summarise
 
 # Faults that only delay a rejection or alter a change trigger.
 HARMLESS = [name for name in FAULTS if "trigger" in name or name.endswith("rejection_late")]
-
-
-def gave_false_vacant(run):
-    """By the judges' sentences and the exchange, which know nothing of findings."""
-    return any(
-        'false "vacant"' in outcome.reason
-        or any(
-            line.deviation and "occupancy vacant" in line.text and "vacant" not in (outcome.expected or "")
-            for line in outcome.attempts[-1].exchange
-        )
-        or ("occupancy vacant" in (outcome.expected or "") and "no sooner" in outcome.expected)
-        for outcome in run.outcomes.values()
-        if outcome.verdict == "fail"
-    )
 
 
 def excusing(findings):
@@ -56,7 +43,7 @@ def single_faults():
         print(f"{fault}: {', '.join(finding.id for finding in findings) or 'not detected'}", flush=True)
         if findings:
             found[fault] = findings
-            false_vacant += (dangerous := gave_false_vacant(run))
+            false_vacant += (dangerous := any(map(shows_false_vacant, run.outcomes.values())))
             not_led += [fault] * (dangerous and not findings[0].wrong_side)
             not_excused += [fault] * (summarise(run, excusing(findings)).exit_code != 0)
     counts = list(map(len, found.values()))

@@ -11,6 +11,7 @@ import hashlib
 from functools import cache
 from itertools import accumulate
 
+from support.false_vacant import shows_false_vacant
 from support.independent_tds import FAULTS, PROFILES, IndependentTds
 from support.independent_tds.faults import FAULT_PROFILES
 from tds_conformance.forecast.estimate import forecast
@@ -51,12 +52,10 @@ def detection(fault):
     def note(outcome):
         if outcome.verdict is Verdict.FAIL:
             failures.append(outcome)
-            if 'false "vacant"' in outcome.reason:
+            if shows_false_vacant(outcome):
                 queue.stopped = "nothing more to learn"
 
-    with Runner(
-        PROFILES[name], AsIfReal(IndependentTds(PROFILES[name], fault)), keep_exchange=False
-    ) as runner:
+    with Runner(PROFILES[name], AsIfReal(IndependentTds(PROFILES[name], fault))) as runner:
         runner.run(queue, note)
     return shares[failures[0].case] if failures else None, bool(queue.stopped)
 
