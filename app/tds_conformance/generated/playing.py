@@ -30,8 +30,8 @@ _LINES_KEPT = 120  # of the exchange of a failure that was not made short
 
 
 class GeneratedPlayer:
-    def __init__(self, runner: Runner) -> None:
-        self._runner, self._profile = runner, runner.profile
+    def __init__(self, runner: Runner, *, shrinks: bool = True) -> None:
+        self._runner, self._profile, self._shrinks = runner, runner.profile, shrinks
         self._bench: TestBench | None = None
         self._features: dict[Hashable, Monitored] = {}  # by the kind of failure that each shows
 
@@ -88,7 +88,7 @@ class GeneratedPlayer:
         return not known
 
     def _play(self, item: GeneratedCase, steps: list[TestStep]) -> tuple[Outcome, MonitoredTest]:
-        script = script_of(steps, self._profile, item.test.element)
+        script = script_of(steps, self._profile, self._profile.elements.get(item.case.element or ""))
         assert script.monitored
         return self._runner.run_case(replace(item, script=script)), script.monitored
 
@@ -100,7 +100,7 @@ class GeneratedPlayer:
             monitored.feature_name = earlier.feature_name
         else:
             steps, repeats = _as_played(test), False
-            if len(self._features) < _MOST_SHRUNK[self._bench.virtual]:
+            if self._shrinks and len(self._features) < _MOST_SHRUNK[self._bench.virtual]:
                 steps, short = self._shrink(item, outcome, steps)
                 repeats = short is not None
                 outcome = replace(short or outcome, monitored=monitored)
@@ -122,9 +122,7 @@ class GeneratedPlayer:
         bench, original = self._bench, outcome.first_deviation
         assert bench
         assert original
-        whole_device = replace(
-            item, test=replace(item.test, element=None), case=replace(item.case, element=None)
-        )
+        whole_device = replace(item, case=replace(item.case, element=None))
         shortest: Outcome | None = None
         allowance = _MOST_STEPS_IN_TRIALS
 

@@ -9,7 +9,7 @@ UNDEFINED_PATTERN = "undefined"  # stands among the operations, since a bench ma
 _LONGEST_REAL_WAIT_MS = 60_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class TestBench:
     __test__ = False  # pytest would take it for a test
 
@@ -17,6 +17,9 @@ class TestBench:
     ops: frozenset[str]
     hears_maintainer: bool
     virtual: bool
+
+    def __hash__(self) -> int:
+        return hash((id(self.profile), self.ops))
 
     @property
     def longest_wait_ms(self) -> float:
