@@ -8,9 +8,17 @@ from typing import Any
 
 from tds_core import telegrams as t
 from tds_core.codec import LAYOUTS, describe
-from tds_core.first_deviation import DeviationKind, ElementKind, FirstDeviation, in_words, telegram_deviation
+from tds_core.first_deviation import (
+    DeviationKind,
+    ElementKind,
+    FirstDeviation,
+    in_words,
+    telegram_deviation,
+    values_of,
+)
 from tds_core.monitoring import REJECTION, ExchangeEvent, Violation
 from tds_core.profile import AxleCounter, Element, Tdp
+from tds_core.telegram_words import state_words
 from tds_model.allowed import Allowed, Stream
 from tds_model.behaviour import Input, Reaction
 from tds_model.machines import TABLES
@@ -91,7 +99,10 @@ class Explainer:
         requirements = self._requirements(step.taken, type(event.telegram)) | timers
         return Violation(self._name, event.at.late, facts, requirements, event)
 
-    def unexpected(self, before: t.Telegram | None, event: ExchangeEvent, last: Input | None) -> Violation:
+    def unexpected(
+        self, before: t.Telegram | None, event: ExchangeEvent, last: Input | None, due: Iterable[Owed] = ()
+    ) -> Violation:
+        """`due` is what the `last` input called for on other streams."""
         assert event.telegram
         local = event.op == REJECTION
         facts = telegram_deviation(
@@ -101,7 +112,7 @@ class Explainer:
             before=before,
             receiver="maintainer" if local else "EIL",
             cause=self._cause(last) if last else None,
-            expected_text="no message to the maintainer" if local else "no telegram",
+            expected_text=self._due_instead(due, before, event),
             actual_text=f"{self._told(event.telegram)} came"
             + (f" after {self._words(last)}" if last else ""),
         )
@@ -114,6 +125,18 @@ class Explainer:
         facts = FirstDeviation(DeviationKind.OTHER, self._kind, check=check)
         facts.expected_text, facts.actual_text = expected, actual
         return Violation(self._name, at, facts, frozenset(requirements))
+
+    def _due_instead(self, due: Iterable[Owed], before: t.Telegram | None, event: ExchangeEvent) -> str:
+        wanted = " and ".join(
+            _wanted(owed.allowed, None) + " to the maintainer" * (owed.allowed.stream is Stream.MAINTAINER)
+            for owed in due
+        )
+        if before and isinstance(event.telegram, t.OccupancyStatus | t.TdpStatus):
+            stays = f"{self._name} to stay {state_words(values_of(before))}"
+            return f"{wanted}, and {stays}" if wanted else f"{stays}, with no telegram"
+        if wanted:
+            return f"{wanted}, and nothing else"
+        return "no message to the maintainer" if event.op == REJECTION else "no telegram"
 
     def _owed(
         self,

@@ -24,6 +24,7 @@ class JudgedMachine:
         self._grace_ms, self._violations = grace_ms, violations
         self._overdue: tuple[list[Owed], t.Telegram | None] | None = None  # with the status before
         self._last_input: Input | None = None
+        self._last_input_at = -inf
 
     @property
     def known(self) -> bool:
@@ -44,7 +45,7 @@ class JudgedMachine:
         self._overdue, self.undecided_until = None, -inf
 
     def give(self, channel: Hashable, given: Given) -> None:
-        self._last_input = given.inputs[0]
+        self._last_input, self._last_input_at = given.inputs[0], given.at.early
         if self.search.configurations:
             self.search.give(channel, given)
 
@@ -99,7 +100,11 @@ class JudgedMachine:
                 return self.explainer.early(*early, search.last_status, event)
         if unmet:
             return self.explainer.unmet(unmet, search.last_status, event)
-        return self.explainer.unexpected(search.last_status, event, self._last_input)
+        last = self._last_input
+        due = search.owed_for(last, event.at.late) if last else []
+        violation = self.explainer.unexpected(search.last_status, event, last, due)
+        violation.facts.took_ms = event.at.late - self._last_input_at if last else None
+        return violation
 
     def _receive_overdue(self, stream: Stream, event: ExchangeEvent) -> None:
         assert self._overdue

@@ -9,6 +9,7 @@ from dataclasses import replace
 from math import inf
 
 from tds_core import telegrams as t
+from tds_core.first_deviation import ESSENTIAL_STATE, INCOMPLETE_REPORT
 from tds_core.monitoring import (
     LINK_DISTURBED,
     LINK_ENDED,
@@ -246,7 +247,7 @@ class Monitor:
         expected = "a status of every element before Msg_Initialisation_Completed"
         actual = f"none came from {', '.join(names[:_MOST_NAMED])}{more}"
         violation = self._pdi.explainer.other(
-            "incomplete report", expected, actual, event.at.late, "Eu.TDS.6127"
+            INCOMPLETE_REPORT, expected, actual, event.at.late, "Eu.TDS.6127"
         )
         self.violations.append(replace(violation, event=event))
         for name in names:
@@ -299,7 +300,7 @@ class Monitor:
         if wrong or self._essential.contradicts(state, at.early):
             expected = f"the state {' or '.join(sorted(accepted))}"
             self.violations.append(
-                self._pdi.explainer.other("essential state", expected, f"it is {state}", at.late, _SCI)
+                self._pdi.explainer.other(ESSENTIAL_STATE, expected, f"it is {state}", at.late, _SCI)
             )
             self._essential = EssentialStates(self._grace_ms)
             self._lose_track(at)

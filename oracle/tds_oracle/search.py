@@ -222,6 +222,14 @@ class Search:
                             return timer, reaction
         return None
 
+    def owed_for(self, given: Input, by: float) -> list[Owed]:
+        """What a configuration has to send in answer to this input, on any stream."""
+        for configuration in self.configurations:
+            for moved in (configuration, *self._moves(configuration, by)):
+                if due := [each for each in moved.owed if each.cause == given and not each.dispensable]:
+                    return due
+        return []
+
     def take_path(self) -> Iterator[tuple[Hashable, Input]]:
         """The moves of one configuration since the last call, last first."""
         path = self.configurations[0].path if self.configurations else None

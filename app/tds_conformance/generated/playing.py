@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from tds_conformance.generated.cases import GeneratedCase, script_of
+from tds_conformance.generated.deciding_rulings import rulings_behind
 from tds_core.errors import LinkError
 from tds_core.first_deviation import FirstDeviation
 from tds_core.profile import AxleCounter
@@ -96,10 +97,11 @@ class GeneratedPlayer:
         assert self._bench
         assert outcome.monitored
         monitored, kind = outcome.monitored, _kind_of(outcome.first_deviation)
+        steps = _as_played(test)
         if earlier := self._features.get(kind):
             monitored.feature_name = earlier.feature_name
         else:
-            steps, repeats = _as_played(test), False
+            repeats = False
             if self._shrinks and len(self._features) < _MOST_SHRUNK[self._bench.virtual]:
                 steps, short = self._shrink(item, outcome, steps)
                 repeats = short is not None
@@ -113,6 +115,7 @@ class GeneratedPlayer:
             )
             monitored.feature = feature_text(steps, item, outcome)
             self._features[kind] = monitored
+        outcome.rests_on = outcome.rests_on or rulings_behind(outcome, item, steps, self._profile)
         outcome.remarks.append(f"findings/{monitored.feature_name} shows such a failure in few steps.")
         return outcome
 
