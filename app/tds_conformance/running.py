@@ -31,7 +31,7 @@ from tds_steps.planner import Planned
 
 
 @dataclass
-class Execution:
+class SuiteRun:
     suite: Suite
     recorder: Recorder
     frames: FrameLog | None = None

@@ -21,7 +21,7 @@ def longest_timer(element: Element) -> int:
 
 
 @dataclass(slots=True)
-class ElementState:
+class TrackedElement:
     element: Element
     vacancy: CountedVacancy | TrackCircuitVacancy | None
     status: OccupancyStatus | TdpStatus | None = None
@@ -38,7 +38,7 @@ class ElementState:
         return isinstance(self.status, OccupancyStatus) and self.status.occupancy in SWEEP_STATES
 
 
-class ElementTracker(dict[str, ElementState]):
+class ElementTracker(dict[str, TrackedElement]):
     def __init__(self, profile: Profile) -> None:
         super().__init__()
         self._profile = profile
@@ -51,7 +51,7 @@ class ElementTracker(dict[str, ElementState]):
                 vacancy = CountedVacancy(element, self._grace_ms)
             elif isinstance(element, TrackCircuit):
                 vacancy = TrackCircuitVacancy(element, self._grace_ms)
-            self[element.id] = ElementState(
+            self[element.id] = TrackedElement(
                 element, vacancy, swept_last=isinstance(element, AxleCounter) and element.sweeps
             )
 
@@ -79,7 +79,7 @@ class ElementTracker(dict[str, ElementState]):
             if known.unjudged_until >= asked_at:
                 known.unjudged_until = max(known.unjudged_until, at + self._grace_ms)
 
-    def _wheel(self, known: ElementState, arguments: Mapping[str, Any], at: float) -> None:
+    def _wheel(self, known: TrackedElement, arguments: Mapping[str, Any], at: float) -> None:
         known.timers_end = at + longest_timer(known.element)
         quiet = inf if known.sweeping else known.timers_end + self._grace_ms
         known.unjudged_until = max(known.unjudged_until, quiet)
@@ -107,7 +107,7 @@ class ElementTracker(dict[str, ElementState]):
                 known.vacancy.interrupt(at)
 
     def _on_section(
-        self, known: ElementState, op: str, given: Mapping[str, Any], at: float, connected: bool
+        self, known: TrackedElement, op: str, given: Mapping[str, Any], at: float, connected: bool
     ) -> None:
         vacancy = known.vacancy
         if isinstance(vacancy, TrackCircuitVacancy):

@@ -13,7 +13,7 @@ from tds_core.first_deviation import (
 from tds_core.ports import Interval
 from tds_core.telegram_words import malformed_deviation
 from tds_execution import traceability
-from tds_execution.element_tracker import ElementState
+from tds_execution.element_tracker import TrackedElement
 from tds_execution.judging.log import Discrepancy, LogEntry
 from tds_execution.judging.safety_rule import CountedVacancy
 from tds_execution.session_state import SessionState
@@ -56,7 +56,7 @@ def _section_violation(
     return None
 
 
-def _false_vacant(known: ElementState, entry: LogEntry, *, retold: bool) -> Discrepancy | None:
+def _false_vacant(known: TrackedElement, entry: LogEntry, *, retold: bool) -> Discrepancy | None:
     if not known.vacancy or known.vacancy.explains(entry.at.early, retold=retold):
         return None
     counted = isinstance(known.vacancy, CountedVacancy)

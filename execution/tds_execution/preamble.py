@@ -26,7 +26,7 @@ from tds_core.telegrams import (
 from tds_core.time_limits import NOTICE_MS
 from tds_execution.commands import SOURCES, command_action
 from tds_execution.context import CaseContext
-from tds_execution.element_tracker import ElementState, longest_timer
+from tds_execution.element_tracker import TrackedElement, longest_timer
 from tds_execution.schedule import AXLE_GAP_MS
 from tds_execution.session import Unsupported
 from tds_execution.waiting import Wait
@@ -37,12 +37,12 @@ _MOST_MOVES = 12
 class PreambleStep(NamedTuple):
     name: str
     stimulate: Callable[[], object]  # may return a Wait
-    arrived: Callable[[ElementState], bool]
+    arrived: Callable[[TrackedElement], bool]
     takes_ms: int = 0  # beyond the grace
     commands: bool = False
 
 
-def in_start_state(known: ElementState) -> bool:
+def in_start_state(known: TrackedElement) -> bool:
     status = known.status
     if isinstance(status, TdpStatus):
         return status.passing is Passing.NOT_PASSED
@@ -51,7 +51,7 @@ def in_start_state(known: ElementState) -> bool:
     return not isinstance(known.element, TrackCircuit) or status.pom is not Pom.NOK
 
 
-def is_technical(known: ElementState) -> bool:
+def is_technical(known: TrackedElement) -> bool:
     status = known.status
     if isinstance(status, OccupancyStatus) and isinstance(known.element, AxleCounter):
         return status.disturbance is Disturbance.TECHNICAL
@@ -60,21 +60,21 @@ def is_technical(known: ElementState) -> bool:
     return status is not None and status.occupancy is Occupancy.DISTURBED
 
 
-def _in(occupancy: Occupancy) -> Callable[[ElementState], bool]:
+def _in(occupancy: Occupancy) -> Callable[[TrackedElement], bool]:
     return lambda known: isinstance(known.status, OccupancyStatus) and known.status.occupancy is occupancy
 
 
-def _able_or_vacant(known: ElementState) -> bool:
+def _able_or_vacant(known: TrackedElement) -> bool:
     return in_start_state(known) or (
         isinstance(known.status, OccupancyStatus) and known.status.ability is Ability.ABLE
     )
 
 
-def _swept(known: ElementState) -> bool:
+def _swept(known: TrackedElement) -> bool:
     return in_start_state(known) or _in(Occupancy.WAITING_FOR_ACKNOWLEDGEMENT)(known)
 
 
-def await_timers(context: CaseContext, known: ElementState) -> Wait[None]:
+def await_timers(context: CaseContext, known: TrackedElement) -> Wait[None]:
     margin = max(NOTICE_MS, context.profile.sci.grace_ms if known.status_in_doubt else 0)
     yield from context.until(known.timers_end + margin + context.session.bench_ms)
 
@@ -96,7 +96,7 @@ def reach_start_state(context: CaseContext, element: Element) -> Wait[str | None
     return obstacle
 
 
-def _find_start_state(context: CaseContext, known: ElementState) -> Wait[str | None]:
+def _find_start_state(context: CaseContext, known: TrackedElement) -> Wait[str | None]:
     element = known.element
     yield from await_timers(context, known)
     if known.status_in_doubt:
@@ -129,7 +129,7 @@ def _find_start_state(context: CaseContext, known: ElementState) -> Wait[str | N
     return f"{element.id} could not be brought to its starting state: {stuck}{lacking}"
 
 
-def _make(context: CaseContext, known: ElementState, move: PreambleStep) -> Wait[bool]:
+def _make(context: CaseContext, known: TrackedElement, move: PreambleStep) -> Wait[bool]:
     position = len(context.entries)
     if isinstance(steps := move.stimulate(), Generator):
         yield from steps
@@ -150,7 +150,7 @@ def check_alive(context: CaseContext, element: Element) -> Wait[bool]:
     """Makes an element in its start state send a telegram. Returns whether one came."""
     position = len(context.entries)
 
-    def answered(_: ElementState) -> bool:
+    def answered(_: TrackedElement) -> bool:
         return any(entry.telegram and entry.element == element.id for entry in context.since(position))
 
     stimulate: Callable[[], object]
@@ -169,7 +169,7 @@ def check_alive(context: CaseContext, element: Element) -> Wait[bool]:
     )
 
 
-def _moves(context: CaseContext, known: ElementState) -> Iterator[PreambleStep]:
+def _moves(context: CaseContext, known: TrackedElement) -> Iterator[PreambleStep]:
     element = known.element
     if is_technical(known):
         sharing = [other for point in element.point_ids for other in context.profile.at_point[point]]
@@ -196,7 +196,7 @@ def _section_moves(
     def usable(source: Source, command: str) -> bool:
         return section.claims(source, command) and (source == "interlocking" or source in capabilities.ops)
 
-    def commands(command: str, arrived: Callable[[ElementState], bool]) -> Iterator[PreambleStep]:
+    def commands(command: str, arrived: Callable[[TrackedElement], bool]) -> Iterator[PreambleStep]:
         for source in SOURCES:
             if usable(source, command):
                 action = command_action(context.profile, section.id, source, command)
@@ -254,7 +254,7 @@ def _revoke_all(context: CaseContext) -> None:
         revoke(context, name)
 
 
-def _free(context: CaseContext, known: ElementState) -> None:
+def _free(context: CaseContext, known: TrackedElement) -> None:
     assert isinstance(known.element, TrackCircuit)
     power = {"power_ok": True} if known.element.pom else {}
     context.request(

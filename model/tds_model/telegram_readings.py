@@ -16,7 +16,7 @@ from tds_core.telegrams import (
 from tds_model.options import Options
 
 
-def reword(
+def with_telegram_readings(
     telegrams: list[Telegram],
     element: Element,
     options: Options,
@@ -24,22 +24,22 @@ def reword(
     counted: str | None,
 ) -> list[Telegram]:
     """`before` is the status that was last sent, and `counted` the occupancy that lay under it."""
-    reworded: list[Telegram] = []
+    varied: list[Telegram] = []
     for telegram in telegrams:
         if not isinstance(telegram, OccupancyStatus):
-            reworded.append(telegram)
+            varied.append(telegram)
         elif isinstance(element, TrackCircuit):
-            reworded.append(_track_circuit(telegram, options))
+            varied.append(_track_circuit(telegram, options))
         elif isinstance(element, AxleCounter):
             if isinstance(before, OccupancyStatus):
-                reworded += _on_the_way(before, telegram, options, counted or "")
-            reworded += _axle_counter(telegram, element, options)
+                varied += _intermediate_statuses(before, telegram, options, counted or "")
+            varied += _axle_counter(telegram, element, options)
     if options.status_before_failed:
-        reworded.sort(key=lambda telegram: not isinstance(telegram, OccupancyStatus))
-    return reworded
+        varied.sort(key=lambda telegram: not isinstance(telegram, OccupancyStatus))
+    return varied
 
 
-def substance(status: Telegram) -> Telegram:
+def without_details(status: Telegram) -> Telegram:
     """Without the fields whose change alone sends nothing."""
     if isinstance(status, OccupancyStatus):
         return replace(status, filling_level=NO_FILLING_LEVEL, trigger=Trigger.NOT_APPLICABLE)
@@ -67,7 +67,7 @@ def _axle_counter(status: OccupancyStatus, section: AxleCounter, options: Option
     ]
 
 
-def _on_the_way(
+def _intermediate_statuses(
     before: OccupancyStatus, settled: OccupancyStatus, options: Options, counted: str
 ) -> list[OccupancyStatus]:
     """A status that a device would send if it reported before its machines had settled."""

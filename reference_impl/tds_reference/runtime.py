@@ -17,7 +17,7 @@ from tds_model.options import Options
 from tds_model.readings import read_with
 from tds_model.sweep_rule import Sweep
 from tds_model.tables import Tables
-from tds_model.telegram_readings import reword, substance
+from tds_model.telegram_readings import with_telegram_readings, without_details
 from tds_reference.event_queue import EventQueue
 from tds_reference.instance import ModelInstance
 
@@ -258,9 +258,9 @@ class DeviceRuntime:
         if not self.running:
             return None
         telegrams = self._telegrams(name, self.units[name].would_report().outputs)
-        reworded = reword(telegrams, self.profile.elements[name], self.options, None, None)
+        varied = with_telegram_readings(telegrams, self.profile.elements[name], self.options, None, None)
         return next(
-            (status for status in reworded if isinstance(status, t.OccupancyStatus | t.TdpStatus)), None
+            (status for status in varied if isinstance(status, t.OccupancyStatus | t.TdpStatus)), None
         )
 
     def _step(self, name: str | None, unit: ModelInstance, stimulus: Stimulus) -> Step:
@@ -290,7 +290,7 @@ class DeviceRuntime:
             if kind == REJECTED_TO_MAINTAINER:
                 self._send(t.CommandRejected(element.id, "", *fields), to_maintainer=True)
         telegrams = self._telegrams(element.id, outputs)
-        for telegram in reword(telegrams, element, self.options, unit.last_status, counted):
+        for telegram in with_telegram_readings(telegrams, element, self.options, unit.last_status, counted):
             if self._held is None:
                 self._send(telegram)
             else:
@@ -304,7 +304,7 @@ class DeviceRuntime:
         self, unit: ModelInstance, status: t.Telegram, *, unless_shown: bool = False
     ) -> None:
         if self.options.copies_every_status:
-            last, unit.last_copy = unit.last_copy, substance(status)
+            last, unit.last_copy = unit.last_copy, without_details(status)
             if unless_shown and last == unit.last_copy:
                 return
         self._send(status, to_maintainer=True)

@@ -16,8 +16,8 @@ from tds_adapters.rasta import pdu
 from tds_adapters.rasta.endpoint import Endpoint
 from tds_adapters.rasta.events import Received
 from tds_adapters.rasta.listener import RastaListener
+from tds_adapters.rasta.node import RastaNode
 from tds_adapters.rasta.safety import Safety
-from tds_adapters.rasta.station import Station
 from tds_adapters.serving.server import serve
 from tds_conformance.wiring import open_runner
 from tds_core.profile import Profile, load_profile
@@ -85,12 +85,12 @@ def test_the_reference_passes_and_a_dead_channel_changes_no_verdict():
 
 
 def deaf_on(index):
-    def step(sound, station):
-        channel = station.transport.channels[index]
+    def step(sound, node):
+        channel = node.transport.channels[index]
         channel.receive = lambda now: type(channel).receive(channel, now)[:0]
-        sound(station)
+        sound(node)
 
-    return [(Station, "_step", step)]
+    return [(RastaNode, "_step", step)]
 
 
 def skips_gaps(sound, safety, received):
@@ -124,8 +124,8 @@ def ignores_the_safety_code(sound, endpoint, frame, now):
 
 def reports_nothing_after_a_timeout(sound, listener, event):
     if getattr(event, "reason", None) == pdu.Reason.TIMEOUT:
-        send = listener._station.send
-        listener._station.send = lambda telegram: telegram[1] == 0x07 or send(telegram)
+        send = listener._node.send
+        listener._node.send = lambda telegram: telegram[1] == 0x07 or send(telegram)
     sound(listener, event)
 
 

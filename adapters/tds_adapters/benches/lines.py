@@ -10,7 +10,7 @@ from tds_adapters import json_lines, messages
 from tds_adapters.benches.rig import Rig
 from tds_adapters.clock import now_ms
 from tds_adapters.messages import Heard
-from tds_adapters.streams import Stream, baud_hint, cause
+from tds_adapters.streams import ByteStream, baud_hint, cause
 from tds_adapters.streams.watcher import Watcher
 from tds_core.errors import LinkError
 from tds_core.ports import Interval, Message
@@ -24,11 +24,11 @@ class BenchStream:
     """How to reach a bench. One on a serial line may miss the greeting: many boards restart when opened."""
 
     name: str
-    connect: Callable[[], Stream]
+    connect: Callable[[], ByteStream]
     timeout_s: float
     baud: int | None = None  # of a serial line
 
-    def open(self) -> Stream:
+    def open(self) -> ByteStream:
         try:
             return self.connect()
         except OSError as error:
@@ -39,7 +39,7 @@ class BenchStream:
 
     def ask(
         self,
-        stream: Stream | None,
+        stream: ByteStream | None,
         request: Message,
         await_reply: Callable[[float], bool],
         instead: Callable[[], Heard | None],
@@ -83,7 +83,7 @@ class LineBench:
 
     def __init__(self, line: BenchStream) -> None:
         self._line = line
-        self._stream: Stream | None = None
+        self._stream: ByteStream | None = None
         self._reader = json_lines.LineReader()
         self._unread: deque[Heard] = deque()
 
@@ -125,7 +125,7 @@ class WatchedRig(Rig):
     def __init__(self, line: BenchStream, *, tunnel: bool) -> None:
         super().__init__(tunnel=tunnel)
         self._line = line
-        self._stream: Stream | None = None
+        self._stream: ByteStream | None = None
         self._watcher: Watcher | None = None
         self._asked: Message | None = None
         self._last_heard: Heard | None = None

@@ -7,7 +7,7 @@ from itertools import groupby
 from tds_adapters.capture.segments import RST, address_text, reverse, source_of, target_of, without_port
 from tds_adapters.capture.signatures import tds_among
 from tds_adapters.capture.stretches import Gap, ReadLink, cut
-from tds_adapters.capture.tcp_streams import Message, TcpConnection
+from tds_adapters.capture.tcp_streams import CapturedMessage, TcpConnection
 from tds_adapters.capture.traffic import PlacedSegment
 from tds_core import codec
 from tds_core import telegrams as t
@@ -27,7 +27,7 @@ from tds_core.captured import (
 _VERSION_CHECK = bytes([codec.PROTOCOL_TYPE, codec.LAYOUTS[t.VersionCheck].message_type, 0])
 
 
-def tcp_links(connections: dict[TcpConnection, list[Message]]) -> list[ReadLink]:
+def tcp_links(connections: dict[TcpConnection, list[CapturedMessage]]) -> list[ReadLink]:
     """The connections from one host to one port of a device are one link."""
     links: dict[bytes, ReadLink] = {}
     for connection, messages in sorted(connections.items(), key=lambda entry: entry[0].first.time):
@@ -59,9 +59,9 @@ def datagram_links(rows: list[PlacedSegment]) -> list[ReadLink]:
 
     So nothing is known at the start of each case, which a packet's comment names, and at each version check.
     """
-    by_path: dict[bytes, list[Message]] = defaultdict(list)
+    by_path: dict[bytes, list[CapturedMessage]] = defaultdict(list)
     for row in rows:
-        by_path[min(row.path, reverse(row.path))].append(Message(row, row.payload))
+        by_path[min(row.path, reverse(row.path))].append(CapturedMessage(row, row.payload))
     links = []
     for messages in by_path.values():
         from_tds = _path_from_tds(messages, None)
@@ -90,13 +90,13 @@ def datagram_links(rows: list[PlacedSegment]) -> list[ReadLink]:
     return links
 
 
-def _path_from_tds(messages: list[Message], from_client: bytes | None) -> bytes:
+def _path_from_tds(messages: list[CapturedMessage], from_client: bytes | None) -> bytes:
     path = from_client or messages[0].row.path
     sent = ((message.row.path, message.data) for message in messages)
     return tds_among(sent, (path, reverse(path))) or reverse(path)
 
 
-def _telegram(message: Message, source: End) -> CapturedTelegram:
+def _telegram(message: CapturedMessage, source: End) -> CapturedTelegram:
     row, text = message.row, sys.intern(message.data.hex())
     return CapturedTelegram(
         row.time, row.file, row.frame, source, text, message.retransmitted, 1000 * message.delay

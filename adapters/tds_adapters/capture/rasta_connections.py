@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from tds_adapters.capture.rasta_paths import Codes, RastaPath
 from tds_adapters.capture.segments import unwrap
-from tds_adapters.capture.tcp_streams import Message
+from tds_adapters.capture.tcp_streams import CapturedMessage
 from tds_adapters.capture.traffic import PlacedSegment
 from tds_adapters.rasta.pdu import BODY_BYTES, PDU_HEADER, BadPdu, Kind, unpack_messages
 from tds_core.captured import Place
@@ -87,7 +87,7 @@ class RastaConnections:
         """By how many seconds a path is usually behind the fastest one."""
         return self._lag[bit] / self._compared[bit] if self._compared[bit] else 0
 
-    def add(self, path: RastaPath, message: Message) -> None:
+    def add(self, path: RastaPath, message: CapturedMessage) -> None:
         row, pdu = message.row, self._verify(message.data)
         if pdu is None:
             self.damaged[path] += 1

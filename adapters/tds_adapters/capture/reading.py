@@ -13,7 +13,7 @@ from tds_adapters.capture.rasta_links import describe_link
 from tds_adapters.capture.rasta_paths import PathSurvey, RastaPath
 from tds_adapters.capture.segments import address_text, source_of, target_of
 from tds_adapters.capture.stretches import ReadLink
-from tds_adapters.capture.tcp_streams import Message, TcpConnection, TcpConnections
+from tds_adapters.capture.tcp_streams import CapturedMessage, TcpConnection, TcpConnections
 from tds_adapters.capture.traffic import Content, PlacedSegment, Traffic
 from tds_adapters.rasta.pdu import FRAME_HEADER, PDU_HEADER
 from tds_core import codec
@@ -37,7 +37,7 @@ def read_captures(paths: Sequence[Path], settings: Rasta | None = None) -> Captu
     with closing(Traffic()) as traffic:
         traffic.collect(paths)
         survey = PathSurvey()
-        over_tcp: dict[TcpConnection, list[Message]] = defaultdict(list)
+        over_tcp: dict[TcpConnection, list[CapturedMessage]] = defaultdict(list)
         datagrams: list[PlacedSegment] = []
         plain, end = 0, 0.0
         for connection, message in _messages(traffic):
@@ -66,17 +66,17 @@ def read_captures(paths: Sequence[Path], settings: Rasta | None = None) -> Captu
     )
 
 
-def _messages(traffic: Traffic) -> Iterator[tuple[TcpConnection | None, Message]]:
+def _messages(traffic: Traffic) -> Iterator[tuple[TcpConnection | None, CapturedMessage]]:
     connections = TcpConnections(traffic.tcp)
     for row in traffic.in_order():
         if row.flags is None:
-            yield None, Message(row, row.payload)
+            yield None, CapturedMessage(row, row.payload)
         else:
             yield from connections.add(row)
     yield from connections.finish()
 
 
-def _rasta_route(connection: TcpConnection | None, message: Message) -> bytes | None:
+def _rasta_route(connection: TcpConnection | None, message: CapturedMessage) -> bytes | None:
     """None for a message that is no RaSTA frame."""
     if connection is None:
         return message.row.path if signatures.rasta_length(message.data) == len(message.data) else None

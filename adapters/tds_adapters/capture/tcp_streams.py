@@ -32,7 +32,7 @@ _PROOF = 2  # telegrams in a row show that the framing is ours, and that we are 
 
 
 @dataclass(slots=True)
-class Message:
+class CapturedMessage:
     row: PlacedSegment  # the segment that completed it
     data: bytes
     end: int = 0  # in the stream
@@ -53,13 +53,13 @@ class TcpDirection:
         self.repeats: list[PlacedSegment] = []
         self.round_trip: float | None = None  # from the tap to the receiver and back
         self.segments = 0
-        self.ready: list[Message] = []
+        self.ready: list[CapturedMessage] = []
         self._waiting: list[
             tuple[int, PlacedSegment]
         ] = []  # a heap of the segments that came before their turn
         self._acknowledged: tuple[int, PlacedSegment] | None = None  # beyond `next`
         self._unacknowledged: deque[tuple[int, float]] = deque(maxlen=_MOST_WAITING)
-        self._recent: deque[Message] = deque(maxlen=64)
+        self._recent: deque[CapturedMessage] = deque(maxlen=64)
         self._buffer = b""
         self._in_step = False
         self._proven = 0  # telegrams since the start or the last hole
@@ -166,7 +166,7 @@ class TcpDirection:
             if data is None:
                 self.holes.append((row.time, row))
             else:
-                message = Message(row, data, self.next - len(buffer) + at)
+                message = CapturedMessage(row, data, self.next - len(buffer) + at)
                 self.ready.append(message)
                 self._recent.append(message)
         self._buffer = buffer[at:]
@@ -224,7 +224,7 @@ class TcpConnection:
             return stream.next is not None and not repeated
         return False
 
-    def add(self, row: PlacedSegment) -> Iterator[Message]:
+    def add(self, row: PlacedSegment) -> Iterator[CapturedMessage]:
         flags = row.flags or 0
         self.last = row
         self.streams[row.path].add(row)
@@ -234,10 +234,10 @@ class TcpConnection:
             self.closed = row
         return self._messages(at_the_end=False)
 
-    def finish(self) -> Iterator[Message]:
+    def finish(self) -> Iterator[CapturedMessage]:
         return self._messages(at_the_end=True)
 
-    def _messages(self, *, at_the_end: bool) -> Iterator[Message]:
+    def _messages(self, *, at_the_end: bool) -> Iterator[CapturedMessage]:
         for stream in self.streams.values():
             stream.skip_holes(self.last, at_the_end=at_the_end)
             yield from stream.ready
@@ -251,7 +251,7 @@ class TcpConnections:
         self._contents = contents
         self._open: dict[bytes, TcpConnection] = {}
 
-    def add(self, row: PlacedSegment) -> Iterator[tuple[TcpConnection, Message]]:
+    def add(self, row: PlacedSegment) -> Iterator[tuple[TcpConnection, CapturedMessage]]:
         content = self._contents.get(row.path)
         if content is None:
             return
@@ -264,6 +264,6 @@ class TcpConnections:
             connection = self._open[key] = TcpConnection(row, content)
         yield from ((connection, message) for message in connection.add(row))
 
-    def finish(self) -> Iterator[tuple[TcpConnection, Message]]:
+    def finish(self) -> Iterator[tuple[TcpConnection, CapturedMessage]]:
         for connection in self._open.values():
             yield from ((connection, message) for message in connection.finish())

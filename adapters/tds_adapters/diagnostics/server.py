@@ -37,7 +37,7 @@ def publish(profile: Profile, source: DiagnosticSource) -> Iterator[None]:
         background.stop()
 
 
-class _Gate:
+class _UserManager:
     """Lets in the profile's user and certificate alone, and nobody as an administrator."""
 
     def __init__(self, user: str | None, password: str | None, certificate: bytes | None) -> None:
@@ -90,7 +90,7 @@ class _Publisher:
     async def _configured(self) -> Any:
         settings, credentials = self._settings, self._credentials
         client = credentials.certificate("certificate") if settings.secured else None
-        server = Server(user_manager=_Gate(settings.user, credentials.password(), client))
+        server = Server(user_manager=_UserManager(settings.user, credentials.password(), client))
         uri, policy = "urn:tds-conformance:server", "NoSecurity"
         if settings.secured:
             uri = credentials.application_uri("server_certificate")

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from tds_adapters.clock import now_ms
 from tds_adapters.rasta.codes import CRCS
 from tds_adapters.rasta.endpoint import Endpoint
+from tds_adapters.rasta.node import random_first_sn
 from tds_adapters.rasta.pdu import Kind, kind_of
-from tds_adapters.rasta.station import random_first_sn
 from tds_adapters.rasta.streams import SET_UP_LIMIT_MS
 from tds_adapters.rasta.transport import Transport
 from tds_core.profile.rasta import STANDARD_MD4_INITIAL, CheckCode, Rasta, SafetyCode

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from tds_adapters.rasta.events import Disconnected, Event, Received
-from tds_adapters.rasta.station import Station
+from tds_adapters.rasta.node import RastaNode
 from tds_adapters.rasta.transport import settings_of
 from tds_adapters.serving.ports import SciHub
 from tds_core.errors import LinkError
@@ -15,22 +15,22 @@ from tds_core.profile import Profile
 class _Peer:
     """One connection as the hub sees it. What the hub asks is dropped once the connection is over."""
 
-    def __init__(self, station: Station) -> None:
-        self._station = station
-        self._endpoint = station.endpoint
+    def __init__(self, node: RastaNode) -> None:
+        self._node = node
+        self._endpoint = node.endpoint
 
     def send(self, telegram: bytes) -> None:
-        self._station.post(partial(self._if_current, partial(self._station.send, telegram)))
+        self._node.post(partial(self._if_current, partial(self._node.send, telegram)))
 
     def drop(self) -> None:
-        self._station.post(partial(self._if_current, self._station.disconnect))
+        self._node.post(partial(self._if_current, self._node.disconnect))
 
     def _if_current(self, action: Callable[[], None]) -> None:
-        if self._station.endpoint is self._endpoint:
+        if self._node.endpoint is self._endpoint:
             try:
                 action()
             except LinkError:  # the interlocking takes nothing any more
-                self._station.disconnect()
+                self._node.disconnect()
 
 
 class RastaListener:
@@ -39,21 +39,21 @@ class RastaListener:
     def __init__(self, profile: Profile, hub: SciHub) -> None:
         self._settings = settings_of(profile)
         self._hub = hub
-        self._station: Station | None = None
+        self._node: RastaNode | None = None
         self._peer: _Peer | None = None
 
     def start(self) -> None:
-        self._station = Station(self._settings, "tds", self)
-        self._station.wanted = True
-        self._station.start()
+        self._node = RastaNode(self._settings, "tds", self)
+        self._node.wanted = True
+        self._node.start()
 
     def stop(self) -> None:
-        if self._station:
-            self._station.stop()
+        if self._node:
+            self._node.stop()
 
     def admit(self) -> bool:
-        assert self._station
-        self._peer = _Peer(self._station)
+        assert self._node
+        self._peer = _Peer(self._node)
         return self._hub.sci_open(self._peer)
 
     def handle(self, event: Event) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from tds_adapters.clock import now_ms
 from tds_adapters.framing import Piece, ReliableFrames, SerialFrames, frame
 from tds_adapters.inbox import Feed, Inbox
-from tds_adapters.streams import Stream, baud_hint, cause
+from tds_adapters.streams import ByteStream, baud_hint, cause
 from tds_adapters.streams.tcp import TcpStream
 from tds_adapters.streams.watcher import Watcher
 from tds_core.errors import LinkError
@@ -21,7 +21,7 @@ class _Connection:
     """Feeds the inbox from one stream until that ends."""
 
     def __init__(
-        self, stream: Stream, frames: ReliableFrames | SerialFrames, feed: Feed, noise_hint: str = ""
+        self, stream: ByteStream, frames: ReliableFrames | SerialFrames, feed: Feed, noise_hint: str = ""
     ) -> None:
         self._stream, self._frames, self._feed, self._noise_hint = stream, frames, feed, noise_hint
         self._last_data_at = now_ms()
@@ -118,7 +118,7 @@ class TcpSciLink(_PlainLink):
 
 class SerialSciLink(_PlainLink):
     def __init__(
-        self, name: str, baud: int, connect: Callable[[], Stream], interlocking: str, inbox: Inbox
+        self, name: str, baud: int, connect: Callable[[], ByteStream], interlocking: str, inbox: Inbox
     ) -> None:
         super().__init__(inbox)
         self._name, self._connect, self._interlocking = name, connect, interlocking

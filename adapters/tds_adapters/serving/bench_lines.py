@@ -7,14 +7,14 @@ from contextlib import closing, suppress
 from tds_adapters import json_lines
 from tds_adapters.serving.hub import Hub
 from tds_adapters.serving.loop import TICK_S, Loop, SerialLoop, accept
-from tds_adapters.streams import Stream
+from tds_adapters.streams import ByteStream
 from tds_adapters.streams.pipes import StandardStreams
 from tds_adapters.streams.tcp import listen
 from tds_core.errors import LinkError
 from tds_core.ports import Message
 
 
-def _converse(hub: Hub, stream: Stream, stopping: threading.Event) -> None:
+def _answer_requests(hub: Hub, stream: ByteStream, stopping: threading.Event) -> None:
     """Answer requests until stopped. `OSError` tells that the client has gone or does not read."""
     reader = json_lines.LineReader()
     failures: list[OSError] = []
@@ -49,7 +49,7 @@ def read_request(line: bytes) -> Message | None:
     return None if isinstance(message.get("id"), dict | list) else message
 
 
-class TcpBench(Loop):
+class TcpBenchListener(Loop):
     """Takes one connection at a time; the next client waits for its turn."""
 
     def __init__(self, hub: Hub, host: str, port: int) -> None:
@@ -59,25 +59,25 @@ class TcpBench(Loop):
     def _open(self) -> None:
         self._server = listen(self._host, self._port)
 
-    def _turn(self) -> None:
+    def _serve_once(self) -> None:
         if client := accept(self._server, TICK_S):
             with closing(client), suppress(OSError):
-                _converse(self._hub, client, self._stopping)
+                _answer_requests(self._hub, client, self._stopping)
 
     def _close(self) -> None:
         self._server.close()
 
 
-class SerialBench(SerialLoop):
-    def __init__(self, hub: Hub, name: str, connect: Callable[[], Stream]) -> None:
+class SerialBenchListener(SerialLoop):
+    def __init__(self, hub: Hub, name: str, connect: Callable[[], ByteStream]) -> None:
         super().__init__(name, connect)
         self._hub = hub
 
-    def _serve(self, stream: Stream) -> None:
-        _converse(self._hub, stream, self._stopping)
+    def _serve(self, stream: ByteStream) -> None:
+        _answer_requests(self._hub, stream, self._stopping)
 
 
-class StdioBench(Loop):
+class StdioBenchListener(Loop):
     """Sets `ended` when its input ends, because no other client can come."""
 
     def __init__(self, hub: Hub, ended: threading.Event) -> None:
@@ -87,9 +87,9 @@ class StdioBench(Loop):
     def _open(self) -> None:
         self._stream = StandardStreams()
 
-    def _turn(self) -> None:
+    def _serve_once(self) -> None:
         with suppress(OSError):
-            _converse(self._hub, self._stream, self._stopping)
+            _answer_requests(self._hub, self._stream, self._stopping)
         self._stopping.set()
 
     def _close(self) -> None:

@@ -21,7 +21,7 @@ from tds_core.ports import Message
 _IDLE_TIMEOUT_S = 900
 
 
-class WebBench(Loop):
+class WebBenchListener(Loop):
     """Serves the bench protocol. With a `token`, every request has to carry it."""
 
     def __init__(self, hub: Hub, host: str, port: int, token: str, tls: ssl.SSLContext | None) -> None:
@@ -58,7 +58,7 @@ class WebBench(Loop):
         self._server.settimeout(TICK_S)
         self._hub.connect_bench(self._collect)
 
-    def _turn(self) -> None:
+    def _serve_once(self) -> None:
         with suppress(OSError):
             client, address = self._server.accept()
             if self._tls:
@@ -84,7 +84,7 @@ class _Handler(BaseHTTPRequestHandler):
     wbufsize = -1
     timeout = _IDLE_TIMEOUT_S
 
-    def __init__(self, client: socket.socket, address: Any, bench: WebBench) -> None:
+    def __init__(self, client: socket.socket, address: Any, bench: WebBenchListener) -> None:
         self._bench = bench
         super().__init__(client, address, None)  # type: ignore[arg-type]  # It never uses its server.
 

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 
-from tds_adapters.streams import Stream, cause
+from tds_adapters.streams import ByteStream, cause
 from tds_adapters.streams.tcp import TcpStream
 from tds_core.errors import LinkError
 
@@ -35,7 +35,7 @@ class Loop(ABC):
     def _run(self) -> None:
         try:
             while not self._stopping.is_set():
-                self._turn()
+                self._serve_once()
         finally:
             self._close()
 
@@ -43,7 +43,7 @@ class Loop(ABC):
     def _open(self) -> None: ...
 
     @abstractmethod
-    def _turn(self) -> None: ...
+    def _serve_once(self) -> None: ...
 
     @abstractmethod
     def _close(self) -> None: ...
@@ -52,7 +52,7 @@ class Loop(ABC):
 class SerialLoop(Loop):
     """Keeps a serial port open, and opens it again when its cable is put back."""
 
-    def __init__(self, name: str, connect: Callable[[], Stream]) -> None:
+    def __init__(self, name: str, connect: Callable[[], ByteStream]) -> None:
         super().__init__()
         self._name, self._connect = name, connect
 
@@ -62,7 +62,7 @@ class SerialLoop(Loop):
         except OSError as error:
             raise LinkError(f"cannot open {self._name}: {cause(error)}") from None
 
-    def _turn(self) -> None:
+    def _serve_once(self) -> None:
         try:
             self._serve(self._stream)
         except OSError:
@@ -76,7 +76,7 @@ class SerialLoop(Loop):
         self._stream.close()
 
     @abstractmethod
-    def _serve(self, stream: Stream) -> None:
+    def _serve(self, stream: ByteStream) -> None:
         """Serves the stream until stopped, or until it raises."""
 
 

@@ -8,7 +8,7 @@ from tds_adapters.clock import now_ms
 from tds_adapters.framing import ReliableFrames, SerialFrames, frame
 from tds_adapters.serving.loop import TICK_S, Loop, SerialLoop, accept
 from tds_adapters.serving.ports import SciHub
-from tds_adapters.streams import Stream
+from tds_adapters.streams import ByteStream
 from tds_adapters.streams.tcp import TcpStream, listen
 
 
@@ -27,7 +27,7 @@ class _TcpPeer:
         self.stream.hang_up()
 
 
-class TcpSci(Loop):
+class TcpSciListener(Loop):
     """A new connection replaces the last. While the device is down it is accepted and closed."""
 
     def __init__(self, hub: SciHub, host: str, port: int) -> None:
@@ -38,7 +38,7 @@ class TcpSci(Loop):
     def _open(self) -> None:
         self._server = listen(self._host, self._port)
 
-    def _turn(self) -> None:
+    def _serve_once(self) -> None:
         watched = [self._server.fileno(), *([self._peer.stream.fileno()] if self._peer else [])]
         ready = select.select(watched, [], [], TICK_S)[0]
         # What the last connection still holds happened before the next one came.
@@ -71,11 +71,11 @@ class TcpSci(Loop):
         self._server.close()
 
 
-class SerialSci(SerialLoop):
+class SerialSciListener(SerialLoop):
     """SCI on a serial line, which counts as a safe connection whenever the device runs."""
 
     def __init__(
-        self, hub: SciHub, name: str, connect: Callable[[], Stream], receivers: Iterable[str]
+        self, hub: SciHub, name: str, connect: Callable[[], ByteStream], receivers: Iterable[str]
     ) -> None:
         super().__init__(name, connect)
         self._hub = hub
@@ -89,7 +89,7 @@ class SerialSci(SerialLoop):
     def drop(self) -> None:
         self._up = False
 
-    def _serve(self, stream: Stream) -> None:
+    def _serve(self, stream: ByteStream) -> None:
         last_data_at = now_ms()
         while not self._stopping.is_set():
             looked_at = now_ms()

@@ -7,12 +7,12 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from tds_adapters.bearer_token import read_token, token_variable
-from tds_adapters.serving.bench_lines import SerialBench, StdioBench, TcpBench
-from tds_adapters.serving.bench_web import WebBench
+from tds_adapters.serving.bench_lines import SerialBenchListener, StdioBenchListener, TcpBenchListener
+from tds_adapters.serving.bench_web import WebBenchListener
 from tds_adapters.serving.hub import Hub
 from tds_adapters.serving.loop import WRITE_TIMEOUT_S
 from tds_adapters.serving.ports import Listener
-from tds_adapters.serving.sci_plain import SerialSci, TcpSci
+from tds_adapters.serving.sci_plain import SerialSciListener, TcpSciListener
 from tds_adapters.streams.serial_line import open_serial
 from tds_core.errors import UsageError
 from tds_core.ports import Simulation
@@ -55,22 +55,24 @@ def _bench_listener(
         raise UsageError("an https bench link and --certificate go together")
     match link.kind:
         case "tcp":
-            return TcpBench(hub, link.host, link.port)
+            return TcpBenchListener(hub, link.host, link.port)
         case "serial":
-            return SerialBench(hub, link.name, partial(open_serial, link.name, link.baud, WRITE_TIMEOUT_S))
+            return SerialBenchListener(
+                hub, link.name, partial(open_serial, link.name, link.baud, WRITE_TIMEOUT_S)
+            )
         case "stdio":
-            return StdioBench(hub, ended)
+            return StdioBenchListener(hub, ended)
         case "http" | "https":
-            return WebBench(hub, link.host, link.port, read_token(token_variable(profile)), tls)
+            return WebBenchListener(hub, link.host, link.port, read_token(token_variable(profile)), tls)
     raise UsageError(f'nothing can listen on the bench link "{link.text}"; name another with --bench-link')
 
 
 def _sci_listener(profile: Profile, link: Link, hub: Hub) -> Listener:
     if link.kind == "tcp":
-        return TcpSci(hub, link.host, link.port)
+        return TcpSciListener(hub, link.host, link.port)
     if link.kind == "serial":
         connect = partial(open_serial, link.name, link.baud, WRITE_TIMEOUT_S)
-        return SerialSci(hub, link.name, connect, [profile.sci.tds, *profile.elements])
+        return SerialSciListener(hub, link.name, connect, [profile.sci.tds, *profile.elements])
     if profile.sci.rasta is None:
         raise UsageError("SCI over RaSTA needs [sci.rasta] in the profile")
     from tds_adapters.rasta.listener import RastaListener

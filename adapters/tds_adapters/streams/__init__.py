@@ -5,7 +5,7 @@ from typing import Protocol
 CHUNK = 65536
 
 
-class Stream(Protocol):
+class ByteStream(Protocol):
     """One thread may read while another writes. A broken or ended stream raises `OSError`."""
 
     def read(self, timeout_s: float) -> bytes:

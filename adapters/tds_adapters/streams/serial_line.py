@@ -8,14 +8,14 @@ from urllib.parse import urlsplit
 
 import serial
 
-from tds_adapters.streams import CHUNK, Stream
+from tds_adapters.streams import CHUNK, ByteStream
 from tds_adapters.streams.tcp import TcpStream
 
 # Set once, because over RFC 2217 each change of the timeout costs 100 ms.
 _READ_TIMEOUT_S = 0.01
 
 
-def open_serial(port: str, baud: int, timeout_s: float) -> Stream:
+def open_serial(port: str, baud: int, timeout_s: float) -> ByteStream:
     with _as_os_error():
         if port.lower().startswith("socket://"):
             # pyserial would leave Nagle's algorithm on, and read a byte at a time.

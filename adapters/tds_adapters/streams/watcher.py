@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from tds_adapters.clock import now_ms
 from tds_adapters.inbox import LOOK_EVERY_S
-from tds_adapters.streams import Stream
+from tds_adapters.streams import ByteStream
 from tds_core.errors import LinkError
 
 
@@ -14,7 +14,7 @@ class Watcher:
 
     def __init__(
         self,
-        stream: Stream,
+        stream: ByteStream,
         on_data: Callable[[bytes], None],
         on_empty: Callable[[float], None],
         on_end: Callable[[OSError | LinkError], None],

@@ -51,7 +51,7 @@ def command(
     from tds_conformance.request import Request
     from tds_conformance.rerun import narrowed_start, rerun_of
     from tds_conformance.resuming import last_request
-    from tds_conformance.running import Execution
+    from tds_conformance.running import SuiteRun
     from tds_conformance.wiring import check_credentials
     from tds_reports.console import summary_text
     from tds_reports.findings.reruns import rerun_in
@@ -88,7 +88,7 @@ def command(
     summary = evidence.collect(
         suite,
         start,
-        lambda recorder, frames, benches: Execution(
+        lambda recorder, frames, benches: SuiteRun(
             suite,
             recorder,
             frames,

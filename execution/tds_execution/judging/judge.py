@@ -9,7 +9,7 @@ from tds_execution import traceability
 from tds_execution.feasibility import MAINTAINER_UNSEEN, answers_maintainer
 from tds_execution.judging.copies import missing_copies, surplus_copies
 from tds_execution.judging.log import Discrepancy, LoggedEntry
-from tds_execution.judging.matching import Match, match
+from tds_execution.judging.matching import ScriptMatch, match
 from tds_execution.judging.retransmission import link_may_explain
 from tds_execution.judging.trace import ExecutionTrace
 from tds_execution.schedule import expiry, first_expiry, missed_timer, relation
@@ -87,7 +87,7 @@ def judge(trace: ExecutionTrace) -> Judgement:
 
 
 def _add_what_stands_by_itself(
-    judgement: Judgement, trace: ExecutionTrace, result: Match, discrepancies: list[Discrepancy]
+    judgement: Judgement, trace: ExecutionTrace, result: ScriptMatch, discrepancies: list[Discrepancy]
 ) -> None:
     """A harmless discrepancy must not hide a dangerous one.
 
@@ -117,7 +117,7 @@ def _passed_barred_point(trace: ExecutionTrace) -> bool:
     )
 
 
-def _best_reading(trace: ExecutionTrace) -> Match:
+def _best_reading(trace: ExecutionTrace) -> ScriptMatch:
     """Where a ruling accepts two courses of events, take the one that the device follows further."""
     expectations = trace.observable()
     rulings = {e.reading[0] for e in expectations if e.reading}
@@ -133,7 +133,7 @@ def _best_reading(trace: ExecutionTrace) -> Match:
     return max(results, key=lambda r: (not r.discrepancies, min((f.at for f in r.discrepancies), default=0)))
 
 
-def _inconclusive(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str | None:
+def _inconclusive(trace: ExecutionTrace, result: ScriptMatch, discrepancy: Discrepancy) -> str | None:
     """Returns the reason why a discrepancy does not prove the device wrong, if there is one."""
     if race := _race(trace, result, discrepancy):
         return f"{discrepancy.sentence}; {race}"
@@ -149,7 +149,7 @@ def _inconclusive(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy
     return discrepancy.sentence if discrepancy.verdict is not Verdict.FAIL else None
 
 
-def _race(trace: ExecutionTrace, result: Match, discrepancy: Discrepancy) -> str | None:
+def _race(trace: ExecutionTrace, result: ScriptMatch, discrepancy: Discrepancy) -> str | None:
     """Describes a race that would explain the discrepancy, if there was one.
 
     A correct device may notice a stimulus on the other side of an expiry, or of another stimulus.

@@ -24,7 +24,7 @@ _STATUSES = (t.OccupancyStatus, t.TdpStatus)
 
 
 @dataclass(slots=True)
-class Match:
+class ScriptMatch:
     discrepancies: list[Discrepancy] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
     timings: list[Timing] = field(default_factory=list)
@@ -34,7 +34,7 @@ class Match:
     owing_copies: list[tuple[LogEntry, Expectation]] = field(default_factory=list)
 
 
-def match(trace: ExecutionTrace, expectations: list[Expectation]) -> Match:
+def match(trace: ExecutionTrace, expectations: list[Expectation]) -> ScriptMatch:
     streams: dict[Stream, tuple[list[int], deque[Expectation]]] = {}
     for expectation in expectations:
         if expectation.action < len(trace.stamps):
@@ -45,7 +45,7 @@ def match(trace: ExecutionTrace, expectations: list[Expectation]) -> Match:
         if entry.judged and entry.telegram:
             stream = (entry.element, entry.target, isinstance(entry.telegram, _STATUSES))
             streams.setdefault(stream, ([], deque()))[0].append(position)
-    result = Match()
+    result = ScriptMatch()
     for positions, expected in streams.values():
         if discrepancy := _StreamJudge(trace, expected, result).judge(positions):
             result.discrepancies.append(discrepancy)
@@ -57,7 +57,7 @@ def _state(status: t.OccupancyStatus) -> tuple[t.Code, ...]:
 
 
 class _StreamJudge:
-    def __init__(self, trace: ExecutionTrace, expected: deque[Expectation], result: Match) -> None:
+    def __init__(self, trace: ExecutionTrace, expected: deque[Expectation], result: ScriptMatch) -> None:
         self._trace, self._expected, self._result = trace, expected, result
         self._passing_through: LogEntry | None = None  # the last status on the way to the expected one
 

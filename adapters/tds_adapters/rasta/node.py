@@ -26,8 +26,8 @@ def random_first_sn() -> int:
     return 1 + secrets.randbelow(1 << 30)
 
 
-class User(Protocol):
-    """What a station calls, with its lock held."""
+class NodeUser(Protocol):
+    """What a node calls, with its lock held."""
 
     def admit(self) -> bool:
         """Whether a connection may begin now. If not, the peer gets no answer."""
@@ -38,13 +38,13 @@ class User(Protocol):
         """All that had come by `at` has been handled, and nothing is known to be missing."""
 
     def broke(self, error: Exception) -> None:
-        """The station's thread has ended."""
+        """The node's thread has ended."""
 
 
-class Station:
+class RastaNode:
     """While `wanted`, it sets up one connection after another. Every method is thread-safe."""
 
-    def __init__(self, settings: Rasta, side: Side, user: User, tap: Tap | None = None) -> None:
+    def __init__(self, settings: Rasta, side: Side, user: NodeUser, tap: Tap | None = None) -> None:
         self._settings = settings
         self._side: Side = side
         self._user = user
