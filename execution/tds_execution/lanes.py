@@ -1,4 +1,4 @@
-"""How many cases may overlap on one bench."""
+"""How many cases may overlap on one bench. A lane is one series of cases that runs beside the others."""
 
 from tds_core.profile import Profile
 from tds_core.profile.links import parse_link

@@ -1,4 +1,7 @@
-"""Whether the timer values leave a script room on the slowest device that is still correct."""
+"""Whether the timer values leave a script room on the slowest device that is still correct.
+
+A script has room if each stimulus that belongs inside a timer can be given before that timer runs out.
+"""
 
 from collections.abc import Iterator
 

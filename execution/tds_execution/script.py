@@ -90,6 +90,8 @@ class Rule(NamedTuple):
 
 @dataclass(slots=True)
 class Action:
+    """A stimulus, or a wait for a timer."""
+
     op: str  # an operation of the bench, SEND, EXPIRY or PROCEDURE
     text: str
     arguments: Mapping[str, Any] = field(default_factory=dict)
@@ -121,6 +123,8 @@ class Action:
 
 @dataclass(slots=True)
 class Expectation:
+    """A telegram that an action has to cause, or may cause."""
+
     kind: type[Telegram]
     sender: str
     limit: Limit

@@ -18,7 +18,7 @@ class Options:
     without_ops: frozenset[str] = frozenset()
     without_events: frozenset[str] = frozenset()
 
-    # The other readings that the rulings accept.
+    # The other readings that the rulings accept. An option picks the edit of the same name in `readings`.
     status_before_failed: bool = False
     keeps_filling_level: bool = False  # OP-06
     intermediate_statuses: bool = False  # OP-07

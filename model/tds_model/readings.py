@@ -1,7 +1,8 @@
 """The accepted readings that change what an element does, as edits of the tables.
 
 The reference applies the edits that its options pick. The monitor applies all of them, each under a
-condition that it decides anew in every step. Readings that change only a telegram are in `allowed`.
+condition that it decides anew in every step. Readings that change only a telegram are in `allowed`
+for the monitor, and in `telegram_readings` for the reference.
 """
 
 from collections.abc import Callable, Hashable
@@ -26,6 +27,11 @@ from tds_model.terms import Action, After, Configured, Follows, Is, OnlyIf, Send
 
 
 class _Edit:
+    """Changes the tables for one reading. A key names a row, as in `tables.row`.
+
+    For the monitor a change holds only in a step that follows the reading, unless it is made `always`.
+    """
+
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
         self.reading: Follows | None = None  # None for a device that always follows the reading
@@ -50,11 +56,13 @@ class _Edit:
         self.tables = self.tables.rewrite(beside, lambda old: (*rows, old))
 
     def also(self, keys: tuple[int, ...], *actions: Action, always: bool = False) -> None:
+        """Adds actions to these rows."""
         added = actions if always else tuple(map(self.optional, actions))
         for key in keys:
             self.change(key, lambda old: replace(old, actions=(*old.actions, *added)))
 
     def unless(self, keys: tuple[int, ...], condition: Term) -> None:
+        """These rows are not taken while the condition holds."""
         guard = ~self.when(condition)
         for key in keys:
             self.change(key, lambda old: replace(old, guard=old.guard & guard if old.guard else guard))

@@ -37,6 +37,7 @@ def row(
     guard: Term | None = None,
     ruling: str | None = None,
 ) -> Transition:
+    """The key is the row's id: 6553 stands for Eu.TDS.6553, and a text names a row of our own."""
     return Transition(_id(key), source, target, trigger, guard, actions, ruling)
 
 

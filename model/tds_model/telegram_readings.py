@@ -1,4 +1,4 @@
-"""The accepted readings that change only the telegrams of a step, not what the element does."""
+"""How the reference shows the readings that change only a telegram. The monitor has them in `allowed`."""
 
 from dataclasses import replace
 

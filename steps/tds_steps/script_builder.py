@@ -109,6 +109,7 @@ class ScriptBuilder:
         return self.cause
 
     def expect(self, expectation: Expectation) -> None:
+        """Expect a telegram in answer to the action `cause`, which as a rule is the last one."""
         cause = self.causing
         expectation.action = self.cause or 0
         expectation.step, expectation.setup, expectation.reading = self.step, cause.setup, self.reading

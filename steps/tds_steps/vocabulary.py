@@ -3,6 +3,9 @@
 A phrase is written as users see it: `<name>` stands for one of the wordings in `TERMS[name]`,
 `(a|b)` for a choice and `[...]` for words that may be left out. Each of them gives its function
 one argument, except `[...]`, which gives one only if it holds none of the others.
+
+`<n>`, `<ms>`, `<ruling>`, `<text>` and `<step>` are built in. `<step>` gives a `ParsedStep`. All other
+arguments are text, numbers too, and words that were left out give None.
 """
 
 import difflib
@@ -58,6 +61,8 @@ PHRASES: list[Phrase] = []
 
 
 def phrase(wording: str, about: type | None = None) -> Callable[[Function], Function]:
+    """`about` is the kind of element that the phrase needs: `AxleCounter`, `TrackCircuit` or `Tdp`."""
+
     def register(function: Function) -> Function:
         PHRASES.append(Phrase(wording, function, about))
         return function

@@ -18,6 +18,8 @@ _CLOSE_WAIT_S = 2.0
 
 
 class Callee(Protocol):
+    """The transport of a `CalledBench`: one request goes in, and its reply comes back."""
+
     def call(self, request: Message) -> bytes:
         """The reply as JSON."""
 

@@ -12,6 +12,8 @@ from tds_core.ports import BenchCapabilities, Interval, Message, Reply
 
 
 class Rig(ABC):
+    """The suite's end of a bench on the real clock."""
+
     def __init__(self, *, tunnel: bool) -> None:
         self._tunnel = tunnel
         self._ids = itertools.count(1)

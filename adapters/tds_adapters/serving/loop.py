@@ -17,7 +17,7 @@ WRITE_TIMEOUT_S = 1.0
 
 
 class Loop(ABC):
-    """A `Listener` with one thread, which takes turns of about `TICK_S` until it is stopped."""
+    """A `Listener` with one thread, which serves for about `TICK_S` at a time until it is stopped."""
 
     def __init__(self) -> None:
         self._stopping = threading.Event()

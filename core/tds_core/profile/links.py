@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from tds_core.profile.values import BACKSLASH_HINT
 from tds_core.user_files import quoted
 
+# Each kind of link as an error message shows it. A form in quotes is one word, with nothing after it.
 FORMS = {
     "bench": '"bench"',
     "rasta": '"rasta"',

@@ -98,6 +98,7 @@ def _case(
     case: Case, outcome: Outcome, known: str | None, finding: str | None, texts: _Pool, shapes: _Pool
 ) -> dict[str, Any]:
     account = account_of(outcome)
+    # The script reads these like the other keys. They are stored once, and left out if they are empty.
     pooled = {
         "scenario": case.scenario,
         "feature": case.feature,

@@ -1,4 +1,4 @@
-"""Phrases that qualify other steps."""
+"""Phrases for silence, a ruling's two readings, repetition and a second element."""
 
 from collections.abc import Sequence
 
