@@ -31,7 +31,15 @@ _LINES_KEPT = 120  # of the exchange of a failure that was not made short
 
 
 class GeneratedPlayer:
-    def __init__(self, runner: Runner, *, shrinks: bool = True) -> None:
+    def __init__(
+        self,
+        runner: Runner,
+        *,
+        shrinks: bool = True,
+        on_failure: Callable[[GeneratedCase, list[TestStep], Outcome], None] = lambda *_: None,
+    ) -> None:
+        """`on_failure` hears of a failure at once, and again whenever fewer steps have shown it."""
+        self._on_failure = on_failure
         self._runner, self._profile, self._shrinks = runner, runner.profile, shrinks
         self._bench: TestBench | None = None
         self._features: dict[Hashable, Monitored] = {}  # by the kind of failure that each shows
@@ -98,6 +106,7 @@ class GeneratedPlayer:
         assert outcome.monitored
         monitored, kind = outcome.monitored, _kind_of(outcome.first_deviation)
         steps = _as_played(test)
+        self._on_failure(item, steps, outcome)
         if earlier := self._features.get(kind):
             monitored.feature_name = earlier.feature_name
         else:
@@ -149,7 +158,9 @@ class GeneratedPlayer:
             ):
                 return None
             shortest = replace(again, element=outcome.element)
-            return _as_played(test)
+            played = _as_played(test)
+            self._on_failure(item, played, shortest)
+            return played
 
         last = next((line for line in reversed(outcome.attempts[-1].exchange) if line.deviation), None)
         steps = Shrinker(steps, self._profile, fails, _MOST_TRIALS[bench.virtual]).shrink(
@@ -160,13 +171,14 @@ class GeneratedPlayer:
         return steps, shortest
 
 
-def feature_text(steps: list[TestStep], item: GeneratedCase, outcome: Outcome) -> str:
+def feature_text(steps: list[TestStep], item: GeneratedCase, outcome: Outcome, *givens: str) -> str:
     lines = [
         f"# Found by {printable(item.case.id)} with --seed {item.seed}:",
         f"# {printable(outcome.reason)}",
         "Feature: A failure that a generated test has found",
         "",
         "  Scenario: The device departs from the specification",
+        *(f"    Given {given}" for given in givens),
         *(
             f"    {'And' if place else 'When'} {step_phrase(step)}"
             for place, step in enumerate(steps or [TestStep(CONNECT)])
