@@ -1,7 +1,6 @@
 """The whole suite against the independent TDS: every fault, every permitted variant, and seeded mixes.
 
 python benchmarks/independent_tds.py faults [--record] [NAME]...
-python benchmarks/independent_tds.py explored [NAME]...
 python benchmarks/independent_tds.py variants [NAME]...
 python benchmarks/independent_tds.py mixes [--seed N] [--count N]
 
@@ -13,22 +12,13 @@ import json
 import sys
 from collections import Counter
 
-from explore_common import RememberedWalks
-
-from support.exploring import explore
 from support.independent_tds import (
     BENCH_LIMITS,
     FAULTS,
     KNOWN_MISSES,
     PERMITTED_VARIANTS,
-    PROFILES,
-    IndependentTds,
 )
-from support.independent_tds.faults import FAULT_PROFILES
 from support.independent_tds.trial import HINTS, catch, having, hints, mix, trial_of
-from tds_conformance.commands.explore import DEFAULT_STEPS
-from tds_conformance.exploration.explorer import share_out
-from tds_core.record import Verdict
 
 
 def faults(options):
@@ -47,20 +37,6 @@ def faults(options):
         HINTS.write_text(json.dumps(kept, indent=2) + "\n", encoding="utf-8")
     print(f"{len(names) - len(missed)} of {len(names)} faults caught")
     return missed <= KNOWN_MISSES.keys()
-
-
-def explored(options):
-    """What `explore` alone finds with its default budget. It has no target."""
-    names, guide, found = options.names or list(FAULTS), RememberedWalks(), 0
-    for fault in names:
-        profile = PROFILES[FAULT_PROFILES.get(fault, "plain")]
-        (tallies,) = share_out([profile], DEFAULT_STEPS)
-        outcome, _ = explore(profile, IndependentTds(profile, fault), tallies, options.seed, guide)
-        failed = outcome is not None and outcome.verdict is Verdict.FAIL
-        found += failed
-        print(f"{fault}: {'found' if failed else 'MISSED'}", flush=True)
-    print(f"{found} of {len(names)} faults found")
-    return True
 
 
 def acquitted(label, outcomes, limited=False):
@@ -93,7 +69,7 @@ def mixes(options):
 
 
 def main():
-    sweeps = {"faults": faults, "explored": explored, "variants": variants, "mixes": mixes}
+    sweeps = {"faults": faults, "variants": variants, "mixes": mixes}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sweep", choices=sweeps)
     parser.add_argument("names", nargs="*")

@@ -36,19 +36,3 @@ def status_line(heading: str, text: Callable[[], str], *, live: bool) -> Iterato
             print(text(), file=sys.stderr, flush=True)
 
     yield changed
-
-
-@contextmanager
-def progress(total: int, *, live: bool, unit: str) -> Iterator[Callable[[], None]]:
-    """A plain count. Yields the function to call after each unit."""
-    done = 0
-    with status_line(
-        f"{unit} to run: {total}", lambda: f"{done} of {total} {unit} done", live=live
-    ) as changed:
-
-        def advance() -> None:
-            nonlocal done
-            done += 1
-            changed()
-
-        yield advance

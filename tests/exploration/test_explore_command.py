@@ -3,6 +3,7 @@
 import json
 import signal
 from contextlib import contextmanager
+from dataclasses import replace
 
 from support.exploring import FALSE_VACANTS
 from support.serving import free_link, lab_settings, serving, started, write_profile
@@ -45,10 +46,20 @@ def test_a_finding_is_recorded_and_replays(tmp_path):
     failures = [
         [case["id"] for case in r["cases"] if case["verdict"] == "fail"] for r in (results, replay[1])
     ]
-    assert failures[0] == failures[1] != []
-    assert program(tmp_path / "reference", "run", "--features", feature)[0] == 0
+    assert failures[0] == failures[1] == ["finding/the-device-departs-from-the-specification@S1"]
+    with device(tmp_path) as profile:
+        assert program(tmp_path / "correct", "run", "--profile", profile, "--features", feature)[0] == 0
     with started("verify", out) as verifying:
         assert verifying.wait(60) == 0, verifying.stdout.read()
+
+
+def test_a_finding_without_an_element_is_a_case_of_the_device(tmp_path):
+    silent = TABLES.rewrite("PDI:available", lambda row: (replace(row, actions=()),))
+    with device(tmp_path, silent) as profile:
+        code, results, output = program(tmp_path / "out", "explore", "--profile", profile, "--seed", 1)
+    failed = [case["id"] for case in results["cases"] if case["verdict"] == "fail"]
+    assert (code, failed) == (1, ["finding/the-device-departs-from-the-specification@TDS01"]), output
+    assert "a release for maintenance" in (tmp_path / "out/finding.feature").read_text()
 
 
 def test_a_correct_device_passes_on_the_real_clock_and_nothing_else_is_written(tmp_path):

@@ -1,10 +1,8 @@
 """Explores a simulation in this process, with no record."""
 
-from tds_adapters.in_process import InProcessDevice
-from tds_conformance.exploration.explorer import Explorer, bench_of, opening
-from tds_conformance.exploration.guide import walks
-from tds_core.record import Verdict
-from tds_execution.runner import Runner
+from tds_conformance.exploration.explorer import Explorer
+from tds_conformance.generated.playing import GeneratedPlayer
+from tds_conformance.wiring import open_runner
 
 # The mutants that undo the repair of each ruling, and so follow the letter of the state machines.
 FALSE_VACANTS = {
@@ -14,15 +12,8 @@ FALSE_VACANTS = {
 }
 
 
-def explore(profile, simulation, tallies, seed=1, guide=walks, shrink=False):
-    """The outcome that failed or broke, if one did, and the finding, if a walk made one."""
-    seen = []
-    with Runner(profile, InProcessDevice(simulation), on_seen=seen.append, keep_exchange=False) as runner:
-        first = runner.run_case(opening(profile))
-        if first.verdict in (Verdict.FAIL, Verdict.ERROR):
-            return first, None
-        explorer = Explorer(runner, bench_of(seen[-1]), seed, guide)
-        finding = explorer.explore(tallies)
-        if finding and shrink:
-            list(explorer.shrink(finding))
-    return finding and finding.outcome, finding
+def explore(profile, simulation, steps, seed=1):
+    """The explorer as it has ended, and the outcome of each test."""
+    explorer = Explorer(profile, seed, steps)
+    with open_runner(profile, simulation) as runner:
+        return explorer, list(explorer.outcomes(GeneratedPlayer(runner)))

@@ -17,14 +17,14 @@ def command(
     ] = None,
     seed: Annotated[
         int | None,
-        typer.Option(metavar="N", min=0, max=2**53 - 1, help="Repeats an earlier exploration's walks."),
+        typer.Option(metavar="N", min=0, max=2**53 - 1, help="Repeats an earlier exploration."),
     ] = None,
     steps: Annotated[
         int, typer.Option(metavar="N", min=1, max=10**9, help="How many stimuli and waits in all.")
     ] = DEFAULT_STEPS,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the evidence goes.")] = _DEFAULT_OUT,
 ) -> None:
-    """Drive a device through random stimuli, and shrink what fails to a short feature."""
+    """Play generated tests with new seeds, and shrink what fails to a short feature."""
     from tds_core.profile import load_profile
 
     described = load_profile(profile) if profile else None

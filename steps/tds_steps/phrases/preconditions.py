@@ -1,12 +1,15 @@
-"""Phrases that explored scenarios need beside the others."""
+"""Phrases that findings of `explore` use, and no bundled feature does."""
 
 from tds_core import telegrams as t
-from tds_core.profile import AxleCounter
+from tds_core.profile import AxleCounter, Tdp, TrackCircuit
 from tds_execution.script import Expectation, NotApplicable, Rule
 from tds_steps.script_builder import ScriptBuilder
 from tds_steps.vocabulary import phrase
 
 
+@phrase('the TDP is "<text>"', Tdp)
+@phrase('the track circuit is "<text>"', TrackCircuit)
+@phrase('the section is "<text>"', AxleCounter)
 @phrase('the element is "<text>"')
 def element_is(builder: ScriptBuilder, name: str) -> None:
     """The row applies only to the section, track circuit or TDP with this identifier."""
