@@ -84,10 +84,12 @@ def _route_to_bench(profile: Profile) -> BenchStream | CalledBench:
             return CalledBench(
                 f'plug-in "{link.name}"', partial(PluginCallee, link.name, bench.options), timeout_s
             )
-    from tds_adapters.benches.web import HttpCallee
+        case "http" | "https":
+            from tds_adapters.benches.web import HttpCallee
 
-    connect = partial(HttpCallee, link.text, token_variable(profile), timeout_s)
-    return CalledBench(f"at {public_link(link.text)}", connect, timeout_s)
+            connect = partial(HttpCallee, link.text, token_variable(profile), timeout_s)
+            return CalledBench(f"at {public_link(link.text)}", connect, timeout_s)
+    raise LookupError(f'bench links of the kind "{link.kind}" have no transport')
 
 
 def _sci_link(profile: Profile, tap: "Tap | None") -> Callable[[Inbox], SciLink] | None:

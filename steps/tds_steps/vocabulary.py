@@ -5,7 +5,8 @@ A phrase is written as users see it: `<name>` stands for one of the wordings in 
 one argument, except `[...]`, which gives one only if it holds none of the others.
 
 `<n>`, `<ms>`, `<ruling>`, `<text>` and `<step>` are built in. `<step>` gives a `ParsedStep`. All other
-arguments are text, numbers too, and words that were left out give None.
+arguments are text, numbers too, and words that were left out give None. If several phrases fit a step,
+the one that was registered first takes it.
 """
 
 import difflib
@@ -85,6 +86,8 @@ def _compiled(wording: str) -> tuple[re.Pattern[str], list[str]]:
             parts[start:] = [("(" if plain else "(?:") + "".join(parts[start:]) + ")?"]
         elif token[0] == "<" or (token[0] == "(" and "|" in token):
             name = token[1:-1]
+            if token[0] == "<" and name not in TERMS and name not in _PATTERNS:
+                raise LookupError(f"{token} in the phrase '{wording}' is neither built in nor in TERMS")
             choices = name.split("|") if token[0] == "(" else TERMS.get(name, ())
             parts.append(f"({_PATTERNS.get(name) or '|'.join(map(re.escape, choices))})")
             names.append(name)

@@ -8,6 +8,7 @@ from gherkin.dialect import DIALECTS
 from support.serving import started
 from tds_conformance.suite import bundled_profile, plan_suite
 from tds_core.errors import UsageError
+from tds_steps import vocabulary
 from tds_steps.rows import parse_features
 
 SAMPLES = Path(__file__).with_name("mistyped_features")
@@ -141,3 +142,10 @@ def test_a_name_that_the_system_does_not_allow_is_a_usage_error(tmp_path):
     with started("run", "--features", "n" * 300, "--out", "out", cwd=tmp_path) as process:
         said = process.communicate(timeout=120)[0]
     assert (process.returncode, "255 bytes" in said, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_a_phrase_with_an_unknown_placeholder_is_named(monkeypatch):
+    monkeypatch.setattr(vocabulary, "PHRASES", [])
+    vocabulary.phrase("<count> wheels bounce")(lambda builder, count: None)
+    with pytest.raises(LookupError, match="<count> in the phrase '<count> wheels bounce'"):
+        vocabulary.parse_step("2 wheels bounce")
