@@ -188,6 +188,16 @@ def test_a_stored_run_is_drawn_as_a_pdf_in_its_own_folder_and_keeps_its_record(w
     program("verify", folder)
 
 
+def test_the_csv_columns_keep_their_places(written, tmp_path):
+    program("report", written / "merged", "--out", tmp_path, "--format", "csv")
+    for name in ("cases.csv", "requirements.csv"):
+        old, new = (
+            (folder / name).read_text(encoding="utf-8").splitlines()[0].split(",")
+            for folder in (written / "merged", tmp_path)
+        )
+        assert new[: len(old)] == old, name
+
+
 def test_stored_runs_can_be_merged(written, tmp_path):
     program("report", written / "run", written / "exploration", "--out", tmp_path, "--format", "csv")
     failed = [

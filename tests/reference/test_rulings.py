@@ -5,6 +5,7 @@ import pytest
 from support.reference_rig import Rig, profile
 from tds_core import telegrams as t
 from tds_model.options import Options
+from tds_model.readings import RULING_OF
 
 VARIANT_A = ('variant = "B"', 'variant = "A"')
 
@@ -147,3 +148,9 @@ def test_a_new_trigger_alone_sends_the_maintainer_no_copy():
     assert rig.events == []
     rig.play("out +I")
     assert [(event["occupancy"], event["able"]) for event in rig.events] == [("disturbed", True)]
+
+
+def test_each_reading_has_an_option_of_its_name():
+    """With a misspelt option, the permitted variant would be the plain reference, and pass."""
+    only_in_the_monitor = {"sweep_outlasts_delay", "sweep_hides_vacancy", "able_after_cancel_in_delay"}
+    assert {name for name in RULING_OF if not hasattr(Options, name)} == only_in_the_monitor
