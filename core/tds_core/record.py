@@ -24,6 +24,9 @@ class Verdict(StrEnum):
     NOT_RUN = "not-run"  # selected, but the run ended first
 
 
+JUDGED = (Verdict.PASS, Verdict.FAIL)
+
+
 @dataclass(slots=True)
 class Line:
     """One thing that happened, between `early` and `late` ms after its attempt began."""

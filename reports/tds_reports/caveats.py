@@ -26,7 +26,8 @@ class Caveat:
 
 def caveats(run: Run, not_run: int, requirements: list[RequirementResult]) -> list[Caveat]:
     if run.start.capture:
-        return [Caveat(*each) for each in (*capture_caveats(run.start.capture), *identity_caveats(run))]
+        of_capture = (*capture_caveats(run.start.capture), *identity_caveats(run), *depth_caveats(run))
+        return [Caveat(*each) for each in of_capture]
     found = (
         *_on_the_device(run),
         *identity_caveats(run),

@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from tds_core.errors import UsageError
-from tds_core.record import Timing, Verdict
+from tds_core.record import JUDGED, Timing, Verdict
 from tds_core.text import printable
 from tds_core.user_files import read_text
 from tds_reports.requirements import Standing
@@ -20,7 +20,6 @@ from tds_reports.wording import counted, milliseconds
 
 RESULTS_LIMIT_BYTES = 200_000_000
 DRIFT = 0.05  # of the limit, beyond what the two measurements leave uncertain
-_JUDGED = (Verdict.PASS, Verdict.FAIL)
 
 
 @dataclass(slots=True)
@@ -79,7 +78,7 @@ def compare(old: Results, new: Results) -> Comparison:
             comparison.lost.append(f"{requirement.key}: {requirement.verdict} -> {now}")
     for case in old.cases:
         later = after.get(case.id)
-        if case.verdict in _JUDGED and (later is None or later.verdict not in _JUDGED):
+        if case.verdict in JUDGED and (later is None or later.verdict not in JUDGED):
             now = f"{later.verdict}: {later.reason}" if later else "absent"
             comparison.lost.append(f"{case.id}: {case.verdict} -> {now}")
     return comparison

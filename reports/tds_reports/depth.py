@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from tds_core.record import Case, Monitored, Run, Verdict
+from tds_core.record import JUDGED, Case, Monitored, Run
+from tds_reports.scope import options_of_runs
 from tds_reports.wording import counted, listed
 
 Depth = Literal["scenarios", "thorough"]
 DEPTH, GUARANTEE = DEPTH_TOPICS = "Depth", "Guarantee"
+SHALLOW = "shallow_cases"  # the option in which a merged run counts the scenarios that no thorough run judged
+_UNSEEN = "faults that need two elements, an earlier event or a long time often pass"
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,9 +30,19 @@ class ModelCoverage:
 
 
 def depth_of(run: Run) -> Depth:
-    ran = (run.outcomes.get(case.id) for case in run.start.cases if case.generated)
-    asked = run.start.options.get("thorough") or any(outcome and outcome.attempts for outcome in ran)
-    return "thorough" if asked else "scenarios"
+    """Asking for a thorough run is not enough: a selection, a cap or a budget may leave no generated test."""
+    return "thorough" if is_watched(run) and devices_with_generated_tests(run) else "scenarios"
+
+
+def is_watched(run: Run) -> bool:
+    """Whether the monitor watched the run's scenarios."""
+    return bool(run.start.options.get("thorough")) and not run.start.options.get(SHALLOW)
+
+
+def devices_with_generated_tests(run: Run) -> set[str]:
+    """Those on which one was judged."""
+    ended = ((case, run.outcomes.get(case.id)) for case in run.start.cases if case.generated)
+    return {case.device for case, outcome in ended if outcome and outcome.verdict in JUDGED}
 
 
 def is_left_out(case: Case, run: Run) -> bool:
@@ -46,7 +59,7 @@ def model_coverage(run: Run) -> ModelCoverage | None:
     suites = _best_suites(run).values()
     shares = [share for suite in suites for share in suite]
     return ModelCoverage(
-        generated_cases=sum(verdict in (Verdict.PASS, Verdict.FAIL) for _, verdict, _ in generated),
+        generated_cases=sum(verdict in JUDGED for _, verdict, _ in generated),
         steps=sum(each.steps for _, _, each in generated),
         judged=sum(each.judged for _, _, each in results),
         unjudged=sum(each.unjudged for _, _, each in results),
@@ -73,23 +86,26 @@ def _best_suites(run: Run) -> dict[tuple[str, str | None], list[Monitored]]:
 
 def depth_caveats(run: Run) -> Iterator[tuple[str, str]]:
     options = run.start.options
-    if depth_of(run) == "scenarios":
+    if all("captures" in each for each in options_of_runs(run.start)):
+        yield DEPTH, "No scenario and no generated test was played, so most faults pass."
+        return
+    if not options.get("thorough"):
         if "seed" not in options or "merged" in options:  # an exploration is neither
-            yield (
-                DEPTH,
-                "The depth is scenarios: faults that need two elements, an earlier event or a long time "
-                "often pass. A run with --thorough looks for those too.",
-            )
+            yield DEPTH, f"The depth is scenarios: {_UNSEEN}. A run with --thorough looks for those too."
+        return
+    if not devices_with_generated_tests(run):
+        why = "The depth is scenarios, although --thorough was given: no generated test was judged"
+        yield DEPTH, f"{why}, so {_UNSEEN}.{_shortened(run)}"
         return
     coverage = model_coverage(run) or ModelCoverage(0, 0, 0, 0, 0, 0, 0, 0)
-    left = sum(is_left_out(case, run) for case in run.start.cases if case.selected)
-    advice = "" if "merged" in options else "; --resume runs them"
+    opening = "The depth is thorough:"
+    if shallow := options.get(SHALLOW):
+        opening = f"The depth is scenarios: no thorough run judged {shallow:,} of the cases. Beside them,"
     yield (
         DEPTH,
-        f"The depth is thorough: {counted(coverage.generated_cases, 'generated test')} gave "
+        f"{opening} {counted(coverage.generated_cases, 'generated test')} gave "
         f"{counted(coverage.steps, 'step')}. The monitor judged {coverage.judged:,} stimuli against the "
-        f"state machines, and could not judge {coverage.unjudged:,}."
-        + (f" The budget left out {counted(left, 'further test')}{advice}." if left else ""),
+        f"state machines, and could not judge {coverage.unjudged:,}.{_shortened(run)}",
     )
     if not coverage.transitions:
         yield (
@@ -107,6 +123,18 @@ def depth_caveats(run: Run) -> Iterator[tuple[str, str]]:
         "assumes one such fault in an element, no more states than the model has, the same answer each time, "
         "and that like detection points behave alike.",
     )
+
+
+def _shortened(run: Run) -> str:
+    """What kept generated tests from running. Those beyond a cap are not in the record."""
+    options, text = run.start.options, ""
+    for cap in dict.fromkeys(each.get("steps") for each in options_of_runs(run.start)):
+        if isinstance(cap, int):
+            text += f" {'A' if 'merged' in options else 'The'} run was capped at {counted(cap, 'step')}."
+    if left := sum(is_left_out(case, run) for case in run.start.cases if case.selected):
+        advice = "" if "merged" in options else "; --resume runs them"
+        text += f" The budget left out {counted(left, 'further test')}{advice}."
+    return text
 
 
 def finding_features(run: Run) -> dict[str, str]:

@@ -11,7 +11,7 @@ from tds_core.profile.differences import ChangedKey
 from tds_core.record import DeviceClaim, Resumption, Run, RunStart, Verdict
 from tds_reports.captures.limits import CAPTURE_METHOD
 from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of
-from tds_reports.depth import DEPTH_TOPICS, depth_of
+from tds_reports.depth import DEPTH_TOPICS, SHALLOW
 from tds_reports.findings.reruns import RERUN
 from tds_reports.identities import checksums, identities, identity_text
 from tds_reports.requirements import Standing
@@ -33,7 +33,7 @@ CASE_MEANINGS = {
 }
 DECISION_RULE = ("Judging times", "Resolution", "Resolution of timers")  # among the facts of the method
 NO_CERTIFICATE = "This report is test evidence. It is not a certificate of EULYNX or EU-Rail."
-_NOTED = ("merged", STIMULATED, RERUN, PLANNED, "mutation_score")  # release 0.1.0 recorded that score
+_NOTED = ("merged", STIMULATED, RERUN, PLANNED, SHALLOW, "mutation_score")  # 0.1.0 recorded that score
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,9 +65,7 @@ def headline(summary: Summary) -> str:
 
 
 def scope_and_depth(summary: Summary) -> Facts:
-    """What the verdict covers. A capture has neither, and its limits say what it shows."""
-    if summary.run.start.capture:
-        return []
+    """What the verdict covers."""
     scope = (
         "Complete: no scenario of the suite that applies was left out."
         if summary.complete
@@ -206,7 +204,7 @@ def _kinds_of_test(summary: Summary) -> Iterator[tuple[str, str]]:
             "commands and timer values. The logic is left to a type test, which runs the other scenarios on "
             "one element of each behaviour, and may use shorter timers.",
         )
-    if depth_of(summary.run) == "thorough":
+    if summary.run.start.options.get("thorough"):
         yield (
             "Generated tests",
             "A monitor judges each answer against all that the state machines and the rulings allow. It "

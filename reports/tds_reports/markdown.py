@@ -25,8 +25,7 @@ MOST_LISTED = 20
 
 def summary_markdown(summary: Summary) -> str:
     rows = [f"## TDS conformance: {summary.verdict.upper()}", "", f"Product: {_code(summary.product)}", ""]
-    if opening := facts.scope_and_depth(summary):
-        rows += [*(f"- {_text(text)}" for _, text in opening), ""]
+    rows += [*(f"- {_text(text)}" for _, text in facts.scope_and_depth(summary)), ""]
     rows += _findings(summary)
     rows += [f"Cases: {tally(summary.counts)}.", ""]
     rows += [f"| Requirements | {' | '.join(Standing)} |", f"|---|{'--:|' * len(Standing)}"]

@@ -7,14 +7,14 @@ from typing import Any
 
 from tds_core.deciding_rulings import rulings_behind_all
 from tds_core.errors import UsageError
-from tds_core.record import Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
+from tds_core.record import JUDGED, Case, DeviceClaim, DeviceSeen, Outcome, Run, RunEnd, RunStart, Verdict
 from tds_reports.caveats import STIMULATED, clock_of, is_reference, kind_of, stimulated_elements
-from tds_reports.depth import is_left_out
+from tds_reports.depth import SHALLOW, depth_of, devices_with_generated_tests, is_left_out, is_watched
 from tds_reports.facts import ELEMENT_KINDS, chosen_options
 from tds_reports.findings.old_records import with_deviations
 from tds_reports.findings.symptoms import deviations_of, symptom_of
 from tds_reports.identities import check_identities, identities
-from tds_reports.scope import OWN_FEATURES, PLANNED, planned_devices, scope_of
+from tds_reports.scope import OWN_FEATURES, PLANNED, is_bundled, options_of_runs, planned_devices, scope_of
 from tds_reports.summary import product_name
 from tds_reports.timer_cover import cover
 from tds_reports.wording import counted, moment
@@ -87,6 +87,7 @@ def merge_runs(runs: list[Run], names: list[str]) -> Run:
     merged.resumptions = [resumed for run in runs for resumed in run.resumptions]
     for seen in devices.seen:
         merged.saw(seen)
+    start.options[SHALLOW] = _shallow_cases(list(entries.values()), runs, merged)
     if scope_of(merged).whole:
         start.selection = []
     return merged
@@ -133,6 +134,27 @@ def _settle(entries: list[_Entry]) -> tuple[list[Case], dict[str, Outcome]]:
     return list(cases.values()), outcomes
 
 
+def _shallow_cases(entries: list[_Entry], runs: list[Run], merged: Run) -> int:
+    """One generated test must not make the runs beside it thorough. A site test need not be."""
+    deep = devices_with_generated_tests(merged)
+    enough = [_is_site_test(run) or depth_of(run) == "thorough" for run in runs]
+    watched = [is_watched(run) for run in runs]
+    judged = (
+        [(number - 1, device) for number, device, outcome in entry.outcomes if outcome.verdict in JUDGED]
+        for entry in entries
+        if is_bundled(entry.case, merged.start)
+    )
+    return sum(
+        not any(enough[run] or (watched[run] and device in deep) for run, device in found)
+        for found in judged
+        if found
+    )
+
+
+def _is_site_test(run: Run) -> bool:
+    return all(options.get("site") for options in options_of_runs(run.start))
+
+
 def _with_plain_ids(cases: list[Case], outcomes: dict[str, Outcome]) -> list[Case]:
     """A case that covers its namesake needs no suffix any more."""
     for case in cases:
@@ -144,8 +166,11 @@ def _with_plain_ids(cases: list[Case], outcomes: dict[str, Outcome]) -> list[Cas
 
 
 def _standing_outcome(case_id: str, found: list[tuple[int, str, Outcome]]) -> tuple[str, Outcome]:
+    # A generated test that --steps cut off says nothing of the step at which a longer one broke.
+    most_steps = max(_steps(outcome) for *_, outcome in found)
     deciding, device, first = min(
-        found, key=lambda each: (PRECEDENCE.index(each[2].verdict), each[2].lacks_room)
+        (each for each in found if each[2].verdict is not Verdict.PASS or _steps(each[2]) == most_steps),
+        key=lambda each: (PRECEDENCE.index(each[2].verdict), each[2].lacks_room, not each[2].monitored),
     )
     history = ", ".join(f"{outcome.verdict} in run {number}" for number, _, outcome in found)
     failures = [outcome for *_, outcome in found if outcome.verdict is Verdict.FAIL]
@@ -165,6 +190,10 @@ def _standing_outcome(case_id: str, found: list[tuple[int, str, Outcome]]) -> tu
         rests_on=rulings_behind_all([outcome.rests_on for outcome in failures]),
         remarks=[*first.remarks, f"Merged from: {history}."],
     )
+
+
+def _steps(outcome: Outcome) -> int:
+    return outcome.monitored.steps if outcome.monitored else 0
 
 
 def _start(

@@ -50,6 +50,11 @@ def planned_devices(start: RunStart) -> set[str]:
     return {case.device for case in start.cases if is_bundled(case, start)}
 
 
+def options_of_runs(start: RunStart) -> list[dict[str, Any]]:
+    """Of each run that a merge joined, or else of the run itself."""
+    return [source.get("options", {}) for source in start.options.get("merged", ())] or [start.options]
+
+
 def _was_left(case: Case, run: Run) -> bool:
     outcome = run.outcomes.get(case.id)
     return outcome.verdict is Verdict.NOT_RUN if outcome else case.applies
