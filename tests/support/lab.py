@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 from support.independent_tds import IndependentTds
 from support.serving import free_link, serving, write_profile
-from tds_conformance import suite
+from tds_conformance import suite, type_profile  # noqa: F401  (loaded now, or it would keep the small suite)
 from tds_conformance.cli import main
 from tds_core.profile import Profile
 from tds_reference import ReferenceDevice
