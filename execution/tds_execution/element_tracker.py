@@ -104,7 +104,7 @@ class ElementTracker(dict[str, TrackedElement]):
             if isinstance(known.vacancy, TrackCircuitVacancy):
                 known.vacancy.change(f"failure of {element}", present, at)
             elif known.vacancy and present:
-                known.vacancy.interrupt(at)
+                known.vacancy.fail(at)
 
     def _on_section(
         self, known: TrackedElement, op: str, given: Mapping[str, Any], at: float, connected: bool

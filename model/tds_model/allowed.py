@@ -18,18 +18,18 @@ class Stream(IntEnum):
     MAINTAINER = 3
 
 
-class Limit(NamedTuple):
+class ResponseLimit(NamedTuple):
     ms: int | None  # None stands for the profile's grace
     requirement: str | None = None
 
 
-GRACE = Limit(None)
-WHEEL_OCCUPIES = Limit(NOTICE_MS, "Eu.TDS.7130")
-WHEEL_VACATES = Limit(NOTICE_MS, "Eu.TDS.7131")
-FC_ANSWERED = Limit(NOTICE_MS, "Eu.TDS.7132")
-CIRCUIT_OCCUPIED = Limit(NOTICE_MS, "Eu.TDS.7133")
-CIRCUIT_VACANT = Limit(700, "Eu.TDS.7134")
-TDP_CHANGES = Limit(NOTICE_MS, "Eu.TDS.7135")
+GRACE = ResponseLimit(None)
+WHEEL_OCCUPIES = ResponseLimit(NOTICE_MS, "Eu.TDS.7130")
+WHEEL_VACATES = ResponseLimit(NOTICE_MS, "Eu.TDS.7131")
+FC_ANSWERED = ResponseLimit(NOTICE_MS, "Eu.TDS.7132")
+CIRCUIT_OCCUPIED = ResponseLimit(NOTICE_MS, "Eu.TDS.7133")
+CIRCUIT_VACANT = ResponseLimit(700, "Eu.TDS.7134")
+TDP_CHANGES = ResponseLimit(NOTICE_MS, "Eu.TDS.7135")
 
 
 class Field(NamedTuple):
@@ -41,7 +41,7 @@ class Field(NamedTuple):
 class Allowed(NamedTuple):
     stream: Stream
     kinds: tuple[type[t.Telegram], ...]
-    limit: Limit
+    limit: ResponseLimit
     state: tuple[Field, ...] = ()  # a status is sent when one of these changes
     details: tuple[Field, ...] = ()
     optional: str | None = None  # the ruling by which it may be left out
@@ -90,7 +90,9 @@ def _names_its_failure(telegram: t.Telegram) -> bool:
     )
 
 
-def section_status(status: t.OccupancyStatus, level: int | None, limit: Limit, *, changed: bool) -> Allowed:
+def section_status(
+    status: t.OccupancyStatus, level: int | None, limit: ResponseLimit, *, changed: bool
+) -> Allowed:
     """`level` is the signed filling level if the status answers a UFL."""
     if level is not None:
         levels: tuple[int, ...] = (level,) if 0 <= level <= LARGEST_EXACT_LEVEL else ()
@@ -107,7 +109,7 @@ def section_status(status: t.OccupancyStatus, level: int | None, limit: Limit, *
     return Allowed(Stream.STATUS, (t.OccupancyStatus,), limit, state, details, settles=changed)
 
 
-def circuit_status(occupancy: t.Occupancy, pom: t.Pom, limit: Limit) -> Allowed:
+def circuit_status(occupancy: t.Occupancy, pom: t.Pom, limit: ResponseLimit) -> Allowed:
     disturbances, triggers = [t.Disturbance.NOT_APPLICABLE], [t.Trigger.NOT_APPLICABLE]
     ruling = None
     if occupancy is t.Occupancy.DISTURBED:
@@ -124,12 +126,12 @@ def circuit_status(occupancy: t.Occupancy, pom: t.Pom, limit: Limit) -> Allowed:
     return Allowed(Stream.STATUS, (t.OccupancyStatus,), limit, state, details)
 
 
-def tdp_status(passing: t.Passing, direction: t.Direction, limit: Limit) -> Allowed:
+def tdp_status(passing: t.Passing, direction: t.Direction, limit: ResponseLimit) -> Allowed:
     state = (Field("passing", (passing,)), Field("direction", (direction,)))
     return Allowed(Stream.STATUS, (t.TdpStatus,), limit, state)
 
 
-def rejection(reason: t.Rejection, limit: Limit, *, to_maintainer: bool) -> Allowed:
+def rejection(reason: t.Rejection, limit: ResponseLimit, *, to_maintainer: bool) -> Allowed:
     stream = Stream.MAINTAINER if to_maintainer else Stream.REJECTION
     return Allowed(stream, (t.CommandRejected,), limit, details=(Field("reason", (reason,)),))
 

@@ -12,7 +12,7 @@ from tds_core import telegrams as t
 from tds_core.profile import AxleCounter, Element, Tdp, TrackCircuit
 from tds_core.profile.elements import Source
 from tds_model import allowed
-from tds_model.allowed import GRACE, Allowed, Limit
+from tds_model.allowed import GRACE, Allowed, ResponseLimit
 from tds_model.alternatives import UNCHANGED, Alternative, state_space
 from tds_model.engine import Change, Expiry, Output, Signal, Stimulus
 from tds_model.inputs import COMMANDS, kind_of, settings_of, wheel_signal
@@ -255,7 +255,7 @@ def _source(command: Input) -> Source:
     return source
 
 
-def _counting_limit(given: Input, occupancy: t.Occupancy) -> Limit:
+def _counting_limit(given: Input, occupancy: t.Occupancy) -> ResponseLimit:
     """The specification times the wheels that occupy, disturb or vacate a section (OP-24)."""
     if given[0] == "wheel" and occupancy in (t.Occupancy.OCCUPIED, t.Occupancy.DISTURBED):
         return allowed.WHEEL_OCCUPIES

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tds_core import telegrams as t
 from tds_core.profile import Profile
 from tds_core.time_limits import PDI_TIMEOUT_MS
-from tds_model.allowed import GRACE, Allowed, Field, Limit, Stream
+from tds_model.allowed import GRACE, Allowed, Field, ResponseLimit, Stream
 from tds_model.alternatives import Alternative, state_space
 from tds_model.behaviour import Input, Reaction
 from tds_model.engine import Expiry, Output, Signal, Stimulus
@@ -42,7 +42,7 @@ class PdiBehaviour:
         self._sci = profile.sci
         self.space = state_space(with_every_reading(tables).connection, ())
         self._known: dict[tuple[int, Input], tuple[Reaction, ...]] = {}
-        self._limit = Limit(max(PDI_TIMEOUT_MS, self._sci.grace_ms))
+        self._limit = ResponseLimit(max(PDI_TIMEOUT_MS, self._sci.grace_ms))
 
     def after_version_check(self, *, same: bool) -> Reaction:
         """The first step whose answer shows for certain where the device stands."""
@@ -114,7 +114,7 @@ class PdiBehaviour:
         if kind is t.ResetPdi:
             return _RESET
         if kind is t.PdiAvailable:
-            return Allowed(Stream.STATUS, (kind,), Limit(self.timer_window("no_maintenance_ms")[1]))
+            return Allowed(Stream.STATUS, (kind,), ResponseLimit(self.timer_window("no_maintenance_ms")[1]))
         if kind is not t.VersionAnswer:
             return Allowed(Stream.STATUS, (kind,), self._limit)
         stated = output.fields[0] is t.VersionResult.MATCH and sci.checksum is not None

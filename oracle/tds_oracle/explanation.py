@@ -23,7 +23,7 @@ from tds_model.allowed import Allowed, Stream
 from tds_model.behaviour import Input, Reaction
 from tds_model.machines import TABLES
 from tds_model.terms import Moment
-from tds_oracle.search import Owed, Timer
+from tds_oracle.search import Owed, RunningTimer
 
 MAINTAINER_INTERFACE = frozenset({"Eu.TDS.s3.2.1-TDS6"})
 _REPORTING = {"axle_counter": "Eu.TDS.6655", "track_circuit": "Eu.TDS.6590", "tdp": "Eu.TDS.6548"}
@@ -78,7 +78,7 @@ class Explainer:
         return self._owed(kind, owed, before, came, event, event.at.late)
 
     def early(
-        self, timer: Timer, step: Reaction, before: t.Telegram | None, event: ExchangeEvent
+        self, timer: RunningTimer, step: Reaction, before: t.Telegram | None, event: ExchangeEvent
     ) -> Violation:
         assert event.telegram
         took_ms = event.at.late - timer.started.early

@@ -54,7 +54,7 @@ class Given:
     next: "Given | None" = None
 
 
-class Timer(NamedTuple):
+class RunningTimer(NamedTuple):
     key: str
     started: Interval
     ms: int
@@ -86,7 +86,7 @@ class Owed(NamedTuple):
 class Configuration(NamedTuple):
     state: Hashable
     noticed: tuple[Given, ...]  # the last input of each channel that it has dealt with
-    timers: tuple[Timer, ...] = ()
+    timers: tuple[RunningTimer, ...] = ()
     owed: tuple[Owed, ...] = ()
     connection: Connection | None = None
     earliest: float = -inf  # of its last move
@@ -212,7 +212,9 @@ class Search:
         self.next_deadline = -inf
         return Match(in_time, intermediate) if self._keep(kept, unmet) else None
 
-    def too_early(self, before: list[Configuration], telegram: Telegram) -> tuple[Timer, Reaction] | None:
+    def too_early(
+        self, before: list[Configuration], telegram: Telegram
+    ) -> tuple[RunningTimer, Reaction] | None:
         """The timer of the configurations `before` at whose expiry this telegram would have been right."""
         for configuration in before:
             for moved in (configuration, *self._moves(configuration, _deadline(configuration))):
@@ -315,14 +317,14 @@ class Search:
                 yield Configuration(reaction.state, noticed, timers, queue, connection, earliest, path)
 
     def _set_timers(
-        self, timers: tuple[Timer, ...], changes: tuple[tuple[str, bool], ...], at: Interval
-    ) -> tuple[Timer, ...]:
+        self, timers: tuple[RunningTimer, ...], changes: tuple[tuple[str, bool], ...], at: Interval
+    ) -> tuple[RunningTimer, ...]:
         changed = dict(changes)
         running = [timer for timer in timers if timer.key not in changed]
         for key, started in changes:
             if started:
                 ms, tolerance_ms = self._timer_window(key)
-                running.append(Timer(key, at, ms, at.late + ms + tolerance_ms))
+                running.append(RunningTimer(key, at, ms, at.late + ms + tolerance_ms))
         return tuple(sorted(running))
 
     def _carries(self, connection: Connection | None, at: float) -> bool:

@@ -8,11 +8,12 @@ from tds_core.record import GENERATED, Case
 from tds_core.test_steps import TestStep, elements_of
 from tds_execution.script import MonitoredTest, Script
 from tds_execution.step_player import test_action
-from tds_oracle.generators.catalogue import GeneratedTest, generated_tests
+from tds_oracle.generators.catalogue import generated_tests
+from tds_oracle.generators.generated_test import GeneratedTest
 from tds_steps.planner import Planned, configurations
 from tds_steps.rows import Row, RowStep
 
-_MS_FOR_A_STEP = 900  # on the real clock, as rehearsed with examples/real-time.toml
+_MS_FOR_A_STEP = 550  # on the real clock; most of it is the wait for an answer that need not come
 _FEATURE_NAME = "Tests generated from the state machines"
 
 

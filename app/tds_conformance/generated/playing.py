@@ -18,7 +18,7 @@ from tds_execution.runner import Runner
 from tds_execution.script import MonitoredTest
 from tds_model.behaviour import ElementState
 from tds_oracle.generators.bench import UNDEFINED_PATTERN, TestBench
-from tds_oracle.generators.catalogue import Generated
+from tds_oracle.generators.generated_test import Generated
 from tds_oracle.generators.state_graph import essence
 from tds_oracle.shrinking import Shrinker
 

@@ -37,6 +37,8 @@ class CountedVacancy:
         self._counts: dict[int, float] = {}
         self._recent: list[tuple[float, int]] = []  # wheels that the device may not have noticed yet
         self._overtaken: set[int] = set()  # what such wheels would leave behind a forced clear
+        self._before_failure: set[int] = set()  # the counts of a device that has yet to notice a failure
+        self._failure_noticed_by = -inf
         self._unknown = True  # axles may have been counted before we looked
         self._reported = False
         self._wheel_left = False
@@ -55,6 +57,10 @@ class CountedVacancy:
         self._recent = [(then, by) for then, by in self._recent if at - then < NOTICE_MS] + [(at, change)]
         self._overtaken = {n + change for n in self._overtaken if n + change >= 0}
         self._counts = {n + change: until for n, until in self._counts.items() if n + change >= 0}
+        if at <= self._failure_noticed_by:
+            self._before_failure = {n + change for n in self._before_failure if n + change >= 0}
+            if 0 in self._before_failure:
+                self._pending.vacancy_ends(at)
         if self._sweep_count is not None:
             self._sweep_count += change
             rule = self._section.sweep_success
@@ -70,6 +76,10 @@ class CountedVacancy:
 
     def sweep_commanded(self) -> None:
         self._sweep_count = self._sweep_count or 0
+
+    def fail(self, at: float) -> None:
+        self._before_failure, self._failure_noticed_by = set(self._counts), at + self._pending.slack_ms
+        self.interrupt(at)
 
     def interrupt(self, at: float) -> None:
         """Notes an undefined pattern, a failure or a restart, after which the count is unknown."""
@@ -107,7 +117,7 @@ class TrackCircuitVacancy:
     def __init__(self, track_circuit: TrackCircuit, slack_ms: float) -> None:
         self._needs_power = track_circuit.pom and not track_circuit.vacant_without_power
         self._pending = _PendingReports(slack_ms)
-        self._obstacles: set[str] = set()
+        self._obstacles: dict[str, float] = {}  # each with the time by which the device has noticed it
 
     def change(self, obstacle: str, present: bool, at: float) -> None:
         if obstacle == "no power" and not self._needs_power:
@@ -115,7 +125,14 @@ class TrackCircuitVacancy:
             return
         if present and not self._obstacles:
             self._pending.vacancy_ends(at)
-        (self._obstacles.add if present else self._obstacles.discard)(obstacle)
+        if present:
+            notice_ms = NOTICE_MS if obstacle == "wheel" else self._pending.slack_ms
+            self._obstacles.setdefault(obstacle, at + notice_ms)
+        elif obstacle in self._obstacles:
+            del self._obstacles[obstacle]
+            if self._obstacles and at <= min(self._obstacles.values()):
+                self._pending.reported_vacant = False  # it is free until the device notices the others
+                self._pending.vacancy_ends(at)
 
     def explains(self, at: float, *, retold: bool) -> bool:
         return not self._obstacles or self._pending.explains(at, retold)

@@ -9,7 +9,7 @@ from tds_core.test_steps import CONNECT, REPEAT, WAIT, TestStep, longest_pause_m
 from tds_model.behaviour import Input
 from tds_oracle.generators.bench import TestBench
 from tds_oracle.generators.identification import Identifier
-from tds_oracle.generators.state_graph import StateGraph
+from tds_oracle.generators.state_graph import Effect, StateGraph
 from tds_oracle.generators.timed_model import (
     AXLE_GAP_MS,
     EXPIRE,
@@ -57,10 +57,13 @@ class Builder:
         self._moments: dict[str, Moment] = {}
         self._started: dict[tuple[str, str], int] = {}  # the step that started each timer
         self._booted = False
-        if (
-            bench.virtual and bench.can_restart
-        ):  # a restart costs nothing there, and makes a failure repeatable
-            self.restart()
+        if bench.virtual and bench.can_restart:
+            self.restart()  # it costs nothing there, and makes a failure repeatable
+        self._opening_steps = len(self.steps)
+
+    @property
+    def has_written(self) -> bool:
+        return len(self.steps) > self._opening_steps
 
     def plan(self, element: Element) -> ElementPlan:
         return _plan(self.bench, element.id)
@@ -145,13 +148,29 @@ class Builder:
                 self.do(element, self.random.choice(moves))
         return False
 
-    def cause(self, element: Element, effect: dict[int, list[Move]], gap_ms: int | None = None) -> bool:
+    def cause(self, element: Element, effect: Effect, gap_ms: int | None = None) -> bool:
         """Goes to the nearest node at which it can happen, and makes it happen."""
         if not self.go_to(element, frozenset(effect)):
             return False
         node = self.plan(element).graph.node(self.moment(element))
         assert node is not None
         self.do(element, self.random.choice(effect[node]), gap_ms)
+        return True
+
+    def any_effect(self, element: Element) -> Effect:
+        return self.random.choice(self.plan(element).graph.effects or [{}])
+
+    def change_both_inputs(self, circuit: Element) -> bool:
+        """Of a track circuit with a POM, in one operation of the bench. False for any other element."""
+        moves = [move for move in self.possible(circuit) if move[0] in ("occupied", "power")]
+        if len(moves) < 2:
+            return False
+        for move in moves:
+            self.do(circuit, move, gap_ms=0)
+        first, second = self.steps[-2:]
+        self.steps[-2:] = []
+        step = TestStep("track_circuit", {**first.arguments, **second.arguments})
+        self.add(step, longest_pause_ms(step, self.bench.profile))
         return True
 
     def identify(self, element: Element) -> None:

@@ -1,11 +1,13 @@
 """Counts, repetitions and times past the widths of the integers that a device may keep them in."""
 
+from collections.abc import Sequence
+
 from tds_core.profile import AxleCounter, Element, TrackCircuit
 from tds_core.test_steps import SEND, WAIT, TestStep
 from tds_oracle.generators.builder import Builder
-from tds_oracle.generators.timed_model import AXLE_GAP_MS, Move
+from tds_oracle.generators.state_graph import Effect
+from tds_oracle.generators.timed_model import AXLE_GAP_MS, Moment, Move
 
-IDLE_MS = (31_000, 2**16 + 5000, 3_700_000, 90_000_000, 2**31 + 5000, 2**32 + 5000)
 _LONGEST_COUNT_DOWN = 300
 _FAST_AXLE_GAP_MS = 20
 _IN: Move = ("wheel", "in", True)
@@ -14,13 +16,11 @@ _OUT: Move = ("wheel", "out", True)
 
 def long_train(builder: Builder, section: AxleCounter, marks: tuple[int, ...], way: str) -> None:
     """Stops just before, at and just after each mark, to see that the count is right and nothing clears."""
-    model, graph = builder.plan(section).model, builder.plan(section).graph
+    model = builder.plan(section).model
     permitted = _IN in model.moves
     onward, back = ("wheel", way, permitted), ("wheel", "out" if way == "in" else "in", permitted)
     point = model.points(onward, builder.moment(section).state)[0]
-    builder.go_to(
-        section, frozenset({graph.node(graph.moments[0]._replace(state=model.behaviour.cleared())) or 0})
-    )
+    _clear(builder, section)
     sign, moved = 1 if way == "in" else -1, 0
     for mark in marks:
         moved = _axles(builder, section, onward, point, mark + 1 - moved, sign) + moved
@@ -37,6 +37,11 @@ def long_train(builder: Builder, section: AxleCounter, marks: tuple[int, ...], w
         builder.do(section, back, point=point)
         _read_count(builder, section)
     builder.play(section, builder.possible(section, [("command", "FC-U", "interlocking")]))
+
+
+def _clear(builder: Builder, section: AxleCounter) -> None:
+    plan = builder.plan(section)
+    builder.go_to(section, frozenset({plan.graph.node(Moment(plan.model.behaviour.cleared())) or 0}))
 
 
 def _axles(builder: Builder, section: AxleCounter, move: Move, point: str, axles: int, sign: int) -> int:
@@ -66,24 +71,22 @@ def many_passings(builder: Builder, element: Element, times: int) -> None:
         builder.cause(element, effect)
 
 
-def many_commands(builder: Builder, section: AxleCounter, times: int) -> None:
-    """Each is refused in a vacant section, or carried out, so that each is answered."""
-    for move in builder.plan(section).model.moves:
-        if (
-            move[0] == "command"
-            and move[2] == "interlocking"
-            and section.claims("interlocking", str(move[1]))
-        ):
-            builder.play(section, [move, move])
+def refusals(builder: Builder, section: AxleCounter, times: int) -> None:
+    """Each command that changes nothing in a vacant section, many times over."""
+    model = builder.plan(section).model
+    _clear(builder, section)
+    for move in model.moves:
+        result = model.play(builder.moment(section), move)
+        if move[0] == "command" and result and result.moment == builder.moment(section):
+            builder.do(section, move)
             builder.repeat(len(builder.steps) - 1, times)
-            break
-    builder.identify(section)
+    for effect in builder.plan(section).graph.main_effects:
+        builder.cause(section, effect)
 
 
-def repetitions(builder: Builder, element: Element, part: int, parts: int, times: int) -> None:
-    """Some of the things that can happen, each many times over, and then a look at the state."""
-    effects = builder.plan(element).graph.effects
-    for effect in effects[part::parts]:
+def repetitions(builder: Builder, element: Element, effects: Sequence[Effect], times: int) -> None:
+    """Each of these many times over, and then a look at the state."""
+    for effect in effects:
         for _ in range(3):  # until the way round ends where it began
             builder.cause(element, effect)
             start, before = len(builder.steps), builder.moment(element)
@@ -95,7 +98,7 @@ def repetitions(builder: Builder, element: Element, part: int, parts: int, times
 
 def reconnections(builder: Builder, element: Element, times: int) -> None:
     """Closes, faulty telegrams, releases and restarts, each many times over."""
-    builder.cause(element, builder.random.choice(builder.plan(element).graph.effects or [{}]))
+    builder.cause(element, builder.any_effect(element))
     telegrams = ["a close: normal close", "a telegram that is one byte too long"]
     for telegram in telegrams + ["a release for maintenance"] * builder.bench.virtual:
         start = len(builder.steps)
@@ -114,11 +117,13 @@ def reconnections(builder: Builder, element: Element, times: int) -> None:
 
 
 def idle(builder: Builder, elements: list[Element], ms: int, steps: int) -> None:
-    """Nothing may change by itself, however long nothing happens."""
+    """After each thing that can happen, nothing may change by itself, however long nothing happens."""
     random = builder.random
-    while len(builder.steps) < steps:
+    effects = {element.id: builder.plan(element).graph.effects for element in elements}
+    waiting = {name: random.sample(every, len(every)) for name, every in effects.items()}
+    while len(builder.steps) < steps and (elements := [each for each in elements if waiting[each.id]]):
         for element in elements:
-            builder.cause(element, random.choice(builder.plan(element).graph.effects or [{}]))
+            builder.cause(element, waiting[element.id].pop())
         if random.random() < 0.15:
             builder.add(TestStep(SEND, {"telegram": "a close: normal close"}, 0))
             builder.connected = False
@@ -134,7 +139,7 @@ def timers_across(builder: Builder, element: Element, uptime_ms: int) -> None:
     timers = sorted(
         {key for moment in graph.moments for _, key in moment.timers if model.behaviour.timer_ms(key)}
     )
-    for timer in timers:
+    for timer in timers if builder.bench.can_restart else ():
         running = frozenset(
             node for node, moment in enumerate(graph.moments) if any(key == timer for _, key in moment.timers)
         )

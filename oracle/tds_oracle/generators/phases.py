@@ -29,7 +29,7 @@ def phases(builder: Builder, steps: int) -> None:
     weights = [len(builder.plan(element).model.moves) for element in everything]
     while len(builder.steps) < steps:
         (element,) = random.choices(everything, weights)
-        builder.cause(element, random.choice(builder.plan(element).graph.effects or [{}]))
+        builder.cause(element, builder.any_effect(element))
         interrupt_connection(builder, element)
         if random.random() < 0.5:
             builder.let_timers_end(element)
@@ -54,6 +54,8 @@ def _stimulate(builder: Builder, element: Element) -> None:
     random = builder.random
     if builder.running and random.random() < 0.15:
         builder.let_timers_end(element)
+    if random.random() < 0.15:
+        builder.change_both_inputs(element)
     for _ in range(random.choice((0, 1, 1, 2, 3))):
         model, moment = builder.plan(element).model, builder.moment(element)
         moves = [move for move in builder.possible(element) if move[2:] != ("interlocking",)]

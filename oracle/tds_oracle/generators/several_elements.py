@@ -12,6 +12,8 @@ _MOST_AT_ONCE = 70  # past the width of a 64-bit mask
 
 
 def together(builder: Builder, steps: int) -> None:
+    if len(builder.bench.elements) < 2:
+        return
     groups = _groups(builder.bench.profile, builder.bench.elements, builder.random)
     weights = [min(len(builder.plan(element).model.moves) for element in group) ** 2 for group in groups]
     while len(builder.steps) < steps:
@@ -27,7 +29,7 @@ def together(builder: Builder, steps: int) -> None:
 def all_at_once(builder: Builder, steps: int) -> None:
     """The same moves for every element in one instant, to fill the queues and tables of the device."""
     everything, random = builder.bench.elements, builder.random
-    while len(builder.steps) < steps:
+    while len(builder.steps) < steps and len(everything) > 1:
         chosen = everything if len(everything) <= _MOST_AT_ONCE else random.sample(everything, _MOST_AT_ONCE)
         for _ in range(random.randint(1, 4)):
             kinds: dict[type, Move] = {}
@@ -71,10 +73,10 @@ def _groups(profile: Profile, elements: Sequence[Element], random: Random) -> li
 def _one_beside_others(builder: Builder, group: list[Element]) -> None:
     """The others wait in some state, often with a timer running, while something happens to the first."""
     random, (actor, *others) = builder.random, group
-    effect = random.choice(builder.plan(actor).graph.effects or [{}])
+    effect = builder.any_effect(actor)
     builder.go_to(actor, frozenset(effect))
     for other in others:
-        builder.cause(other, random.choice(builder.plan(other).graph.effects or [{}]))
+        builder.cause(other, builder.any_effect(other))
     builder.cause(actor, effect)
     for other in others:
         if random.random() < 0.4:

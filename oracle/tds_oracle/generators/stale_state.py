@@ -20,7 +20,8 @@ def stale_state(builder: Builder, element: Element, seed: int, skipped_steps: in
     effects = builder.plan(element).graph.effects
     restarts = 2 * (builder.bench.virtual and builder.bench.can_restart)
     kinds = len(effects) + 1 + restarts
-    for kind in islice(_every_pair(kinds, Random(seed)), skipped_steps // STEPS_FOR_A_PAIR, None):
+    pairs = _every_pair(kinds, Random(f"{seed} {element.id}"))  # like elements then share the work
+    for kind in islice(pairs, skipped_steps // STEPS_FOR_A_PAIR, None):
         if len(builder.steps) >= steps:
             return
         if kind < len(effects):
@@ -48,7 +49,7 @@ def _after_refusals(builder: Builder, element: Element, kind: int) -> None:
         refused = [move for move, result in results.items() if result and result.moment.state == moment.state]
         builder.play(element, random.sample(refused, min(len(refused), random.randint(1, _MOST_REFUSALS))))
     builder.cause(element, effect)
-    if random.random() < 0.15:
+    if random.random() < 0.15 and not builder.change_both_inputs(element):
         builder.let_timers_end(element)
 
 

@@ -32,6 +32,17 @@ class Edge(NamedTuple):
     certain: bool  # every reading and every permitted delay leads there
 
 
+Effect = dict[int, list[Move]]
+"""For each node at which it can happen, the moves that make it happen."""
+
+
+class _EffectKind(NamedTuple):
+    cause: Hashable
+    shown: tuple[Hashable, ...]
+    process: Hashable  # of a section: counting, or a stage of a sweep
+    delaying: bool  # a notification delay runs before or after it
+
+
 class StateGraph:
     """A node is a state with the order of its timers and the room that they leave."""
 
@@ -76,30 +87,43 @@ class StateGraph:
         return {situation: frozenset(members) for situation, members in nodes.items()}
 
     @cached_property
-    def effects(self) -> list[dict[int, list[Move]]]:
-        """The kinds of thing that can happen, such as "a wheel breaks the sweep", each by node and move."""
-        effects: dict[Hashable, dict[int, list[Move]]] = defaultdict(lambda: defaultdict(list))
-        value = self.model.behaviour.value
+    def effects(self) -> list[Effect]:
+        """The kinds of thing that can happen, such as "a wheel breaks the sweep"."""
+        return list(self._effects.values())
+
+    @cached_property
+    def main_effects(self) -> list[Effect]:
+        """Few of them, with which each input has an effect and each telegram is sent."""
+        chosen, seen = [], set[Hashable]()
+        for kind, effect in self._effects.items():
+            if not seen >= (shows := {kind.cause, *kind.shown}):
+                seen |= shows
+                chosen.append(effect)
+        return chosen
+
+    @cached_property
+    def _effects(self) -> dict[_EffectKind, Effect]:
+        effects: dict[_EffectKind, Effect] = defaultdict(lambda: defaultdict(list))
         for node, edges in enumerate(self.edges):
-            moment = self.moments[node]
-            process = value(moment.state, "process") if self.model.behaviour.kind == "axle_counter" else node
             for move, _, _ in edges:
-                given = (
-                    ("expiry", moment.timers[0][1])
-                    if move[0] == "wait"
-                    else self.model.input(move, moment.state)
-                )
-                after, reactions = self.model.react(moment, given)
-                if move != LATE and (after.state.machines != moment.state.machines or move[1:2] == ("UFL",)):
-                    shown = tuple(each.state[:1] or each.details for each in reactions[0].outputs)
-                    delaying = any(
-                        key == "notification_delay_ms" for _, key in (*moment.timers, *after.timers)
-                    )
-                    what = given[:2] if move[0] != "wheel" else move[:2]
-                    effects[what, shown[-1:] if move[0] == "command" else shown, process, delaying][
-                        node
-                    ].append(move)
-        return list(effects.values())
+                if kind := self._effect_kind(node, move):
+                    effects[kind][node].append(move)
+        return effects
+
+    def _effect_kind(self, node: int, move: Move) -> _EffectKind | None:
+        model, moment = self.model, self.moments[node]
+        given = ("expiry", moment.timers[0][1]) if move[0] == "wait" else model.input(move, moment.state)
+        after, reactions = model.react(moment, given)
+        if move == LATE or (after.state.machines == moment.state.machines and move[1:2] != ("UFL",)):
+            return None
+        shown = tuple(each.state[:1] or each.details for each in reactions[0].outputs)
+        counts_axles = model.behaviour.kind == "axle_counter"
+        return _EffectKind(
+            move[:2] if move[0] == "wheel" else given[:2],
+            shown[-1:] if move[0] == "command" else shown,
+            model.behaviour.value(moment.state, "process") if counts_axles else node,
+            any(key == "notification_delay_ms" for _, key in (*moment.timers, *after.timers)),
+        )
 
     def moves_towards(self, node: int, goal: frozenset[int]) -> list[Move]:
         """Those that begin a shortest way. A way that is certain counts as shorter than any other."""

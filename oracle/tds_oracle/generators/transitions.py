@@ -13,13 +13,13 @@ from tds_oracle.generators.timed_model import EXPIRE, LATE, Move
 Taken = tuple[Essence, Input]
 
 
-class Transition(NamedTuple):
+class TransitionToCheck(NamedTuple):
     node: int
     move: Move
     first_of_state: bool
 
 
-class Planned(NamedTuple):
+class PlannedCheck(NamedTuple):
     """A transition that a test is meant to check, with all that the device has to do for it."""
 
     first_of_state: bool
@@ -28,7 +28,7 @@ class Planned(NamedTuple):
     last_step: int
 
 
-def transitions(plan: ElementPlan, seed: int) -> list[Transition]:
+def transitions(plan: ElementPlan, seed: int) -> list[TransitionToCheck]:
     """Of the smallest machine that looks like the element, each where it has the most room."""
     graph, classes = plan.graph, plan.identifier.classes
     best: dict[Hashable, tuple[bool, int, Move]] = {}
@@ -43,11 +43,14 @@ def transitions(plan: ElementPlan, seed: int) -> list[Transition]:
     numbers = [classes[essence(graph.moments[node].state)] for _, node, _ in found]
     firsts = {number: place for place, number in reversed(list(enumerate(numbers)))}
     return [
-        Transition(node, move, firsts[numbers[place]] == place) for place, (_, node, move) in enumerate(found)
+        TransitionToCheck(node, move, firsts[numbers[place]] == place)
+        for place, (_, node, move) in enumerate(found)
     ]
 
 
-def check_transitions(builder: Builder, element: Element, wanted: list[Transition]) -> list[Planned]:
+def check_transitions(
+    builder: Builder, element: Element, wanted: list[TransitionToCheck]
+) -> list[PlannedCheck]:
     plan, planned = builder.plan(element), []
     for node, move, first_of_state in wanted:
         result = plan.model.play(plan.graph.moments[node], move)
@@ -61,7 +64,7 @@ def check_transitions(builder: Builder, element: Element, wanted: list[Transitio
                 builder.do(element, each)
                 needs += [(essence(moment.state), given) for moment, given in builder.given]
         if reached:
-            planned.append(Planned(first_of_state, identification.complete, needs, len(builder.steps)))
+            planned.append(PlannedCheck(first_of_state, identification.complete, needs, len(builder.steps)))
     return planned
 
 

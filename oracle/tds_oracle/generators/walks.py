@@ -35,10 +35,10 @@ def _episode(builder: Builder, tried: Counter[Hashable], end: int) -> None:
         if chance < 0.02 or not moves:
             interrupt_connection(builder, element)
         elif chance < 0.05:
-            builder.cause(element, random.choice(builder.plan(element).graph.effects or [{}]))
+            builder.cause(element, builder.any_effect(element))
         elif chance < 0.15 and builder.possible(element, [EXPIRE]):
             _wait_inside_timer(builder, element)
-        else:
+        elif chance > 0.15 or not builder.change_both_inputs(element):
             keys = [(element.id, moment.state.machines, last, move) for move in moves]
             odds = [
                 _interest(builder, element, move) / (1 + tried[key]) ** 2

@@ -20,7 +20,7 @@ from tds_oracle.sci_only.observations import (
     telegrams_before,
 )
 from tds_oracle.sci_only.search import CursorMove, CursorSearch, Position, TimerStart
-from tds_oracle.search import Owed, Timer
+from tds_oracle.search import Owed, RunningTimer
 
 _LATEST_ANSWER_MS = 30_000  # a telegram that comes later is no answer any more
 _HANDLING_OF_COMMANDS = "Eu.TDS.6103"
@@ -192,9 +192,9 @@ class DeadEnd:
         when, limit_ms = Interval(at.early, at.late), self._search.limit_ms(output)
         return Owed(output, cause, when, limit_ms, None, target.taken, optional=False, combines=False)
 
-    def _timer(self, key: str, start: TimerStart) -> Timer:
+    def _timer(self, key: str, start: TimerStart) -> RunningTimer:
         value = (self._search.knowledge.timers or {}).get(key, 0)
-        return Timer(key, Interval(start.earliest, start.latest), value, start.latest + value)
+        return RunningTimer(key, Interval(start.earliest, start.latest), value, start.latest + value)
 
 
 def _is_answer(telegram: t.Telegram) -> bool:
