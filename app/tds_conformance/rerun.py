@@ -7,13 +7,14 @@ from tds_conformance.request import Request
 from tds_conformance.resuming import last_request
 from tds_conformance.suite import Suite
 from tds_core.errors import UsageError
-from tds_core.record import Run, RunStart, Verdict
+from tds_core.record import Case, Outcome, Run, RunStart, Verdict
 from tds_reports.findings.reruns import RERUN, EarlierFinding, Rerun
 from tds_reports.store import load_run
 from tds_reports.summary import summarise
 from tds_reports.wording import counted
 
 _URGENCY = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.NOT_RUN)
+_NARROWING = ("select", "exclude", "at_once")  # options that a rerun of a merge does not take over
 
 
 def rerun_of(folder: Path, given: Request) -> tuple[Request, Rerun]:
@@ -28,7 +29,10 @@ def rerun_of(folder: Path, given: Request) -> tuple[Request, Rerun]:
     first = [finding.shortest for finding in summary.findings]
     if not left and summary.verdict is not Verdict.PASS:
         raise UsageError(f"--failed {folder}: no case applied there, so there is none to run again")
-    return _continuing(given, earlier), Rerun(
+    start = (
+        _start_in_merge(folder, earlier, left) if "merged" in earlier.start.options else last_request(earlier)
+    )
+    return replace(given.continuing(start), at_once=given.at_once), Rerun(
         folder=str(folder),
         cases=list(dict.fromkeys([*first, *(case.id for case, _ in left)])),
         findings=[EarlierFinding(each.id, each.title, each.shortest) for each in summary.findings],
@@ -45,12 +49,25 @@ def narrowed_start(request: Request, suite: Suite, rerun: Rerun) -> RunStart:
     return start
 
 
-def _continuing(given: Request, earlier: Run) -> Request:
-    if "merged" in earlier.start.options:  # it has the selection of only one of its runs
-        start = replace(earlier.start, options=earlier.start.options | {"select": [], "exclude": []})
-    else:
-        start = last_request(earlier)
-    return replace(given.continuing(start), at_once=given.at_once)
+def _start_in_merge(folder: Path, merged: Run, left: list[tuple[Case, Outcome]]) -> RunStart:
+    """With the options of the run that the cases come from. On another profile or seed they might pass."""
+    numbers = {outcome.run for _, outcome in left}
+    sources = [
+        source
+        for number, source in enumerate(merged.start.options["merged"], 1)
+        if number in numbers or (None in numbers and source.get("unfinished"))
+    ]
+    first, *others = [
+        {key: value for key, value in options.items() if key not in _NARROWING}
+        for options in [source.get("options", merged.start.options) for source in sources]
+        or [merged.start.options]
+    ]
+    if any(other != first for other in others):
+        raise UsageError(
+            f"--failed {folder}: the cases that did not pass come from runs with different options; "
+            f"give each of them by itself: {', '.join(str(source['folder']) for source in sources)}"
+        )
+    return replace(merged.start, options={"seed": None, "steps": None} | first)
 
 
 def _narrow(suite: Suite, rerun: Rerun) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from tds_core.errors import UsageError
 from tds_core.profile.differences import changes
 from tds_core.record import ProfileChange, Resumption, Run, RunStart, Verdict
-from tds_reports.identities import unguarded_change
+from tds_reports.identities import OTHER_BENCHES, unguarded_change
 from tds_reports.wording import listed
 
 UNFINISHED = (Verdict.ERROR, Verdict.NOT_RUN)
@@ -62,6 +62,11 @@ def _profile_changes(recorded: Run, now: RunStart) -> list[ProfileChange]:
     refused = [str(change) for change in found if not change.is_incidental]
     for old, new in zip(before, now.devices, strict=True):
         refused += [f"{key} differs" for key, digest in old.hidden.items() if new.hidden.get(key) != digest]
+    # The record names only how the benches of the start differ from the first. Release 0.1.0 named none.
+    named = recorded.start.options.get(OTHER_BENCHES)
+    refused += [
+        text for text in now.options.get(OTHER_BENCHES, ()) if named is not None and text not in named
+    ]
     if refused:
         raise UsageError(
             f"--resume: that run was made with another profile: {listed(refused, 10, '; ')}. "

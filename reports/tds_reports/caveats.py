@@ -9,7 +9,7 @@ from tds_reports.captures.limits import capture_caveats
 from tds_reports.depth import depth_caveats
 from tds_reports.identities import REFERENCE, identity_caveats, sightings
 from tds_reports.requirements import DIAGNOSTICS_DOCUMENT, RequirementResult, Standing, diagnostics_versions
-from tds_reports.scope import scope_of
+from tds_reports.scope import is_bundled, is_site_test, scope_of
 from tds_reports.timer_cover import cover_caveats
 from tds_reports.timer_resolution import resolution_caveats
 from tds_reports.wording import counted, listed
@@ -111,13 +111,17 @@ def _on_the_device(run: Run) -> Iterator[tuple[str, str]]:
 def _on_the_cases(run: Run, not_run: int) -> Iterator[tuple[str, str]]:
     cases = run.start.cases
     selected, scope = sum(case.selected for case in cases), scope_of(run)
+    given = f" ({', '.join(run.start.selection)})" if run.start.selection else ""
     if scope.unplanned:
-        what = f" ({', '.join(run.start.selection)})" if run.start.selection else ""
         yield (
             "Selection",
-            f"This is not the bundled suite{what}. It is not complete, and no requirement of these packages "
+            f"This is not the bundled suite{given}. It is not complete, and no requirement of these packages "
             f"can be better than partial: {', '.join(sorted(scope.unplanned))}.",
         )
+    elif "merged" in run.start.options and scope.unselected and not is_site_test(run.start):
+        left = [case.id for case in cases if not case.selected and is_bundled(case, run.start)]
+        gap = f"No run selected {counted(len(left), 'case')}: {listed(left, 2)}"
+        yield "Selection", f"This is a selection{given}. {gap}."
     elif run.start.selection == ["--site"]:
         yield (
             "Site test",
@@ -125,8 +129,7 @@ def _on_the_cases(run: Run, not_run: int) -> Iterator[tuple[str, str]]:
             "It is complete only when merged with a type test.",
         )
     elif run.start.selection or scope.unselected:
-        patterns = f" ({', '.join(run.start.selection)})" if run.start.selection else ""
-        yield "Selection", f"This is a selection{patterns}: {selected:,} of {counted(len(cases), 'case')}."
+        yield "Selection", f"This is a selection{given}: {selected:,} of {counted(len(cases), 'case')}."
     if not_run:
         cause = (
             run.end.cut_short if run.end else "it was killed, or is still going"
@@ -141,6 +144,12 @@ def _on_the_requirements(run: Run, results: list[RequirementResult]) -> Iterator
             "Diagnostics (Eu.Doc.81) were not tested: the profile has no [diagnostics] table.",
         )
         results = [result for result in results if result.requirement.document != DIAGNOSTICS_DOCUMENT]
+    elif packages := scope_of(run).undiagnosed:
+        yield (
+            "Diagnostics",
+            "Diagnostics (Eu.Doc.81) were not tested on the configurations of a profile without a "
+            f"[diagnostics] table. That concerns these packages: {', '.join(sorted(packages))}.",
+        )
     gaps = (Standing.INCONCLUSIVE, Standing.PARTIAL, Standing.NOT_TESTED)
     if unproven := [result.requirement.id for result in results if result.verdict in gaps]:
         amount = counted(len(unproven), "requirement" if diagnostics_versions(run) else "other requirement")
@@ -167,7 +176,7 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
         site_tests = "".join(
             f" Run {number} is a site test."
             for number, source in enumerate(merged, 1)
-            if source.get("options", {}).get("site")
+            if source.get("options", {}).get("site") and source["counted"] == "in full"
         )
         yield (
             "Merged",
@@ -182,5 +191,6 @@ def _on_the_method(run: Run) -> Iterator[tuple[str, str]]:
         if lesser := [source["folder"] for source in merged if source["counted"] != "in full"]:
             yield (
                 "Failures only",
-                f"Only failures count from the runs further from the real hardware: {', '.join(lesser)}.",
+                f"Only failures count from captures and from runs further from the real hardware: "
+                f"{', '.join(lesser)}.",
             )

@@ -14,6 +14,7 @@ from tds_reports.findings.wording import (
     failed_wrong_side,
     overview,
 )
+from tds_reports.first_screen import not_met_text
 from tds_reports.summary import Summary
 from tds_reports.wording import counted, tally
 
@@ -65,6 +66,7 @@ def summary_text(summary: Summary) -> str:
     rows = [
         f"{summary.verdict.upper()}  {summary.product}",
         *_findings(summary),
+        *(f"  {text}" for text in not_met_text(summary)),
         f"  {'cases':<{width}} {tally(summary.counts)}",
         *(f"  {document.name:<{width}} {tally(document.counts)}" for document in summary.documents),
         *(f"  - {caveat.text}" for caveat in summary.caveats),

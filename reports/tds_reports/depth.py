@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tds_core.record import JUDGED, Case, Monitored, Run
-from tds_reports.scope import options_of_runs
+from tds_reports.scope import is_of_captures, options_of_runs
 from tds_reports.wording import counted, listed
 
 Depth = Literal["scenarios", "thorough"]
@@ -86,7 +86,7 @@ def _best_suites(run: Run) -> dict[tuple[str, str | None], list[Monitored]]:
 
 def depth_caveats(run: Run) -> Iterator[tuple[str, str]]:
     options = run.start.options
-    if all("captures" in each for each in options_of_runs(run.start)):
+    if is_of_captures(run.start):
         yield DEPTH, "No scenario and no generated test was played, so most faults pass."
         return
     if not options.get("thorough"):

@@ -35,6 +35,12 @@ def first_screen(summary: Summary) -> FirstScreen:
     )
 
 
+def not_met_text(summary: Summary) -> list[str]:
+    """An attestation changes no verdict, so this has to stand beside it."""
+    keys = [key for key, _ in first_screen(summary).not_met]
+    return [f"Attested as NOT MET: {', '.join(keys)}."] if keys else []
+
+
 def _claimed(summary: Summary) -> str:
     devices = summary.run.start.devices
     if not any(device.profile_digest for device in devices):

@@ -11,6 +11,17 @@ from tds_reports.wording import listed
 
 REFERENCE = "reference"
 OTHER_BENCHES = "other_benches"  # the option that says where their profiles differ from the first
+# Keys of the profile that say how a device is tested or which build is expected, not how it is configured.
+_NO_CONFIGURATION = (
+    "product.boot_ms",
+    "sci.checksum",
+    "sci.latency_ms",
+    "sci.grace_ms",
+    "bench.points",
+    "bench.operator_ops",
+    "bench.reply_timeout_ms",
+    "bench.latency_ms",
+)
 
 
 def sightings(run: Run, device: str | None = None) -> list[DeviceSeen]:
@@ -87,9 +98,10 @@ def check_identities(runs: list[Run], names: list[str]) -> None:
     for (name, device, given), (other_name, other, other_given) in combinations(devices, 2):
         if given <= other_given or other_given <= given:
             continue
-        if all(change.is_incidental for change in changes(device.profile, other.profile)):
+        found = changes(device.profile, other.profile)
+        if all(change.is_incidental or change.key in _NO_CONFIGURATION for change in found):
             raise UsageError(
-                f"these runs have the same profile but not the same device: the checksum was "
+                f"these runs have the same configuration but not the same device: the checksum was "
                 f"{', '.join(sorted(given))} in {name}, and {', '.join(sorted(other_given))} in {other_name}"
             )
 

@@ -16,6 +16,7 @@ from tds_reports.findings.wording import (
     overview,
     sentence_of,
 )
+from tds_reports.first_screen import not_met_text
 from tds_reports.requirements import Standing
 from tds_reports.summary import Summary
 from tds_reports.wording import tally
@@ -25,7 +26,8 @@ MOST_LISTED = 20
 
 def summary_markdown(summary: Summary) -> str:
     rows = [f"## TDS conformance: {summary.verdict.upper()}", "", f"Product: {_code(summary.product)}", ""]
-    rows += [*(f"- {_text(text)}" for _, text in facts.scope_and_depth(summary)), ""]
+    opening = [*not_met_text(summary), *(text for _, text in facts.scope_and_depth(summary))]
+    rows += [*(f"- {_text(text)}" for text in opening), ""]
     rows += _findings(summary)
     rows += [f"Cases: {tally(summary.counts)}.", ""]
     rows += [f"| Requirements | {' | '.join(Standing)} |", f"|---|{'--:|' * len(Standing)}"]

@@ -13,8 +13,16 @@ from tds_reports.depth import SHALLOW, depth_of, devices_with_generated_tests, i
 from tds_reports.facts import ELEMENT_KINDS, chosen_options
 from tds_reports.findings.old_records import with_deviations
 from tds_reports.findings.symptoms import deviations_of, symptom_of
-from tds_reports.identities import check_identities, identities
-from tds_reports.scope import OWN_FEATURES, PLANNED, is_bundled, options_of_runs, planned_devices, scope_of
+from tds_reports.identities import OTHER_BENCHES, check_identities, identities
+from tds_reports.scope import (
+    OWN_FEATURES,
+    PLANNED,
+    is_bundled,
+    is_of_captures,
+    is_site_test,
+    planned_devices,
+    scope_of,
+)
 from tds_reports.summary import product_name
 from tds_reports.timer_cover import cover
 from tds_reports.wording import counted, moment
@@ -30,7 +38,7 @@ PRECEDENCE = (
 )
 # Passes count only from the runs that were closest to the real product.
 CLOSENESS = {"hardware": 2, None: 1, "software": 0}
-_DEPTH_OPTIONS = ("thorough", "seed", "steps")
+_DEPTH_OPTIONS = ("thorough", "seed", "steps", "captures")
 
 
 @dataclass(slots=True)
@@ -137,7 +145,7 @@ def _settle(entries: list[_Entry]) -> tuple[list[Case], dict[str, Outcome]]:
 def _shallow_cases(entries: list[_Entry], runs: list[Run], merged: Run) -> int:
     """One generated test must not make the runs beside it thorough. A site test need not be."""
     deep = devices_with_generated_tests(merged)
-    enough = [_is_site_test(run) or depth_of(run) == "thorough" for run in runs]
+    enough = [is_site_test(run.start) or depth_of(run) == "thorough" for run in runs]
     watched = [is_watched(run) for run in runs]
     judged = (
         [(number - 1, device) for number, device, outcome in entry.outcomes if outcome.verdict in JUDGED]
@@ -149,10 +157,6 @@ def _shallow_cases(entries: list[_Entry], runs: list[Run], merged: Run) -> int:
         for found in judged
         if found
     )
-
-
-def _is_site_test(run: Run) -> bool:
-    return all(options.get("site") for options in options_of_runs(run.start))
 
 
 def _with_plain_ids(cases: list[Case], outcomes: dict[str, Outcome]) -> list[Case]:
@@ -217,6 +221,9 @@ def _start(
         for key, value in run.start.options.items()
         if value and (_closeness(run) == closest or key not in _DEPTH_OPTIONS)
     }
+    options[OTHER_BENCHES] = sorted(
+        {text for start in starts for text in start.options.get(OTHER_BENCHES, ())}
+    )
     options["merged"] = [
         {
             "folder": name,
@@ -268,6 +275,8 @@ def _check_product(runs: list[Run], names: list[str]) -> None:
 
 
 def _closeness(run: Run) -> int:
+    if is_of_captures(run.start):
+        return -1  # it proves nothing, so it must not take the place of a run
     return max(CLOSENESS.get(kind_of(run, device), 0) for device in run.start.devices)
 
 

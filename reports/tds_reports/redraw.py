@@ -19,7 +19,7 @@ from tds_reports.manifest import digest_of, refuse_if_altered, refuse_if_signed,
 from tds_reports.merge import merge_runs
 from tds_reports.pdf import report_pdf
 from tds_reports.reqif_export import requirements_reqif
-from tds_reports.store import load_record, record_in, save_run
+from tds_reports.store import load_record, record_in, refuse_if_failure_removed, save_run
 from tds_reports.summary import Summary, summarise
 from tds_reports.trace import Taken, trace_of
 
@@ -109,6 +109,7 @@ def _source(path: Path, in_place: bool) -> _Source:
     run, length = load_record(path)
     if in_place:
         refuse_if_signed(path, "give --out")
+    refuse_if_failure_removed(path, run, "so nothing is drawn from it")
     for difference in refuse_if_altered(path, "so nothing is drawn from it"):
         top, _, below = difference.path.partition("/")
         stays = difference.kind == "added" or (difference.kind == "changed" and top == folder.ALLURE_SITE)

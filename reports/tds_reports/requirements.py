@@ -58,13 +58,16 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
     listed: dict[str, dict[str, Standing]] = defaultdict(dict)
     shown: dict[str, set[Standing]] = defaultdict(set)
     rests_on: dict[str, list[list[str]]] = defaultdict(list)
+    proven: set[str] = set()  # by a bundled case
     for case in run.start.cases:
-        outcome = run.outcomes.get(case.id)
-        needed = is_bundled(case, run.start) or (case.selected and not case.generated)
+        outcome, bundled = run.outcomes.get(case.id), is_bundled(case, run.start)
+        needed = bundled or (case.selected and not case.generated)
         for key in dict.fromkeys(case.requirements + (outcome.failed if outcome else [])):
             standing = _shown_by(case, outcome, key)
             if standing and (needed or standing is not Standing.NOT_TESTED):
                 shown[key].add(standing)
+            if bundled and standing is Standing.PASS:
+                proven.add(key)
             if case.selected:
                 listed[key][case.id] = standing or Standing.NOT_TESTED
             if outcome and standing == Standing.FAIL:
@@ -72,10 +75,14 @@ def judge_requirements(run: Run) -> list[RequirementResult]:
     known = catalogue.requirements()
     # A key that the catalogue has since dropped still shows, so that an old failure is not lost.
     retired = [_retired(key) for key in listed if key not in known]
-    if unplanned := scope_of(run).unplanned:
-        for requirement in (*known.values(), *retired):
-            if not requirement.packages or not unplanned.isdisjoint(requirement.packages):
-                shown[requirement.key].add(Standing.NOT_TESTED)
+    scope = scope_of(run)
+    for requirement in (*known.values(), *retired):
+        untested = scope.unplanned
+        if requirement.document == DIAGNOSTICS_DOCUMENT:
+            untested |= scope.undiagnosed
+        has_gap = not untested.isdisjoint(requirement.packages or untested)
+        if has_gap or (Standing.PASS in shown[requirement.key] and requirement.key not in proven):
+            shown[requirement.key].add(Standing.NOT_TESTED)
     packages = {package for device in run.start.devices for package in device.packages}
     if any(device.profile.get("sci", {}).get("link") == "rasta" for device in run.start.devices):
         packages.add("RaSTA")

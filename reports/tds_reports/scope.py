@@ -22,6 +22,7 @@ class Scope:
     unplanned: frozenset[str]  # the packages whose bundled cases the record does not list in full
     unselected: int  # bundled cases
     not_run: int  # selected cases, other than generated ones
+    undiagnosed: frozenset[str]  # the packages of behaviours that only profiles without diagnostics declare
 
     @property
     def whole(self) -> bool:
@@ -35,6 +36,7 @@ def scope_of(run: Run) -> Scope:
         unplanned=_unplanned_packages(run.start),
         unselected=sum(not case.selected and is_bundled(case, run.start) for case in cases),
         not_run=sum(case.selected and not case.generated and _was_left(case, run) for case in cases),
+        undiagnosed=_undiagnosed_packages(run.start),
     )
 
 
@@ -55,6 +57,14 @@ def options_of_runs(start: RunStart) -> list[dict[str, Any]]:
     return [source.get("options", {}) for source in start.options.get("merged", ())] or [start.options]
 
 
+def is_of_captures(start: RunStart) -> bool:
+    return all("captures" in options for options in options_of_runs(start))
+
+
+def is_site_test(start: RunStart) -> bool:
+    return all(options.get("site") for options in options_of_runs(start))
+
+
 def _was_left(case: Case, run: Run) -> bool:
     outcome = run.outcomes.get(case.id)
     return outcome.verdict is Verdict.NOT_RUN if outcome else case.applies
@@ -71,6 +81,19 @@ def _unplanned_packages(start: RunStart) -> frozenset[str]:
         if part not in covered
         for package in packages
     )
+
+
+def _undiagnosed_packages(start: RunStart) -> frozenset[str]:
+    declared: dict[bool, set[tuple[str, str, str]]] = {True: set(), False: set()}
+    for device in start.devices if "merged" in start.options else ():
+        declared["diagnostics" in device.profile or device.bundled].update(
+            (table, _settings({k: v for k, v in element.items() if not k.endswith("_ms")}), package)
+            for table, packages in _PACKAGES_OF.items()
+            for element in device.profile.get(table, ())
+            for package in packages
+            if package in device.packages
+        )
+    return frozenset(package for *_, package in declared[False] - declared[True])
 
 
 def _parts(device: DeviceClaim) -> Iterator[tuple[Hashable, set[str]]]:

@@ -14,8 +14,19 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 from pydantic_core import PydanticSerializationError
 
 from tds_core.errors import UsageError, WriteError
-from tds_core.record import RECORD_FORMAT, Case, DeviceSeen, Outcome, Resumption, Run, RunEnd, RunStart
+from tds_core.record import (
+    RECORD_FORMAT,
+    Case,
+    DeviceSeen,
+    Outcome,
+    Resumption,
+    Run,
+    RunEnd,
+    RunStart,
+    Verdict,
+)
 from tds_reports import folder as names
+from tds_reports.disagreements import with_disagreements
 from tds_reports.folder import MANIFEST, RECORD, write_text, writing_to
 from tds_reports.folder_update import is_interrupted, locked, updating
 from tds_reports.manifest import refuse_if_altered, refuse_if_signed
@@ -140,7 +151,26 @@ def load_resumable(out: Path) -> Run:
 def _load_resumable(out: Path) -> tuple[Run, int]:
     refuse_if_signed(out, "to go on, copy the folder without the signature, and resume the copy")
     refuse_if_altered(out, "so the run cannot be resumed")
-    return load_record(out)
+    run, whole_bytes = load_record(out)
+    refuse_if_failure_removed(out, run, "so the run cannot be resumed")
+    return run, whole_bytes
+
+
+def refuse_if_failure_removed(folder: Path, run: Run, consequence: str) -> None:
+    """Where the manifest is gone, the results that were drawn from the record still show such an edit."""
+    if os.path.lexists(folder / MANIFEST) or not (folder / names.RESULTS).is_file():
+        return
+    try:
+        cases = json.loads((folder / names.RESULTS).read_bytes())["cases"]
+        failed = [str(case["id"]) for case in cases if case["verdict"] == Verdict.FAIL]
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return
+    outcomes = with_disagreements(run).outcomes
+    for case in failed:
+        if case not in outcomes or outcomes[case].verdict is not Verdict.FAIL:
+            raise UsageError(
+                f"{folder}: {RECORD} lacks the failure of {case} that {names.RESULTS} has, {consequence}"
+            )
 
 
 def save_run(run: Run, path: Path) -> None:

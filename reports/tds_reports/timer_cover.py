@@ -2,7 +2,8 @@
 on an element that differs only in timer values.
 
 The covered case leaves the list, and the verdict of the covering case stands for both. A site case is never
-covered, since it is about its own element's values.
+covered, since it is about its own element's values. Nor is one that did not run on values with which no
+case was judged, since nothing shows that the device even has that element.
 """
 
 from collections import defaultdict
@@ -13,7 +14,7 @@ from pydantic import ValidationError
 
 from tds_core.profile import AxleCounter, Element, Tdp, TrackCircuit
 from tds_core.profile.timers import behaviour, timer_values, timers_text
-from tds_core.record import Case, DeviceClaim, Outcome, Run, Verdict
+from tds_core.record import JUDGED, Case, DeviceClaim, Outcome, Run, Verdict
 from tds_reports.wording import counted, listed
 
 _TABLES: dict[str, type[Element]] = {"axle_counter": AxleCounter, "track_circuit": TrackCircuit, "tdp": Tdp}
@@ -30,6 +31,10 @@ class DeclaredElements:
     def timers(self, case: Case) -> dict[str, int]:
         element = self._elements[case.device].get(case.element or "")
         return timer_values(element) if element else {}
+
+    def configuration(self, case: Case) -> Hashable:
+        element = self._elements[case.device].get(case.element or "")
+        return element.configuration() if element else None
 
     def kind(self, case: Case) -> Hashable:
         """Equal for the cases of one row on elements that differ only in timer values."""
@@ -69,7 +74,12 @@ def cover(cases: list[Case], outcomes: dict[str, Outcome], devices: list[DeviceC
             is_gap = outcome is None or outcome.verdict is Verdict.NOT_RUN or outcome.lacks_room
             (gaps if is_gap else ran[declared.kind(case)]).append(case)
     covered: dict[str, list[Case]] = defaultdict(list)
+    judged = (case for case in cases if case.id in outcomes and outcomes[case.id].verdict in JUDGED)
+    tried = {None, *map(declared.configuration, judged)}
     for case in gaps:
+        outcome = outcomes.get(case.id)
+        if not (outcome and outcome.lacks_room) and declared.configuration(case) not in tried:
+            continue
         able = (other for other in ran.get(declared.kind(case), ()) if declared.may_cover(other, case))
         if covering := min(
             able, key=lambda each: outcomes[each.id].verdict is not Verdict.PASS, default=None

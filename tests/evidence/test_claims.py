@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from support.checkout import EXAMPLES
 from support.diagnostic_servers import example_settings
 from support.lab import CASES, FAULT, program, results, stopped_after, tdp
 from support.records import outcome, recorded, run_of
@@ -122,3 +123,22 @@ def test_diagnostics_that_disagreed_before_a_resume_still_fail(out, tmp_path, mo
         assert program("run", "--profile", path, "--select", row, "--out", out).code == 4
     assert program("run", "--resume", out).code == 1
     assert [case["failed"] for case in results(out)["cases"]] == [[], ["Eu.SDI-TDS.656@4.2"]]
+
+
+def test_deleting_the_manifest_does_not_let_a_failure_be_edited_away(bench, out, tmp_path):
+    bench.install(fault=FAULT)
+    assert bench.run(out).code == 1
+    (out / "SHA256SUMS").unlink()
+    assert program("report", out, "--out", tmp_path / "copy", "--format", "html").code == 0
+    record = out / "record.jsonl"
+    lines = record.read_text().splitlines(keepends=True)
+    record.write_text("".join(line for line in lines if '"verdict":"fail"' not in line))
+    bench.install()
+    for ended in (bench.resume(out), program("report", out, "--format", "html")):
+        assert (ended.code, f"lacks the failure of {CASES[2]}" in ended.output) == (2, True)
+
+
+def test_a_requirement_that_is_attested_as_not_met_shows_beside_every_pass(bench, out):
+    ended = bench.run(out, "--select", CASES[0], "--attestations", EXAMPLES / "attestations.toml")
+    for text in (ended.output, (out / "summary.md").read_text()):
+        assert "Attested as NOT MET: Eu.TDS.s3.2.1-SSI." in text

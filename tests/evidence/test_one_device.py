@@ -147,3 +147,11 @@ def test_a_stored_run_that_changed_its_device_is_not_complete(bench, out, tmp_pa
     assert program("report", stored, "--format", "html").code == 0
     assert (results(stored)["complete"], results(stored)["implementation"]) == (False, "reference")
     assert program("report", stored, out, "--out", tmp_path / "both").code == 2
+
+
+def test_a_resume_takes_no_further_bench_with_laxer_values(bench, new_bench, out):
+    begun(bench, out)
+    second = new_bench("second")
+    second.save(sci={"grace_ms": 9000})
+    code, printed = bench.resume(out, "--profile", second.path)
+    assert (code, "bench 2 has sci.grace_ms = 9000" in printed) == (2, True)
