@@ -103,6 +103,10 @@ class DeviceCases:
                 outcome = Outcome(case.id, Verdict.PASS, element=check.element, attempts=[attempt])
                 outcome.remarks, outcome.timings = check.remarks, check.timings
                 yield case, outcome
+        if not any(channel.pdus.get("EIL") for channel in self._link.channels):
+            case = new_case("directions", self._name, "The capture holds both directions", self._name)
+            reason = "the capture holds no packet of the interlocking, so no status or answer could be judged"
+            yield case, Outcome(case.id, Verdict.INCONCLUSIVE, reason)
 
     def _checks(self) -> Iterator[_Check]:
         procedure = self._judgement.procedure
