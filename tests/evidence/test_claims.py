@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from support.captures import over_rasta, over_tcp, write_pcap
 from support.checkout import EXAMPLES
 from support.diagnostic_servers import example_settings
+from support.exchanges import FC_U, REJECTED, after_clearing
 from support.lab import CASES, FAULT, program, results, stopped_after, tdp
 from support.records import outcome, recorded, run_of
 from support.serving import write_profile
@@ -142,3 +144,21 @@ def test_a_requirement_that_is_attested_as_not_met_shows_beside_every_pass(bench
     ended = bench.run(out, "--select", CASES[0], "--attestations", EXAMPLES / "attestations.toml")
     for text in (ended.output, (out / "summary.md").read_text()):
         assert "Attested as NOT MET: Eu.TDS.s3.2.1-SSI." in text
+
+
+def test_a_failure_that_is_being_shortened_survives_ctrl_c(bench, out, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("tds_oracle.shrinking.Shrinker.shrink", interrupted)
+    bench.install(fault="tdp_turns_only_once")
+    assert bench.run(out, "--select", "generated/stale-state/1", "--seed", 0).code == 1
+    assert results(out)["findings"]
+
+
+@pytest.mark.parametrize("carried", [over_rasta, over_tcp])
+def test_a_capture_of_one_direction_is_no_pass(carried, out, tmp_path):
+    packets = carried(after_clearing((4000, FC_U), (4900, REJECTED)))
+    of_the_tds = [each for each in packets if each.source[0].endswith(".2")]
+    ended = program("analyse", write_pcap(tmp_path / "tap", of_the_tds), "--out", out)
+    assert (ended.code, "no packet of the interlocking" in ended.output) == (3, True)

@@ -42,11 +42,19 @@ class GeneratedPlayer:
         self._on_failure = on_failure
         self._runner, self._profile, self._shrinks = runner, runner.profile, shrinks
         self._bench: TestBench | None = None
+        self._failed: Outcome | None = None
         self._features: dict[Hashable, Monitored] = {}  # by the kind of failure that each shows
 
     def run_all(self, queue: CaseQueue, report: Callable[[Outcome], None]) -> None:
         while not self._runner.gave_up and isinstance(item := queue.take(None), GeneratedCase):
-            report(self.run(item))
+            self._failed = None
+            try:
+                outcome = self.run(item)
+            except BaseException:
+                if self._failed:  # it is being made short, and may not come again after a resume
+                    report(self._failed)
+                raise
+            report(outcome)
 
     def run(self, item: GeneratedCase) -> Outcome:
         try:
@@ -65,6 +73,7 @@ class GeneratedPlayer:
         monitored.steps, monitored.seed, monitored.digest = test.played, item.seed, test.digest.hexdigest()
         monitored.all_states, monitored.all_transitions = generated.all_states, generated.all_transitions
         if outcome.verdict is Verdict.FAIL:
+            self._failed = outcome
             outcome = self._with_feature(item, outcome, test)
         elif outcome.verdict is Verdict.PASS and item.test.element:
             _count_covered(monitored, generated, test, item.test.element.id)
