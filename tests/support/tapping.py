@@ -1,11 +1,8 @@
 """Captures of the generated tests, played on the independent TDS."""
 
-from dataclasses import replace
-from functools import cache
-
 from support.captures import CLOSE, OPEN, RastaWire, rasta_settings
 from support.independent_tds import PROFILES, IndependentTds
-from tds_conformance.generated.cases import generated_cases, within_cap
+from support.thorough import thorough_trial
 from tds_conformance.generated.playing import GeneratedPlayer
 from tds_conformance.wiring import open_runner
 from tds_core.record import Verdict
@@ -32,41 +29,14 @@ class Tap:
         return answers
 
 
-class _GeneratedOnce:
-    """Generating a test's steps takes longer than playing them."""
-
-    def __init__(self, test):
-        self._test, self._known = test, {}
-
-    def __getattr__(self, name):
-        return getattr(self._test, name)
-
-    def generate(self, bench, seed):
-        key = bench.ops, bench.hears_maintainer
-        if key not in self._known:
-            self._known[key] = self._test.generate(bench, seed)
-        return self._known[key]
-
-
-class _PlayerThatNeverShrinks(GeneratedPlayer):
-    def _with_feature(self, item, outcome, test):
-        return outcome
-
-
-@cache
-def _cases(profile_name, seed, steps):
-    cases = within_cap(list(generated_cases(PROFILES[profile_name], seed)), steps)
-    return [replace(item, test=_GeneratedOnce(item.test)) for item in cases]
-
-
 def tapped_trial(profile_name, fault=None, variants=(), *, seed=1, steps):
     """Whether a test failed on the bench, and the events on the link. After a failure, a new run goes on."""
     profile = PROFILES[profile_name]
     tap = Tap(IndependentTds(profile, fault, variants))
-    cases, failed = iter(_cases(profile_name, seed, steps)), False
+    cases, failed = iter(thorough_trial(profile_name, steps, seed).generated), False
     while True:
         with open_runner(profile, tap, thorough=True) as runner:
-            player = _PlayerThatNeverShrinks(runner)
+            player = GeneratedPlayer(runner, shrinks=False)
             if not any(player.run(item).verdict is Verdict.FAIL for item in cases):
                 return failed, tap.events
         failed = True
