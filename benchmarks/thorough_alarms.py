@@ -9,6 +9,7 @@ Exits with 1 at a `fail` or an `error`, or if 2% of the stimuli go unjudged.
 """
 
 import argparse
+import gc
 import json
 import multiprocessing
 import os
@@ -46,15 +47,20 @@ def share_out(trial, devices, random, tally):
             item = next(tests)
             share[item.case.id] = item
         features = trial.features[number % SHARES_OF_FEATURES :: SHARES_OF_FEATURES]
-        outcomes = trial.run(device, features, sorted(share.values(), key=lambda item: item.test.rank))
+        generated = sorted(share.values(), key=lambda item: item.test.rank)
+        outcomes = trial.run(device, features, generated, shrinks=True)
         tally["devices"] += 1
         for outcome in outcomes:
-            generated = outcome.case.startswith("generated/")
-            tally[f"{'generated' if generated else 'scenarios'} {outcome.verdict}"] += 1
+            kind = "generated" if outcome.case.startswith("generated/") else "scenarios"
+            tally[f"{kind} {outcome.verdict}"] += 1
             for name in ("steps", "judged", "unjudged") if outcome.monitored else ():
                 tally[name] += getattr(outcome.monitored, name)
-            if outcome.verdict in ("fail", "error") or (generated and outcome.verdict == "inconclusive"):
-                print(f"{label}: {outcome.verdict} {outcome.case}: {outcome.reason}", flush=True)
+            if outcome.verdict in ("fail", "error") or (kind, outcome.verdict) == (
+                "generated",
+                "inconclusive",
+            ):
+                print(f"{label}: {outcome.verdict} {outcome.case}: {outcome.reason}")
+                print((outcome.monitored and outcome.monitored.feature) or "", flush=True)
 
 
 def reference(options, tally):
@@ -113,4 +119,5 @@ def main():
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000, 50)  # as in the program
     sys.exit(not main())

@@ -8,6 +8,7 @@ Exits with 1 if `run` misses a fault, or if fewer than nine findings in ten are 
 """
 
 import argparse
+import gc
 import sys
 from statistics import median
 
@@ -64,4 +65,5 @@ def main():
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000, 50)  # as in the program
     sys.exit(not main())

@@ -62,6 +62,7 @@ class Session(SessionState):
         self.bench_ms = profile.bench.effective_latency_ms
         self.sci_ms = profile.sci_latency_ms
         self.longest_advance_ms = LONGEST_ADVANCE_MS
+        self.too_long_wait_ms = float("inf")  # the virtual clock needs too much real time for it
         self.feed: MonitorFeed | None = None
 
     def request(

@@ -35,6 +35,7 @@ _ENTRIES_KEPT = 300
 _LONG_WAIT_MS = 600_000
 _LARGEST_ADVANCE_MS = 2**30  # so that it fits a signed 32-bit integer
 _SECONDS_FOR_LONG_WAITS = 10  # of real time, in one case on the virtual clock
+_TOO_FAR = "the bench's clock takes too long to go that far"
 
 
 def step_action(test: MonitoredTest, index: int, optional_ops: set[str]) -> Action:
@@ -153,7 +154,9 @@ class _StepPlayer:
         """A simulation that works in cycles, or chatters, may need real hours for it. So begin gently."""
         context, session = self._context, self._session
         limit = time.monotonic() + _SECONDS_FOR_LONG_WAITS - self._long_wait_seconds
-        began = time.monotonic()
+        began, ms = time.monotonic(), end - context.now()
+        if ms >= session.too_long_wait_ms:
+            raise Concluded(Verdict.NOT_APPLICABLE, _TOO_FAR)
         try:
             while context.now() < end and not context.faulty:
                 asked, until = time.monotonic(), min(end, context.now() + session.longest_advance_ms)
@@ -162,7 +165,8 @@ class _StepPlayer:
                 )
                 if time.monotonic() > limit or context.flooded:
                     context.shorten_log(self._first_entry, _ENTRIES_KEPT)
-                    raise Concluded(Verdict.NOT_APPLICABLE, "the bench's clock takes too long to go that far")
+                    session.too_long_wait_ms = ms / 2  # those of about this length are not tried again
+                    raise Concluded(Verdict.NOT_APPLICABLE, _TOO_FAR)
                 if time.monotonic() - asked < 0.1:
                     session.longest_advance_ms = min(8 * session.longest_advance_ms, _LARGEST_ADVANCE_MS)
         finally:

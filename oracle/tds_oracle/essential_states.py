@@ -44,7 +44,7 @@ class EssentialStates:
         if event.op == "reset" and self.down:  # a device that is booting may not heed it
             self.lost_until = max(self.lost_until, event.at.early - NOTICE_MS)
         else:
-            self.lost_until = event.at.early
+            self.lost_until = event.at.early - 1  # a simulation may boot in no time
         self.down = True
         self._in_effect_from = event.at.late + self._grace_ms
         self._acted_from = self._in_effect_from

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 from support.independent_tds import PROFILES, IndependentTds
 from support.independent_tds.faults import FAULT_PROFILES
-from tds_conformance.generated.cases import generated_cases, within_cap
+from tds_conformance.generated.cases import generated_cases, script_of, within_cap
 from tds_conformance.generated.playing import GeneratedPlayer
 from tds_conformance.suite import plan_suite
 from tds_conformance.wiring import open_runner
@@ -72,3 +72,10 @@ def faulty_device(fault, steps=None):
 
 def steps_of(feature):
     return sum(line.split()[:1] in (["When"], ["And"]) for line in feature.splitlines())
+
+
+def play_steps(profile, simulation, steps):
+    """As a generated case."""
+    item = next(generated_cases(profile, 1))
+    with open_runner(profile, simulation, thorough=True) as runner:
+        return runner.run_case(replace(item, script=script_of(steps, profile)))

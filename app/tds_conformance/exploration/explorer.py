@@ -9,7 +9,8 @@ from tds_conformance.generated.cases import generated_case, subjects_of
 from tds_conformance.generated.playing import GeneratedPlayer
 from tds_core.profile import Profile
 from tds_core.record import Outcome, Verdict
-from tds_oracle.generators.catalogue import GeneratedTest, generated_tests
+from tds_oracle.generators.catalogue import generated_tests
+from tds_oracle.generators.generated_test import GeneratedTest
 
 _FEWEST_STEPS = 3  # a test may begin with a restart, in which there is nothing to judge
 

@@ -5,8 +5,9 @@ from functools import lru_cache
 from random import Random
 
 from tds_core.profile import Element
-from tds_core.test_steps import CONNECT, REPEAT, WAIT, TestStep, longest_pause_ms
+from tds_core.test_steps import COMMAND, CONNECT, REPEAT, SEND, WAIT, TestStep, longest_pause_ms
 from tds_model.behaviour import Input
+from tds_model.inputs import COMMANDS
 from tds_oracle.generators.bench import TestBench
 from tds_oracle.generators.identification import Identifier
 from tds_oracle.generators.state_graph import Effect, StateGraph
@@ -22,6 +23,7 @@ from tds_oracle.generators.timed_model import (
 )
 
 _LONGEST_WAY = 25
+_SHARE_OF_FAR_NODES = 0.35
 
 
 class ElementPlan:
@@ -76,6 +78,10 @@ class Builder:
             )
         return self._moments[element.id]
 
+    def time_left(self, element: Element) -> dict[str, int]:
+        """Of each timer that runs."""
+        return {timer: left for left, timer in self.moment(element).timers}
+
     def possible(self, element: Element, moves: Iterable[Move] | None = None) -> list[Move]:
         model, moment = self.plan(element).model, self.moment(element)
         return [move for move in (model.moves if moves is None else moves) if model.play(moment, move)]
@@ -101,7 +107,7 @@ class Builder:
     def wait_for(self, element: Element, timer: str, before_ms: int = 0) -> None:
         """Until the timer ends, or until so long before that."""
         model, moment = self.plan(element).model, self.moment(element)
-        left = next(left for left, key in moment.timers if key == timer)
+        left = self.time_left(element)[timer]
         since = len(self.steps) - self._started[element.id, timer]
         self.steps.append(
             TestStep(WAIT, {"ms": max(0, model.behaviour.timer_ms(timer) - before_ms), "since": since})
@@ -148,6 +154,13 @@ class Builder:
                 self.do(element, self.random.choice(moves))
         return False
 
+    def go_near(self, element: Element, goal: frozenset[int]) -> bool:
+        """Goes to a node without a timer from which one move leads to the goal."""
+        graph = self.plan(element).graph
+        resting = [node for node, moment in enumerate(graph.moments) if not moment.timers]
+        near = frozenset(node for node in resting if any(edge.target in goal for edge in graph.edges[node]))
+        return self.go_to(element, near)
+
     def cause(self, element: Element, effect: Effect, gap_ms: int | None = None) -> bool:
         """Goes to the nearest node at which it can happen, and makes it happen."""
         if not self.go_to(element, frozenset(effect)):
@@ -158,7 +171,14 @@ class Builder:
         return True
 
     def any_effect(self, element: Element) -> Effect:
-        return self.random.choice(self.plan(element).graph.effects or [{}])
+        return self.varied(self.random.choice(self.plan(element).graph.effects or [{}]))
+
+    def varied(self, effect: Effect) -> Effect:
+        """Often at one node only, since the nearest always has the same count and the same timers."""
+        if effect and self.random.random() < _SHARE_OF_FAR_NODES:
+            node = self.random.choice(list(effect))
+            return {node: effect[node]}
+        return effect
 
     def change_both_inputs(self, circuit: Element) -> bool:
         """Of a track circuit with a POM, in one operation of the bench. False for any other element."""
@@ -172,6 +192,13 @@ class Builder:
         step = TestStep("track_circuit", {**first.arguments, **second.arguments})
         self.add(step, longest_pause_ms(step, self.bench.profile))
         return True
+
+    def command_circuit(self, circuit: Element) -> None:
+        """A track circuit takes no command. It may ignore one, reject it or reset the connection (OP-18)."""
+        command = self.random.choice([name for name, source in COMMANDS if source == "interlocking"])
+        gap_ms = self.bench.profile.sci.grace_ms + 100
+        self.add(TestStep(COMMAND, {"section": circuit.id, "command": command}, gap_ms), gap_ms)
+        self.connect()
 
     def identify(self, element: Element) -> None:
         """One of the sequences that tell its state from others."""
@@ -204,6 +231,10 @@ class Builder:
 
     def switch_on(self) -> None:
         self.steps.append(TestStep("power", {"on": True}))
+
+    def close(self) -> None:
+        self.steps.append(TestStep(SEND, {"telegram": "a close: normal close"}, 0))
+        self.connected = False
 
     def connect(self) -> None:
         self.steps.append(TestStep(CONNECT))

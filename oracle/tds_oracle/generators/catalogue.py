@@ -4,22 +4,23 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from tds_core.profile import AxleCounter, Element, Profile
+from tds_core.profile import AxleCounter, Element, Profile, TrackCircuit
 from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.generated_test import Generated, GeneratedTest
 from tds_oracle.generators.horizon_tests import horizon_tests
 from tds_oracle.generators.phases import phases
 from tds_oracle.generators.several_elements import all_at_once, together
 from tds_oracle.generators.stale_state import stale_state
+from tds_oracle.generators.stale_timers import stale_timers
 from tds_oracle.generators.transitions import check_transitions, transitions
 from tds_oracle.generators.walks import walk
 
 # The first tests of a series are short, so that a small run has tests of all kinds.
 _FIRST_SIZE, _LARGEST_SIZE = 60, 2000
 # The steps of each series for a section that takes every command, and for a device with two of those.
-_TRANSITIONS, _STALE_STATE = 60_000, 30_000
+_TRANSITIONS, _STALE_STATE, _STALE_TIMERS = 60_000, 26_000, 8000
 _WALKS, _PHASES, _TOGETHER, _ALL_AT_ONCE = 20_000, 25_000, 35_000, 4000
-_LEAST_STALE_STATE = 1500
+_LEAST_STEPS = 1000
 
 
 class _Part(NamedTuple):
@@ -85,8 +86,10 @@ def _of_element(element: Element) -> Iterator[GeneratedTest]:
         steps = builder.steps if start < end else []
         return Generated(steps, planned, len(every), sum(each.first_of_state for each in every))
 
-    def stale(part: _Part, builder: Builder, seed: int) -> None:
-        stale_state(builder, element, seed, part.before, part.size)
+    def share(
+        write: Callable[[Builder, Element, int, int, int], None], part: _Part, builder: Builder, seed: int
+    ) -> None:
+        write(builder, element, seed, part.before, part.size)
 
     weight = _weight(element)
     if isinstance(element, AxleCounter):
@@ -95,7 +98,9 @@ def _of_element(element: Element) -> Iterator[GeneratedTest]:
         )
     else:
         write = partial(share_of_transitions, _Part(0, 1, 1))
-        yield GeneratedTest("transitions/1", "Every transition", element, 150, write, 5)
-    yield from _series(
-        "stale-state", "Stale state", element, max(_LEAST_STALE_STATE, _STALE_STATE * weight), stale
-    )
+        yield GeneratedTest("transitions/1", "Every transition", element, 150, write, 0)
+    steps = max(_LEAST_STEPS, _STALE_STATE * weight)
+    yield from _series("stale-state", "Stale state", element, steps, partial(share, stale_state))
+    if not isinstance(element, TrackCircuit):
+        steps = max(_LEAST_STEPS, _STALE_TIMERS * weight)
+        yield from _series("stale-timers", "Stale timers", element, steps, partial(share, stale_timers))

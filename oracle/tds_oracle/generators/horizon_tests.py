@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from tds_core.profile import AxleCounter, Element, Profile, Tdp
+from tds_core.profile import AxleCounter, Element, Profile, Tdp, TrackCircuit
 from tds_oracle.generators import horizons
 from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.generated_test import GeneratedTest
@@ -20,15 +20,15 @@ _IDLE = {
     2**31 + 5000: (600, _LAST),
     2**32 + 5000: (600, _LAST + 1),
 }
-_IDLE_ON_REAL_CLOCK = {31_000: (40, 9), 2**16 + 5000: (40, 9)}
+_IDLE_ON_REAL_CLOCK = {31_000: (40, 0.3), 2**16 + 5000: (40, 9)}
 _MOST_IDLE_ELEMENTS = 6
 
 
 def horizon_tests(profile: Profile, subjects: Sequence[Element]) -> Iterator[GeneratedTest]:
     virtual = profile.bench.clock == "virtual"
     for element in subjects:
-        yield from _short_counts(element)
-        yield from _uptimes(element) if virtual else ()
+        yield from _short_counts(element, first=element is subjects[0])
+        yield from _uptimes(element) if virtual and not isinstance(element, TrackCircuit) else ()
     for element in {type(element): element for element in reversed(subjects)}.values() if virtual else ():
         yield from _long_counts(element)
     times = _PAST_A_BYTE if virtual else _PAST_A_NIBBLE
@@ -46,9 +46,9 @@ def _test(
     return GeneratedTest(f"horizons/{name}", title, element, size, lambda builder, _: write(builder), rank)
 
 
-def _short_counts(element: Element) -> Iterator[GeneratedTest]:
+def _short_counts(element: Element, *, first: bool) -> Iterator[GeneratedTest]:
     if isinstance(element, AxleCounter):
-        for way, rank in (("in", 3), ("out", 8)):
+        for way, rank in (("in", 0.3 if first else 3), ("out", 8)):
             write = partial(horizons.long_train, section=element, marks=(2**7, 2**8), way=way)
             yield _test(f"300-axles-{way}", f"More than 256 axles go {way}", element, 560, rank, write)
     yield from _repetitions(element, _PAST_A_NIBBLE, size=1000, first_rank=10, rank_step=10)

@@ -123,10 +123,9 @@ def idle(builder: Builder, elements: list[Element], ms: int, steps: int) -> None
     waiting = {name: random.sample(every, len(every)) for name, every in effects.items()}
     while len(builder.steps) < steps and (elements := [each for each in elements if waiting[each.id]]):
         for element in elements:
-            builder.cause(element, waiting[element.id].pop())
+            builder.cause(element, builder.varied(waiting[element.id].pop()))
         if random.random() < 0.15:
-            builder.add(TestStep(SEND, {"telegram": "a close: normal close"}, 0))
-            builder.connected = False
+            builder.close()
         builder.wait(ms)
         builder.connect()
         for element in elements:
@@ -136,19 +135,14 @@ def idle(builder: Builder, elements: list[Element], ms: int, steps: int) -> None
 def timers_across(builder: Builder, element: Element, uptime_ms: int) -> None:
     """Keeps each timer running while the time since the boot passes a power of two."""
     model, graph = builder.plan(element).model, builder.plan(element).graph
-    timers = sorted(
-        {key for moment in graph.moments for _, key in moment.timers if model.behaviour.timer_ms(key)}
-    )
-    for timer in timers if builder.bench.can_restart else ():
-        running = frozenset(
-            node for node, moment in enumerate(graph.moments) if any(key == timer for _, key in moment.timers)
-        )
+    for timer in graph.timers if builder.bench.can_restart else ():
+        running = graph.running(timer)
         ms = model.behaviour.timer_ms(timer)
         # The device may count from the reset, or from the end of its boot, shortly before it connects.
         for since_connected, early_ms in ((False, ms // 2), (True, ms // 2), (True, ms // 2 + 1000)):
             builder.restart()
             anchor = len(builder.steps) - (1 if since_connected else 2)
-            if not _go_near(builder, element, running):
+            if not builder.go_near(element, running):
                 break
             builder.add(
                 TestStep(WAIT, {"ms": uptime_ms - early_ms, "since": len(builder.steps) - anchor}), uptime_ms
@@ -157,11 +151,3 @@ def timers_across(builder: Builder, element: Element, uptime_ms: int) -> None:
             if since_connected:
                 builder.identify(element)
             builder.let_timers_end(element)
-
-
-def _go_near(builder: Builder, element: Element, goal: frozenset[int]) -> bool:
-    """Goes to a node without a timer from which one move leads to the goal."""
-    graph = builder.plan(element).graph
-    resting = [node for node, moment in enumerate(graph.moments) if not moment.timers]
-    near = frozenset(node for node in resting if any(edge.target in goal for edge in graph.edges[node]))
-    return builder.go_to(element, near)

@@ -33,6 +33,8 @@ def phases(builder: Builder, steps: int) -> None:
         interrupt_connection(builder, element)
         if random.random() < 0.5:
             builder.let_timers_end(element)
+        if random.random() < 0.4:  # what the interruption has left may show in another state only
+            builder.cause(element, random.choice(builder.plan(element).graph.main_effects or [{}]))
         builder.identify(element)
 
 
@@ -171,11 +173,7 @@ def _reset_by_device(builder: Builder, element: Element, inside: Inside) -> None
     if isinstance(element, AxleCounter) and random.random() < 0.7:
         _send(builder, random.choice(list(SPOILT_COMMANDS)), answered=True, section=element.id)
     elif isinstance(element, TrackCircuit) and random.random() < 0.7:
-        command = random.choice(("FC-U", "FC-C", "DRFC", "UFL", "FC-P", "FC-P-A", "ACK", "Cancel"))
-        step = TestStep(
-            COMMAND, {"section": element.id, "command": command}, builder.bench.profile.sci.grace_ms + 100
-        )
-        builder.add(step, step.gap_ms or 0)
+        builder.command_circuit(element)
         return
     else:
         _send(builder, random.choice([*_FAULTY, CHECK, REQUEST]), answered=True)

@@ -8,39 +8,42 @@ from collections.abc import Iterator
 from itertools import count, islice
 from random import Random
 
-from tds_core.profile import Element
-from tds_core.test_steps import SEND, TestStep
+from tds_core.profile import Element, TrackCircuit
 from tds_oracle.generators.builder import Builder
 
 STEPS_FOR_A_PAIR = 7
 _MOST_REFUSALS = 4
+_EFFECTS_FOR_AN_INTERRUPTION = 40
 
 
 def stale_state(builder: Builder, element: Element, seed: int, skipped_steps: int, steps: int) -> None:
     effects = builder.plan(element).graph.effects
-    restarts = 2 * (builder.bench.virtual and builder.bench.can_restart)
-    kinds = len(effects) + 1 + restarts
+    interruptions = ["close", *["reset", "power"] * (builder.bench.virtual and builder.bench.can_restart)]
+    kinds = len(effects) + len(interruptions) * (1 + len(effects) // _EFFECTS_FOR_AN_INTERRUPTION)
     pairs = _every_pair(kinds, Random(f"{seed} {element.id}"))  # like elements then share the work
     for kind in islice(pairs, skipped_steps // STEPS_FOR_A_PAIR, None):
         if len(builder.steps) >= steps:
             return
         if kind < len(effects):
             _after_refusals(builder, element, kind)
-        elif kind == len(effects):
-            builder.add(TestStep(SEND, {"telegram": "a close: normal close"}, 0))
+        elif (way := interruptions[kind % len(interruptions)]) == "close":
+            builder.close()
             builder.connect()
         else:
-            builder.restart("reset" if kind % 2 else "power")
+            builder.restart(way)
 
 
 def _after_refusals(builder: Builder, element: Element, kind: int) -> None:
     plan, random = builder.plan(element), builder.random
-    effect = plan.graph.effects[kind]
+    effect = builder.varied(plan.graph.effects[kind])
     if not builder.go_to(element, frozenset(effect)):
         builder.wait(plan.model.answer_ms + 1)  # so that an element with nowhere to go still ends its test
         return
     moment = builder.moment(element)
-    if random.random() < 0.4:
+    if isinstance(element, TrackCircuit):
+        if random.random() < 0.3:
+            builder.command_circuit(element)
+    elif random.random() < 0.4:
         results = {
             move: plan.model.play(moment, move)
             for move in plan.model.moves
@@ -51,6 +54,8 @@ def _after_refusals(builder: Builder, element: Element, kind: int) -> None:
     builder.cause(element, effect)
     if random.random() < 0.15 and not builder.change_both_inputs(element):
         builder.let_timers_end(element)
+    if random.random() < 0.15:
+        builder.identify(element)
 
 
 def _every_pair(kinds: int, random: Random) -> Iterator[int]:

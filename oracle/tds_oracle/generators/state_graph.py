@@ -74,17 +74,15 @@ class StateGraph:
         axles = max(COUNTS[0], min(state.axles, COUNTS[-1]))
         return self._nodes.get(self._key(moment._replace(state=state._replace(axles=axles))))
 
-    def situation(self, moment: Moment) -> Hashable:
-        """A state apart from its count, as an engineer would name it: "occupied, with I running"."""
-        state = moment.state
-        return state.machines, state.axles > 0, state.shunted
-
     @cached_property
-    def situations(self) -> dict[Hashable, frozenset[int]]:
-        nodes = defaultdict(set)
-        for node, moment in enumerate(self.moments):
-            nodes[self.situation(moment)].add(node)
-        return {situation: frozenset(members) for situation, members in nodes.items()}
+    def timers(self) -> list[str]:
+        keys = {key for moment in self.moments for _, key in moment.timers}
+        return sorted(filter(self.model.behaviour.timer_ms, keys))
+
+    def running(self, timer: str) -> frozenset[int]:
+        return frozenset(
+            node for node, moment in enumerate(self.moments) if any(key == timer for _, key in moment.timers)
+        )
 
     @cached_property
     def effects(self) -> list[Effect]:
@@ -114,7 +112,8 @@ class StateGraph:
         model, moment = self.model, self.moments[node]
         given = ("expiry", moment.timers[0][1]) if move[0] == "wait" else model.input(move, moment.state)
         after, reactions = model.react(moment, given)
-        if move == LATE or (after.state.machines == moment.state.machines and move[1:2] != ("UFL",)):
+        unchanged = after.state.machines == moment.state.machines and not reactions[0].timers
+        if move == LATE or (unchanged and move[1:2] != ("UFL",)):
             return None
         shown = tuple(each.state[:1] or each.details for each in reactions[0].outputs)
         counts_axles = model.behaviour.kind == "axle_counter"

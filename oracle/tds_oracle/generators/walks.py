@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from tds_core.profile import Element
 from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.phases import interrupt_connection
+from tds_oracle.generators.stale_timers import BEFORE_THE_END_MS
 from tds_oracle.generators.timed_model import AXLE_GAP_MS, EXPIRE, Move
 
-_JUST_INSIDE_MS = 30  # a device that answers at once shows by its answer that it was inside the timer
 _MOST_IN_A_BURST = 4
 
 
@@ -21,7 +21,7 @@ def walk(builder: Builder, steps: int) -> None:
 def _episode(builder: Builder, tried: Counter[Hashable], end: int) -> None:
     """On one to three elements, with a random part of their inputs."""
     random, everything = builder.random, builder.bench.elements
-    weights = [len(builder.plan(element).model.moves) ** 2 for element in everything]
+    weights = [len(builder.plan(element).model.moves) ** 1.5 for element in everything]
     elements = random.choices(everything, weights, k=random.choice((1, 1, 2, 3)))
     share, hurry = random.uniform(0.4, 1), random.choice((0, 0, 0.1, 0.4))
     alphabets = {e.id: [m for m in builder.plan(e).model.moves if random.random() < share] for e in elements}
@@ -48,7 +48,7 @@ def _episode(builder: Builder, tried: Counter[Hashable], end: int) -> None:
             tried[keys[place]] += 1
             last = move = moves[place]
             burst = burst + 1 if burst < _MOST_IN_A_BURST and random.random() < hurry else 0
-            gap_ms = random.choice((0, 0, AXLE_GAP_MS, 200)) if burst and move[0] != "wait" else None
+            gap_ms = random.choice((0, 0, AXLE_GAP_MS, 200, 450)) if burst and move[0] != "wait" else None
             points = builder.plan(element).model.points(move, moment.state) if move[0] == "wheel" else [None]
             builder.do(
                 element,
@@ -69,5 +69,5 @@ def _interest(builder: Builder, element: Element, move: Move) -> float:
 
 def _wait_inside_timer(builder: Builder, element: Element) -> None:
     left, timer = builder.moment(element).timers[0]
-    before_ms = builder.random.choice((_JUST_INSIDE_MS, 540, builder.random.randint(1, max(1, left))))
+    before_ms = builder.random.choice((*BEFORE_THE_END_MS, builder.random.randint(1, max(1, left))))
     builder.wait_for(element, timer, min(before_ms, left))
