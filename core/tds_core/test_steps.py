@@ -67,6 +67,9 @@ PDI_TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
     "a telegram that is one byte too short": lambda sci: _close(sci)[:-1],
     "a telegram of another protocol type": lambda sci: b"\x30" + _close(sci)[1:],
     "a telegram of an unknown message type": lambda sci: b"\x20\x7f\x7f" + _close(sci)[3:],
+    "a telegram that only a TDS sends": lambda sci: encode(
+        t.InitialisationCompleted(sci.interlocking, sci.tds)
+    ),
     "a close with an undefined reason": lambda sci: _close(sci)[:-1] + b"\x7f",
     "a close with the reason 0": lambda sci: _close(sci)[:-1] + b"\x00",
     "a close with a wrong high byte of its message type": lambda sci: (

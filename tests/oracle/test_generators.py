@@ -19,6 +19,7 @@ FAMILIES = {
     "together",
     "all-at-once",
     "phases",
+    "procedure",
     "horizons",
 }
 

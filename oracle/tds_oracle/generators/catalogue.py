@@ -9,6 +9,7 @@ from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.generated_test import Generated, GeneratedTest
 from tds_oracle.generators.horizon_tests import horizon_tests
 from tds_oracle.generators.phases import phases
+from tds_oracle.generators.procedure import procedure_tests
 from tds_oracle.generators.several_elements import all_at_once, together
 from tds_oracle.generators.stale_state import stale_state
 from tds_oracle.generators.stale_timers import stale_timers
@@ -34,6 +35,7 @@ class _Part(NamedTuple):
 def generated_tests(profile: Profile, subjects: Sequence[Element]) -> list[GeneratedTest]:
     """`subjects` holds one element of each configuration."""
     tests = [test for element in subjects for test in _of_element(element)]
+    tests += procedure_tests(profile)
     weight = min(1.0, sum(map(_weight, subjects)) / 2)
     series = [
         ("walks", "Random walks", _WALKS * weight, walk),
