@@ -94,7 +94,7 @@ def procedure_tests(profile: Profile) -> Iterator[GeneratedTest]:
     for number, place in enumerate(procedure.ways, 1):
         title = f"Every input in state {number} of the PDI procedure"
         write = partial(_every_input, procedure, place)
-        yield GeneratedTest(f"procedure/{number}", title, None, _STEPS, write, number)
+        yield GeneratedTest(f"procedure/{number}", title, None, _STEPS, write, number - 0.5)
 
 
 def _every_input(procedure: _Procedure, place: _Place, builder: Builder, _seed: int) -> None:
