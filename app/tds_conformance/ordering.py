@@ -10,24 +10,28 @@ from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
 
-from tds_core.profile import AxleCounter, Tdp
+from tds_core.profile import AxleCounter, Element, TrackCircuit
 from tds_core.profile.timers import behaviour
+from tds_core.telegrams import Occupancy, OccupancyStatus
 from tds_execution import lifecycle
 from tds_execution.script import Action, Script
 from tds_execution.timers import DELAY
 from tds_steps.planner import Planned, falls_back
 
 SAFETY_FEATURE = "rulings/safety.feature"
-_BETWEEN_CASES_MS = 3000  # listening to the end, and clearing the element again
+_BETWEEN_CASES_MS = 1500  # listening to the end, and clearing the element again
 _RESTART_MS = 25_000  # not boot_ms, which is only an upper limit
+_CLEARING_COMMANDS = ("FC-C", "FC-U", "ACK", "visual-sweep")
 _WEIGHTS = (
-    60,  # a scenario beyond the diagrams: each was written for a fault of its own
-    30,  # a scenario in which a faulty device could say "vacant"
-    6,  # a value in a scenario's examples
-    4,  # what came before a step that may give "vacant"
-    6,  # a stimulus in a state
-    2,  # two of those in a row
-    0.25,  # one of those on this kind of element
+    30,  # a scenario
+    100,  # one beyond the diagrams: each was written for a fault of its own
+    130,  # one of those that could show a false "vacant"
+    3,  # a value in a scenario's examples
+    30,  # one in a scenario beyond the diagrams that could show a false "vacant"
+    5,  # a stimulus in a state
+    5,  # one that could show a false "vacant"
+    1.5,  # two stimuli in a row
+    0.25,  # a stimulus in a state on this kind of element
 )
 
 
@@ -149,47 +153,63 @@ def restarts_of(script: Script) -> int:
 
 def _traits(item: Planned, script: Script) -> list[set[Hashable]]:
     """What the case tries, in the order of `_WEIGHTS`."""
+    own = script.elements[0] if script.elements else None
     answers: dict[int, list[object]] = {}
     states: dict[int, Hashable] = {}
+    vacancies: dict[int, dict[str, bool]] = {}
     for expectation in script.expectations:
         fields = tuple(rule.accepted for rule in expectation.state or expectation.details)
         answers.setdefault(expectation.action, []).append((expectation.kind, expectation.to, fields))
         if expectation.state:
             states[expectation.action] = fields
+        if expectation.state and expectation.kind is OccupancyStatus:
+            vacancies.setdefault(expectation.action, {})[expectation.sender] = Occupancy.VACANT in fields[0]
     steps: list[Hashable] = []
-    earlier: set[Hashable] = set()
-    vacancies: set[Hashable] = set()
+    wrong_side: set[Hashable] = set()
+    vacant: dict[str, bool] = {}
     state = None
     for index, action in enumerate(script.actions):
-        stimulus = hash(_stimulus(script, action))
+        vacant.update(vacancies.get(index, ()))
         if not action.setup:
-            steps.append(hash((state, stimulus, *answers.get(index, ()))))
-            if _may_give_vacant(script, action):
-                length = (index // 8).bit_length()  # in powers of two, for counters that overflow
-                vacancies.update((before, stimulus) for before in (*earlier, state, length))
-        earlier.add(stimulus)
+            steps.append(hash((state, _stimulus(script, action), *answers.get(index, ()))))
+            if _could_show_false_vacant(own, action, ends_vacant=all(vacant.values())):
+                wrong_side.add(steps[-1])
         state = states.get(index, state)
     scenario = (item.case.feature, item.case.scenario)
-    kind = behaviour(script.elements[0]) if script.elements else None
+    values: set[Hashable] = {(scenario, value) for value in item.case.values.items()}
+    beyond = not item.case.sd
+    kind = behaviour(own) if own else None
     return [
-        set() if item.case.sd else {scenario},
-        {scenario} if vacancies else set(),
-        {(scenario, value) for value in item.case.values.items()},
-        vacancies,
+        {scenario},
+        {scenario} if beyond else set(),
+        {scenario} if beyond and wrong_side else set(),
+        values,
+        values if beyond and wrong_side else set(),
         set(steps),
+        wrong_side,
         set(pairwise(steps)),
         {(kind, step) for step in steps},
     ]
 
 
-def _may_give_vacant(script: Script, action: Action) -> bool:
-    """A device with a wrong count or a forgotten state would answer it with a false "vacant"."""
+def _could_show_false_vacant(own: Element | None, action: Action, *, ends_vacant: bool) -> bool:
+    """A faulty device could take the action as a reason to report "vacant"."""
     if action.timer:
-        return action.timer.kind is DELAY
-    if action.procedure is lifecycle.connect:
-        return any(not isinstance(each, Tdp) for each in script.elements) and restarts_of(script) > 0
-    clears = action.arguments.get("command") in ("FC-C", "ACK", "visual-sweep")
-    return clears or action.op == "sweep_successful"
+        return action.timer.kind is DELAY  # it could end too soon
+    if ends_vacant:
+        return False
+    if not isinstance(own, AxleCounter):
+        return isinstance(own, TrackCircuit)  # each of its inputs bears on the occupancy
+    given = action.arguments
+    if given.get("point") in own.point_ids:
+        leaves = given.get("direction") not in (own.point(given["point"]).inward, "undefined")
+        return leaves or any(timer.kind is DELAY for timer in action.within)
+    return (
+        given.get("command") in _CLEARING_COMMANDS
+        or action.op == "sweep_successful"
+        or given.get("present") is False  # a repair
+        or action.procedure is lifecycle.connect  # the report of what happened unseen, or of a restart
+    )
 
 
 def _stimulus(script: Script, action: Action) -> Hashable:

@@ -56,6 +56,22 @@ def test_safety_comes_first_then_one_case_of_each_diagram_and_requirement():
         shown.update(case.requirements)
 
 
+@pytest.mark.parametrize(
+    "wrong_side",
+    [
+        "commands/a-forced-clear-that-is-not-configured/fc-u/internal",
+        "commands/a-command-that-is-rejected-during-a-failure-is-not-kept-for-the-repair/fc-c",
+        "failed_sweep/the-count-is-right-after-a-sweeping-train-has-failed/sweeping-train-detected/the-inter",
+    ],
+)
+def test_an_example_that_could_show_a_false_vacant_comes_before_a_quicker_one_that_cannot(wrong_side):
+    cases = [item for item in suite_of("lab-timers.toml").selected() if item.script]
+    early = next(item for item in cases if item.case.id.startswith(wrong_side))
+    late = next(item for item in cases if "can-follow/a-close-with-an-undefined-reason" in item.case.id)
+    assert late.waits_ms <= early.waits_ms
+    assert cases.index(early) < cases.index(late)
+
+
 def test_fallback_waits_until_a_reset_has_been_tried():
     scripts = [item.script for item in suite_of("lab-timers.toml").selected() if item.script]
     needs = [need for script in scripts for action in script.actions for need in action.needs]
