@@ -151,8 +151,8 @@ def test_a_failure_that_is_being_shortened_survives_ctrl_c(bench, out, monkeypat
         raise KeyboardInterrupt
 
     monkeypatch.setattr("tds_oracle.shrinking.Shrinker.shrink", interrupted)
-    bench.install(fault="tdp_turns_only_once")
-    assert bench.run(out, "--select", "generated/stale-state/1", "--seed", 0).code == 1
+    bench.install(tdp=[tdp("P1", 500)])
+    assert bench.run(out, "--select", "generated/transitions/1").code == 1
     assert results(out)["findings"]
 
 
