@@ -4,7 +4,6 @@ import csv
 import json
 import random
 import shutil
-import sys
 
 import pytest
 
@@ -17,7 +16,6 @@ from support.captures import (
     sample,
     write_pcap,
 )
-from tds_conformance.cli import main
 from tds_core.profile import load_profile
 from tds_reports.captures.description import capture_text
 from tds_reports.store import load_run
@@ -27,24 +25,13 @@ CORRECT, LATE = "sbb-correct.pcapng", "sbb-late-rejection.pcap"
 PROFILE = FILES / "profile.toml"
 
 
-@pytest.fixture
-def command(monkeypatch, capsys):
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["tds-conformance", *map(str, words)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return run
-
-
 def telegrams(run):
     return [(each.source, each.hex) for link in run.start.capture.links for each in link.telegrams]
 
 
-def test_a_correct_device_passes_and_proves_nothing(command, tmp_path):
+def test_a_correct_device_passes_and_proves_nothing(program, tmp_path):
     out = tmp_path / "out"
-    code, output = command("analyse", FILES / f"{CORRECT}.gz", "--out", out)
+    code, output = program("analyse", FILES / f"{CORRECT}.gz", "--out", out)
     assert code == 0
     for found in (
         "134 telegrams",
@@ -67,13 +54,13 @@ def test_a_correct_device_passes_and_proves_nothing(command, tmp_path):
         "EIL",
         "Cd_PDI_Version_Check",
     ]
-    assert command("report", out, "--format", "html", "--out", tmp_path / "again")[0] == 0
+    assert program("report", out, "--format", "html", "--out", tmp_path / "again")[0] == 0
     assert (tmp_path / "again" / "telegrams.csv").read_bytes() == table
-    assert command("verify", out)[0] == 0
+    assert program("verify", out)[0] == 0
 
 
-def test_a_late_rejection_fails_its_response_time_and_nothing_else(command, tmp_path):
-    code, output = command("analyse", FILES / f"{LATE}.gz", "--out", tmp_path)
+def test_a_late_rejection_fails_its_response_time_and_nothing_else(program, tmp_path):
+    code, output = program("analyse", FILES / f"{LATE}.gz", "--out", tmp_path)
     assert code == 1
     assert "frame 135" in output
     summary = summarise(load_run(tmp_path))
@@ -103,8 +90,8 @@ def test_without_the_next_report_that_loss_is_only_probable(tmp_path):
     assert "probably lost for good" in capture_text(run.start.capture)
 
 
-def test_connections_that_the_device_ends_at_once_are_explained(command, tmp_path):
-    code, output = command("analyse", FILES / "ccs-disconnects.pcap.gz", "--out", tmp_path)
+def test_connections_that_the_device_ends_at_once_are_explained(program, tmp_path):
+    code, output = program("analyse", FILES / "ccs-disconnects.pcap.gz", "--out", tmp_path)
     assert code == 3
     assert "16 of 16: the TDS sent DiscReq with reason 8, timestamp out of order" in output
 
@@ -112,10 +99,10 @@ def test_connections_that_the_device_ends_at_once_are_explained(command, tmp_pat
 @pytest.mark.parametrize(
     "content", [b"", b"time,frame\n", b"\x1f\x8b\x08 no gzip", b"\xd4\xc3\xb2\xa1\2\0", None]
 )
-def test_a_file_that_is_no_capture_is_refused_before_anything_is_written(command, tmp_path, content):
+def test_a_file_that_is_no_capture_is_refused_before_anything_is_written(program, tmp_path, content):
     if content is not None:
         (tmp_path / "x.pcap").write_bytes(content)
-    code, output = command("analyse", FILES / f"{LATE}.gz", tmp_path / "x.pcap", "--out", tmp_path / "out")
+    code, output = program("analyse", FILES / f"{LATE}.gz", tmp_path / "x.pcap", "--out", tmp_path / "out")
     assert code == 2
     assert "x.pcap" in output
     assert not (tmp_path / "out").exists()
@@ -147,8 +134,8 @@ def test_a_late_start_or_a_missing_packet_never_fails_the_correct_device(tmp_pat
             assert not failures(run), index
 
 
-def test_init_takes_what_the_capture_shows(command, tmp_path):
-    assert command("init", tmp_path / "new.toml", "--from", FILES / f"{CORRECT}.gz")[0] == 0
+def test_init_takes_what_the_capture_shows(program, tmp_path):
+    assert program("init", tmp_path / "new.toml", "--from", FILES / f"{CORRECT}.gz")[0] == 0
     new, true = load_profile(tmp_path / "new.toml"), load_profile(PROFILE)
     assert new.sci.rasta == true.sci.rasta
     assert (new.sci.interlocking, new.sci.tds, new.sci.pdi_version) == ("ESTW_HNO_Z1", "HNO.AZA-07", 4)
@@ -165,7 +152,7 @@ def test_init_takes_what_the_capture_shows(command, tmp_path):
     assert not failures(analysed(FILES / f"{CORRECT}.gz", new))
 
 
-def test_init_says_why_a_capture_gives_no_profile(command, tmp_path):
-    code, output = command("init", tmp_path / "new.toml", "--from", FILES / "ccs-disconnects.pcap.gz")
+def test_init_says_why_a_capture_gives_no_profile(program, tmp_path):
+    code, output = program("init", tmp_path / "new.toml", "--from", FILES / "ccs-disconnects.pcap.gz")
     assert code == 2
     assert "no element of a TDS sends anything" in output
