@@ -1,7 +1,7 @@
 """The suite's own cost beside a baseline: `python benchmarks/targets.py [ROUNDS] [ROW]...`
 
 Each round runs a job and then its baseline, and the table gives the medians. Lab times are rehearsed on
-the virtual clock, so they need one round.
+the virtual clock, so they need one round. The work of one process counts in CPU time.
 """
 
 import os
@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from tds_conformance.forecast.rehearsal import OTHER_LINKS, AsIfReal, rehearse
 from tds_conformance.suite import bundled_features, features_root, plan_suite
@@ -45,8 +46,13 @@ for number in range({others}):
 Row = tuple[str, float, float, str, float]  # the work, its figure, the baseline's, their unit, the target
 
 
-def cost(command: list[object], folder: Path) -> tuple[float, float]:
-    """Seconds and peak megabytes."""
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def cost(command: list[object], folder: Path) -> Cost:
     began = time.monotonic()
     quiet = subprocess.DEVNULL
     process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=quiet, stderr=quiet)
@@ -54,15 +60,15 @@ def cost(command: list[object], folder: Path) -> tuple[float, float]:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(f"{command} ended with {process.returncode}")
-    return time.monotonic() - began, usage.ru_maxrss / 1024
+    return Cost(time.monotonic() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def paired(rounds: int, *commands: list[object]) -> list[tuple[float, float]]:
+def paired(rounds: int, *commands: list[object]) -> list[Cost]:
     costs = []
     for _ in range(rounds):
         with tempfile.TemporaryDirectory() as folder:
             costs.append([cost(command, Path(folder)) for command in commands])
-    return [(median(s for s, _ in job), median(mb for _, mb in job)) for job in zip(*costs, strict=True)]
+    return [Cost(*map(median, zip(*job, strict=True))) for job in zip(*costs, strict=True)]
 
 
 @contextmanager
@@ -91,9 +97,9 @@ def playable(profile: Profile) -> list[Planned]:
 
 
 def default_run(rounds: int, scratch: Path) -> Iterator[Row]:
-    ((seconds, megabytes),) = paired(rounds, [*PROGRAM, "run"])
-    yield "the default run, against its limit", seconds, 15, "s", 1
-    yield "its memory, against its limit", megabytes, 300, "MB", 1
+    (run,) = paired(rounds, [*PROGRAM, "run"])
+    yield "the default run, against its limit", run.cpu_seconds, 15, "s", 1
+    yield "its memory, against its limit", run.megabytes, 300, "MB", 1
 
 
 def runners(rounds: int, scratch: Path) -> Iterator[Row]:
@@ -108,8 +114,8 @@ def runners(rounds: int, scratch: Path) -> Iterator[Row]:
         [*pytest, features_root(), *EU_DOC_43],
         [*pytest, scratch / "test_stock.py"],
     )
-    yield f"`run`, {len(cases)} cases; empty stock pytest-bdd", run[0], stock[0], "s", 0.5
-    yield "`pytest features`; the same", front_end[0], stock[0], "s", 1
+    yield f"`run`, {len(cases)} cases; empty stock pytest-bdd", run.cpu_seconds, stock.cpu_seconds, "s", 0.5
+    yield "`pytest features`; the same", front_end.cpu_seconds, stock.cpu_seconds, "s", 1
 
 
 def tcp(rounds: int, scratch: Path) -> Iterator[Row]:
@@ -119,7 +125,7 @@ def tcp(rounds: int, scratch: Path) -> Iterator[Row]:
             [*PROGRAM, "run", f"--profile={path}"],
             [sys.executable, "-c", ONE_BUNDLED_DEVICE, "run"],
         )
-    yield "`run` over TCP; in-process", over_tcp[0], direct[0], "s", 2
+    yield "`run` over TCP; in-process", over_tcp.seconds, direct.seconds, "s", 2
 
 
 def lab(rounds: int, scratch: Path) -> Iterator[Row]:
@@ -149,7 +155,7 @@ def lab(rounds: int, scratch: Path) -> Iterator[Row]:
 
 def start(rounds: int, scratch: Path) -> Iterator[Row]:
     usage, bare = paired(5 * rounds, [*PROGRAM, "--help"], [sys.executable, "-c", "import typer"])
-    yield "`--help`; importing typer", usage[0], bare[0], "s", 3
+    yield "`--help`; importing typer", usage.cpu_seconds, bare.cpu_seconds, "s", 3
 
 
 def main(rounds: str = "3", *names: str) -> None:
