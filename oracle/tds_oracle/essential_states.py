@@ -19,21 +19,18 @@ class EssentialStates:
         self.lost_until = -inf  # a wheel or a command that was given before is lost for certain (OP-28)
         self._in_effect_from = -inf  # by then it has acted on the last operation
         self._acted_from = -inf  # by then it has gone down
-        self._perhaps_in_fallback = False  # no source says whether a power cut ends that mode
 
     def operate(self, event: ExchangeEvent) -> bool:
         """Takes `reset`, `power` or `fallback`. True if that takes the device down."""
         was_off, may_be_off = self.possible == {OFF}, self.possible & {OFF}
         if event.op == "power" and event.arguments["on"]:
             if may_be_off:
-                latched = {FALLBACK} if self._perhaps_in_fallback else set()
-                self.possible = (self.possible - {OFF}) | _STARTING | latched
+                self.possible = (self.possible - {OFF}) | _STARTING
             if was_off:
                 self.lost_until = event.at.early - NOTICE_MS
                 self._in_effect_from = max(self._in_effect_from, event.at.late + self._grace_ms)
             return False
         if event.op == "power":
-            self._perhaps_in_fallback = FALLBACK in self.possible or (was_off and self._perhaps_in_fallback)
             self.possible = frozenset({OFF})
         elif event.op == "reset" and not was_off:
             self.possible = _STARTING | may_be_off

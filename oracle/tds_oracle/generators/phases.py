@@ -254,7 +254,7 @@ def _down(builder: Builder, element: Element, inside: Inside) -> None:
             builder.go_down("reset")
         _ask_state(builder, settled=random.random() < 0.5)
     if op == "fallback":
-        op = "reset" if "reset" in ops else "power"
+        op = random.choice([way for way in ways if way != "fallback"])
         builder.go_down(op)
     if op == "power":
         builder.switch_on()
