@@ -1,7 +1,7 @@
 """The cost of a thorough run: `python benchmarks/thorough_speed.py [run] [monitor]`
 
-`run` serves the reference with examples/vendor-profile.toml over TCP. Its baseline is a plain run of the first
-release, which it takes from the git history. `monitor` gives a recorded exchange to a monitor of its own.
+`run` serves the reference with the vendor profile over TCP. Its baseline is a plain run of the first release,
+which it takes from the git history. `monitor` gives a recorded exchange to a monitor of its own.
 """
 
 import gc
@@ -10,7 +10,6 @@ import sys
 import tarfile
 import tempfile
 import time
-from functools import partial
 from io import BytesIO
 from pathlib import Path
 from statistics import median
@@ -54,18 +53,16 @@ def run(scratch):
 def monitor(_):
     profile, calls = vendor_profile(), []
 
-    def recorded(method, monitor, argument):
-        calls.append((method, argument))
-        return method(monitor, argument)
+    def recorded(method):
+        def call(monitor, argument):
+            calls.append((method, argument))
+            method(monitor, argument)
 
-    trial = ThoroughTrial(profile, steps=60_000)
+        return call
+
     device = Tampered(ReferenceDevice(profile), lambda _, event: [event])
-    methods = {
-        name: lambda *arguments, call=partial(recorded, getattr(Monitor, name)): call(*arguments)
-        for name in ("observe", "advance")
-    }
-    with patch.multiple(Monitor, **methods):
-        trial.run(device)
+    with patch.multiple(Monitor, observe=recorded(Monitor.observe), advance=recorded(Monitor.advance)):
+        ThoroughTrial(profile, steps=60_000).run(device)
     gc.freeze()
     fresh, began = Monitor(profile, hears_maintainer=True), time.process_time()
     for method, argument in calls:

@@ -86,6 +86,10 @@ class Builder:
         model, moment = self.plan(element).model, self.moment(element)
         return [move for move in (model.moves if moves is None else moves) if model.play(moment, move)]
 
+    def changes_state(self, element: Element, move: Move) -> bool:
+        result = self.plan(element).model.play(self.moment(element), move)
+        return result is not None and result.moment.state != self.moment(element).state
+
     def do(self, element: Element, move: Move, gap_ms: int | None = None, point: str | None = None) -> None:
         model, moment = self.plan(element).model, self.moment(element)
         self.given = []

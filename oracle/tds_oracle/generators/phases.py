@@ -6,7 +6,6 @@ from functools import partial
 from tds_core.profile import AxleCounter, Element, TrackCircuit
 from tds_core.test_steps import (
     CLOSE_REASONS,
-    COMMAND,
     DROP,
     OPEN,
     PDI_TELEGRAMS,
@@ -59,10 +58,8 @@ def _stimulate(builder: Builder, element: Element) -> None:
     if random.random() < 0.15:
         builder.change_both_inputs(element)
     for _ in range(random.choice((0, 1, 1, 2, 3))):
-        model, moment = builder.plan(element).model, builder.moment(element)
         moves = [move for move in builder.possible(element) if move[2:] != ("interlocking",)]
-        results = [model.play(moment, move) for move in moves]
-        odds = [1 if not result or result.moment.state == moment.state else 3 for result in results]
+        odds = [1 + 2 * builder.changes_state(element, move) for move in moves]
         if moves:
             builder.do(element, random.choices(moves, odds)[0])
 
@@ -85,13 +82,13 @@ def _drop(builder: Builder) -> None:
 
 
 def _command(builder: Builder, element: Element) -> None:
-    """Outside an established connection it must have no effect."""
+    """Outside an established connection it must have no effect. So it is mostly one that would have one."""
     if isinstance(element, AxleCounter):
-        command = builder.random.choice(("FC-U", "FC-U", "FC-C", "DRFC", "FC-P", "ACK", "Cancel", "UFL"))
-        builder.add(
-            TestStep(COMMAND, {"section": element.id, "command": command}),
-            builder.plan(element).model.silence_ms,
-        )
+        model = builder.plan(element).model
+        moves = [move for move in model.moves if move[2:] == ("interlocking",)]
+        odds = [1 + 5 * builder.changes_state(element, move) for move in moves]
+        (move,) = builder.random.choices(moves, odds)
+        builder.add(model.step(move), model.silence_ms)
 
 
 def _ask_state(builder: Builder, *, settled: bool = True) -> None:
@@ -141,7 +138,7 @@ def _half_made(builder: Builder, element: Element, inside: Inside) -> None:
     check = random.choice((CHECK, CHECK, CHECK, OTHER_CHECK, "a version check for an earlier version"))
     _send(builder, check, answered=True)
     inside()
-    ending = random.choice(("report", "report", "close", "drop", "command", "faulty", "state"))
+    ending = random.choice(("report", "report", "close", "drop", "command", "command", "faulty", "state"))
     if ending == "report":
         builder.add(TestStep(SEND, {"telegram": REQUEST}, 0))
         builder.connected = check == CHECK
@@ -241,7 +238,13 @@ def _down(builder: Builder, element: Element, inside: Inside) -> None:
         random.choice((_close, _drop))(builder)
         inside()
     ways = [op for op in ("reset", "power", "fallback") if op in ops]
-    op = random.choice(ways)
+    _go_down_and_boot(builder, random.choice(ways), inside)
+    if random.random() < 0.3:  # while it boots
+        _go_down_and_boot(builder, random.choice([op for op in ("reset", "power") if op in ops]), inside)
+
+
+def _go_down_and_boot(builder: Builder, op: str, inside: Inside) -> None:
+    random, ops = builder.random, builder.bench.ops
     builder.go_down(op)
     if op != "reset":
         inside()
@@ -254,7 +257,7 @@ def _down(builder: Builder, element: Element, inside: Inside) -> None:
             builder.go_down("reset")
         _ask_state(builder, settled=random.random() < 0.5)
     if op == "fallback":
-        op = random.choice([way for way in ways if way != "fallback"])
+        op = random.choice([op for op in ("reset", "power") if op in ops])
         builder.go_down(op)
     if op == "power":
         builder.switch_on()
@@ -263,5 +266,3 @@ def _down(builder: Builder, element: Element, inside: Inside) -> None:
         _ask_state(builder, settled=False)
         inside()
         _ask_state(builder, settled=False)
-    if random.random() < 0.1:
-        builder.restart(random.choice([way for way in ways if way != "fallback"]))

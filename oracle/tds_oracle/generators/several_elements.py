@@ -35,7 +35,7 @@ def all_at_once(builder: Builder, steps: int) -> None:
             kinds: dict[type, Move] = {}
             for element in random.sample(chosen, len(chosen)):
                 moves = [move for move in builder.possible(element) if move[0] != "wait"]
-                changing = [move for move in moves if _changes(builder, element, move)]
+                changing = [move for move in moves if builder.changes_state(element, move)]
                 wanted = kinds.setdefault(type(element), random.choice(changing or moves or [("wait",)]))
                 if wanted in moves:
                     builder.do(element, wanted, gap_ms=0)
@@ -44,11 +44,6 @@ def all_at_once(builder: Builder, steps: int) -> None:
             max(builder.plan(element).model.idle_ms for element in chosen)
             + builder.bench.profile.sci.grace_ms
         )
-
-
-def _changes(builder: Builder, element: Element, move: Move) -> bool:
-    result = builder.plan(element).model.play(builder.moment(element), move)
-    return result is not None and result.moment.state != builder.moment(element).state
 
 
 def _groups(profile: Profile, elements: Sequence[Element], random: Random) -> list[tuple[Element, ...]]:

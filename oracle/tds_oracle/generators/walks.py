@@ -60,11 +60,9 @@ def _episode(builder: Builder, tried: Counter[Hashable], end: int) -> None:
 
 def _interest(builder: Builder, element: Element, move: Move) -> float:
     """Most commands are refused, and a failure or a pattern undoes much, so these come less often."""
-    moment = builder.moment(element)
-    result = builder.plan(element).model.play(moment, move)
     if move == ("failure", True) or move[1:2] == ("undefined",) or move[2:] == (False,):
         return 1
-    return 1 if result is None or result.moment.state == moment.state else 5
+    return 5 if builder.changes_state(element, move) else 1
 
 
 def _wait_inside_timer(builder: Builder, element: Element) -> None:
