@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from hashlib import sha256
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
@@ -67,6 +68,11 @@ class Timer(NamedTuple):
     start: int  # index of the action that started it
 
 
+@cache
+def _getter(names: str) -> Callable[[Telegram], Any]:
+    return attrgetter(*names.split(","))
+
+
 class Rule(NamedTuple):
     """The values that one field may have, or several joined by commas. None listed: any."""
 
@@ -75,7 +81,7 @@ class Rule(NamedTuple):
     ruling: str | None = None  # the ruling that leaves the choice to the device
 
     def value(self, telegram: Telegram) -> Any:
-        return attrgetter(*self.name.split(","))(telegram)
+        return _getter(self.name)(telegram)
 
     def holds(self, telegram: Telegram) -> bool:
         return not self.accepted or self.value(telegram) in self.accepted

@@ -10,7 +10,6 @@ Eu.Doc.43 leaves the order of evaluation open. These rules make its sequence dia
    too, so a wheel is counted and also moves the substate.
 """
 
-from collections import deque
 from collections.abc import Container, Hashable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -117,13 +116,13 @@ def engine_for(element_model: ElementModel) -> Engine:
 class _Running:
     """One machine during a step."""
 
+    __slots__ = ("active", "inbox", "left", "machine", "unseen")
+
     def __init__(self, machine: Machine, active: tuple[str, ...]) -> None:
         self.machine = machine
         self.active = list(active)
-        self.unseen: dict[
-            str, Any
-        ] = {}  # the watched variables that changed, with the value that it last saw
-        self.inbox: deque[Signal] = deque()
+        self.unseen: dict[str, Any] = {}  # the watched variables that changed, with the values last seen
+        self.inbox: list[Signal] = []
         self.left: set[str] = set()  # states exited by the event in hand
 
 
@@ -148,8 +147,8 @@ class _Settling:
         else:
             raise NotSettled(f"the machines have not settled {_MOST_ROUNDS} rounds after {stimulus}")
         state = State(
-            tuple(tuple(sorted(running.active)) for running in self.machines),
-            tuple(self.values[name] for name in self.element_model.variables),
+            tuple([tuple(sorted(running.active)) for running in self.machines]),
+            tuple(map(self.values.__getitem__, self.element_model.variables)),
         )
         return Step(
             (self.before, stimulus),
@@ -190,12 +189,14 @@ class _Settling:
         index = running.machine.index
         running.left.clear()
         if running.inbox:
-            signal, self.values[ARGUMENT] = running.inbox.popleft()
-            offers = [(state, index.get((state, signal), [])) for state in sorted(running.active)]
+            signal, self.values[ARGUMENT] = running.inbox.pop(0)
+            offers = [(state, index.get((state, signal))) for state in sorted(running.active)]
         else:
             before, running.unseen = running.unseen, {}
             offers = [
-                (state, self._risen(index.get((state, When), []), before)) for state in sorted(running.active)
+                (state, self._risen(index[state, When], before))
+                for state in sorted(running.active)
+                if (state, When) in index
             ]
         for state, rows in offers:
             if rows and state not in running.left:

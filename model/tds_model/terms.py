@@ -254,6 +254,8 @@ class Moment(Enum):
     ENTRY = "entry"
     EXIT = "exit"
 
+    __hash__ = object.__hash__  # Enum's own is slow, and the engine looks rows up by these
+
     def __str__(self) -> str:
         return self.value
 

@@ -1,5 +1,6 @@
 """A case's exchange as plain text."""
 
+from functools import lru_cache
 from itertools import groupby
 
 from tds_core.record import Line, Outcome
@@ -18,11 +19,16 @@ def line_texts(lines: list[Line], *, most_digits: int | None = None) -> list[str
 def _line_text(line: Line, unit_width: int, most_digits: int | None) -> str:
     seconds, _, unit = instant(line).partition(" ")
     mark = ">>" if line.deviation else "  "
-    text = f"{mark}{seconds:>9} {unit:<{unit_width}}  {route(line):<17}  {said(line)}"
-    if line.hex:
-        shown = line.hex[:most_digits]
-        text += f"   {shown}{'' if shown == line.hex else '...'}"
-    return printable(text)
+    content = _content(route(line), said(line), line.hex, most_digits)
+    return f"{mark}{seconds.rjust(9)} {unit.ljust(unit_width)}  {content}"
+
+
+@lru_cache(maxsize=4096)  # a run has few different lines
+def _content(way: str, text: str, digits: str | None, most_digits: int | None) -> str:
+    if digits:
+        shown = digits[:most_digits]
+        text += f"   {shown}{'' if shown == digits else '...'}"
+    return printable(f"{way:<17}  {text}")
 
 
 def exchange_text(outcome: Outcome) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import stat
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,14 +50,14 @@ def digest_of(path: Path) -> str | None:
     """Returns a file's SHA-256, or None if it cannot be read or is no plain file. A pipe would block for
     ever.
     """
-    if path.is_symlink() or not path.is_file():
-        return None
     digest = hashlib.sha256()
     try:
+        if not stat.S_ISREG(path.lstat().st_mode):
+            return None
         with path.open("rb", buffering=0) as file:
             while chunk := file.read(1 << 16):
                 digest.update(chunk)
-    except OSError:
+    except (OSError, ValueError):
         return None
     return digest.hexdigest()
 

@@ -98,7 +98,10 @@ class AxleCounter(Table):
         return tuple(point.id for point in self.points)
 
     def point(self, point_id: str) -> Point:
-        return next(point for point in self.points if point.id == point_id)
+        for point in self.points:
+            if point.id == point_id:
+                return point
+        raise KeyError(point_id)
 
     def claims(self, source: Source, command: str) -> bool:
         """Whether the section takes a command from a source. Also knows "Cancel", "ACK" and
