@@ -1,4 +1,4 @@
-"""What can happen to each kind of element, and to the connection, within the bound of the search."""
+"""What can happen to each kind of element within the bound of the search."""
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache
@@ -14,9 +14,8 @@ BOUND = (
     f"counts from -{MOST_AXLES} to {MOST_AXLES}; time in steps of {TICK_MS} ms; sequences of any length; "
     "variants A and B, each with a delay of notification of 0, shorter and longer than the inhibition time, "
     "and with all commands or none; track circuits with and without POM; TDPs with and without direction, "
-    "with delays of 0 and above"
+    "with delays of 0 and above; for the connection, a whole device with one small element of any kind"
 )
-_GOING_DOWN = {"Power_Off": "NO_OPERATING_VOLTAGE", "Reset": "INITIALISING", "SIL_Not_Met": "FALLBACK_MODE"}
 
 
 class EnvironmentState(NamedTuple):
@@ -114,34 +113,6 @@ def _tdp(delay_ms: int, pattern_delay_ms: int, *, direction: bool) -> Environmen
     )
 
 
-def _connection_moves(situation: EnvironmentState) -> tuple[EnvironmentStep, ...]:
-    """The device boots at once here, and drops the safe connection whenever it goes down."""
-    if situation.essential == "NO_OPERATING_VOLTAGE":
-        return (EnvironmentStep("Power_On", (Signal("Power_On"),), EnvironmentState("INITIALISING")),)
-    dropping = (Signal("SCP_Down"),) if situation.connected else ()
-    moves = [
-        EnvironmentStep(cause, (Signal(cause), *dropping), EnvironmentState(state))
-        for cause, state in _GOING_DOWN.items()
-    ]
-    if situation.essential == "INITIALISING":
-        moves.append(
-            EnvironmentStep("SCP_Up", (*dropping, Signal("SCP_Up")), situation._replace(connected=True))
-        )
-    if situation.connected:
-        reports = (Signal(f"Reported_{kind}") for kind in ("axle_counter", "track_circuit", "tdp"))
-        telegrams = ("Command", "Close", "Release", "Formal_Error", "Content_Error", "Protocol_Error")
-        moves += [
-            EnvironmentStep("SCP_Down", dropping, situation._replace(connected=False)),
-            EnvironmentStep("same version", (Signal("Version_Check", True),), situation),
-            EnvironmentStep("other version", (Signal("Version_Check", False),), situation),
-            EnvironmentStep(
-                "Initialisation_Request", (Signal("Initialisation_Request"), *reports), situation
-            ),
-            *(EnvironmentStep(name, (Signal(name),), situation) for name in telegrams),
-        ]
-    return tuple(moves)
-
-
 ENVIRONMENTS = {
     "axle_counter": [
         _axle_counter(variant, delay_ms, commanded=commanded)
@@ -152,5 +123,4 @@ ENVIRONMENTS = {
     "tdp": [
         _tdp(*delays, direction=direction) for delays in ((1500, 1000), (0, 0)) for direction in (True, False)
     ],
-    "connection": [Environment({"checksum": b"\x01", "no_maintenance_ms": 1000}, _connection_moves)],
 }

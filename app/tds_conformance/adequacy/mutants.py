@@ -1,10 +1,9 @@
-"""Faulty devices, derived from the reference's tables by one small change to one row of Eu.Doc.43."""
+"""Faulty devices, derived from the reference's tables by one small change to one row."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from tds_conformance.requirement_lists import MACHINES
 from tds_core import telegrams as t
 from tds_model.machines import TABLES
 from tds_model.machines.signals import REJECTED_TO_MAINTAINER
@@ -37,6 +36,7 @@ _TIMER_ERRORS_MS = {
     "sweep_max_ms": (-200, 2100),
     "delay_ms": (-200, 600),
     "undefined_pattern_delay_ms": (-200, 2100),
+    "no_maintenance_ms": (-200, 2100),
 }
 _TIMER_PAIRS = (
     ("inhibition_ms", "notification_delay_ms"),
@@ -47,6 +47,8 @@ _WRONG_FOR_VARIABLE: dict[str, Hashable] = {
     "reported_level": 1,
     "trigger": t.Trigger.NOT_APPLICABLE,
     "ability": t.Ability.ABLE,
+    "version": 0xFE,
+    "checksum": b"\xfe",
     ARGUMENT: t.SweepFailure.WITHDRAWN,
 }
 
@@ -77,7 +79,7 @@ class Mutant:
 def mutants() -> dict[str, Mutant]:
     found: dict[str, Mutant] = {}
     for name, element_model in TABLES.models.items():
-        for machine in (machine for machine in element_model.machines if machine.requirement in MACHINES):
+        for machine in element_model.machines:
             for row in machine.rows:
                 seen: set[Transition | None] = {row}
                 for kind, detail, new in _changes(element_model, machine, row):
@@ -144,7 +146,7 @@ def _trigger_changes(machine: Machine, row: Transition) -> Iterator[_Change]:
         for kind, term, condition in _term_changes(trigger.condition):
             if kind == "term dropped":
                 yield "trigger dropped", str(term), replace(row, trigger=When(condition))
-    if isinstance(trigger, After):
+    if isinstance(trigger, After) and trigger.variable != "boot_ms":  # no source limits that time
         for kind, error in zip(
             ("timer short", "timer long"), _TIMER_ERRORS_MS[trigger.variable], strict=True
         ):

@@ -1,28 +1,38 @@
-"""Runs the suite against mutants. Only a `fail` kills one."""
+"""Runs the features against mutants, and then generated tests. Only a `fail` kills one."""
 
 import gc
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from itertools import chain, islice
 from typing import NamedTuple
 
 from tds_conformance.adequacy.baseline import IsolatedRun, Trial, baseline
 from tds_conformance.adequacy.mutants import Mutant, mutants
 from tds_conformance.adequacy.product import same_effect
-from tds_core.record import Verdict
-from tds_model.engine import engine_for
+from tds_conformance.adequacy.small_device import ELEMENTS, HABITS, small_profile
+from tds_conformance.generated.cases import GeneratedCase, generated_cases
+from tds_conformance.generated.options import DEFAULT_SEED
+from tds_conformance.generated.playing import GeneratedPlayer
+from tds_conformance.wiring import open_runner
+from tds_core.record import Case, Verdict
+from tds_model.engine import NotSettled, engine_for
 from tds_model.tables import Tables
+from tds_reference import ReferenceDevice
 
 _MUTANTS_IN_A_BATCH = 8
 # A mutant that spoils the set-up of every case would cost the whole suite. Giving up can only lower a score.
 _MOST_SPOILT_CASES = 5  # of one feature
+_MOST_CASES_FOR_THE_CONNECTION = 30  # every case uses it, and the generated tests follow
 
 
 class MutantResult(NamedTuple):
     mutant: str
     killer: str | None = None  # the first case that failed
     by_diagram: bool = False
+    by_generated: bool = False
+    unconnected: bool = False  # a case ended in `error`, so the run cannot pass
 
 
 @cache
@@ -79,18 +89,48 @@ def _needs_set_up(trial: Trial) -> bool:
 
 def try_mutant(key: str) -> MutantResult:
     mutant = mutants()[key]
+    try:
+        for case, verdict in chain(_feature_verdicts(mutant), _generated_verdicts(mutant)):
+            if verdict is Verdict.FAIL:
+                return MutantResult(key, case.id, by_diagram=case.sd is not None, by_generated=case.generated)
+            if verdict is Verdict.ERROR and mutant.element_model == "connection":
+                return MutantResult(key, unconnected=True)
+    except NotSettled:  # it hangs, and answers nothing from then on
+        return MutantResult(key, unconnected=True)
+    return MutantResult(key)
+
+
+def _feature_verdicts(mutant: Mutant) -> Iterator[tuple[Case, Verdict]]:
     tables = mutant.tables()
     infection = _Infection(mutant, tables)
+    most = _MOST_CASES_FOR_THE_CONNECTION if mutant.element_model == "connection" else None
     for group in _groups():
         unjudged: Counter[str] = Counter()
-        for trial in infection.covering([trial for trial in group if trial.is_about(mutant.element_model)]):
+        about = [trial for trial in group if trial.is_about(mutant.element_model)]
+        for trial in islice(infection.covering(about), most):
             case = trial.planned.case
             if unjudged[case.feature] < _MOST_SPOILT_CASES or not _needs_set_up(trial):
                 verdict = IsolatedRun(trial.planned, tables).run().verdict
-                if verdict is Verdict.FAIL:
-                    return MutantResult(key, case.id, by_diagram=case.sd is not None)
                 unjudged[case.feature] += verdict is not Verdict.PASS
-    return MutantResult(key)
+                yield case, verdict
+
+
+def _generated_verdicts(mutant: Mutant) -> Iterator[tuple[Case, Verdict]]:
+    """The features have to kill the mutants of an element by themselves."""
+    if mutant.element_model != "connection":
+        return
+    profile = small_profile(*ELEMENTS)
+    for habits in HABITS:
+        with open_runner(profile, ReferenceDevice(profile, habits, mutant.tables())) as runner:
+            player = GeneratedPlayer(runner, shrinks=False)
+            for item in _procedure_tests():
+                yield item.case, player.run(item).verdict
+
+
+@cache
+def _procedure_tests() -> list[GeneratedCase]:
+    cases = generated_cases(small_profile(*ELEMENTS), DEFAULT_SEED)
+    return [item for item in cases if item.test.name.startswith("procedure/")]
 
 
 def try_mutants(keys: Sequence[str], jobs: int | None) -> Iterator[MutantResult]:

@@ -5,9 +5,10 @@ mutated row, so the search starts at those steps, and leaves a pair of states as
 """
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
+from tds_conformance.adequacy.device_product import find_device_witness
 from tds_conformance.adequacy.environment import (
     ENVIRONMENTS,
     MOST_AXLES,
@@ -17,10 +18,13 @@ from tds_conformance.adequacy.environment import (
     EnvironmentStep,
 )
 from tds_conformance.adequacy.mutants import Mutant
-from tds_conformance.adequacy.tolerance import judged
-from tds_model.engine import Expiry, Output, State, Step, Stimulus, compute_step, first_state
+from tds_conformance.adequacy.witness import Witness
+from tds_core import telegrams as t
+from tds_model import allowed
+from tds_model.allowed import GRACE, Allowed
+from tds_model.engine import Expiry, NotSettled, Output, State, Step, Stimulus, compute_step, first_state
 from tds_model.machines import TABLES
-from tds_model.terms import Emit
+from tds_model.machines.signals import REJECTED_TO_MAINTAINER
 
 _MOST_EXPIRIES = 20  # in one instant; a mutant may restart a timer of 0 for ever
 
@@ -38,26 +42,17 @@ class Pair(NamedTuple):
     situation: EnvironmentState
 
 
-class Witness(NamedTuple):
-    settings: Mapping[str, Hashable]
-    moves: list[str]
-    reference: list[Output]
-    mutant: list[Output]
-
-    def __str__(self) -> str:
-        settings = (
-            f"{name} {value}" for name, value in self.settings.items() if isinstance(value, str | int)
-        )
-        ours, theirs = ("; ".join(str(Emit(*output)) for output in side) or "be silent" for side in self[2:])
-        return (
-            f"with {', '.join(settings)}, after {', '.join(self.moves)}: it should {ours}, but does {theirs}"
-        )
+def find_witness(mutant: Mutant, spaces: dict[Hashable, "Space"]) -> Witness | NotSettled | None:
+    """Stimuli that tell it from the reference, or the error if it hangs. Keep `spaces` between calls."""
+    try:
+        return _first_witness(mutant, spaces)
+    except NotSettled as error:
+        return error
 
 
-def find_witness(mutant: Mutant, spaces: dict[Hashable, "Space"]) -> Witness | None:
-    """Finds stimuli that tell the mutant from the reference, within the bound. Keep `spaces`
-    between calls.
-    """
+def _first_witness(mutant: Mutant, spaces: dict[Hashable, "Space"]) -> Witness | None:
+    if mutant.element_model == "connection":
+        return find_device_witness(mutant)
     for place, environment in enumerate(ENVIRONMENTS[mutant.element_model]):
         if (mutant.element_model, place) not in spaces:
             spaces[mutant.element_model, place] = Space(mutant.element_model, environment)
@@ -150,7 +145,8 @@ class Space:
 class _Search:
     def __init__(self, space: Space, mutant: Mutant) -> None:
         self.space, self.row, self.needs_taking = space, mutant.original.id, mutant.needs_taking
-        self.element_model = mutant.tables().models[mutant.element_model]
+        self.kind = mutant.element_model
+        self.element_model = mutant.tables().models[self.kind]
         self._steps: dict[tuple[State, Stimulus | None], Step] = {}
         self.came_from: dict[Pair, tuple[Pair, str] | None] = {}
 
@@ -186,7 +182,7 @@ class _Search:
             for move, wait_ms in space.moves(pair):
                 reference, expected = _play(space.step, pair.reference, move.stimuli, wait_ms)
                 mutant, actual = _play(self.step, pair.mutant, move.stimuli, wait_ms)
-                if expected != actual and judged(move, expected) != judged(move, actual):
+                if expected != actual and not _conforms(self.kind, move, expected, actual):
                     return Witness(
                         space.environment.settings, [*self._way_to(pair), move.name], expected, actual
                     )
@@ -203,6 +199,40 @@ class _Search:
             pair, name = link
             moves.append(name)
         return moves[::-1]
+
+
+def _conforms(kind: str, move: EnvironmentStep, expected: list[Output], actual: list[Output]) -> bool:
+    """Whether the model allows `actual` where the reference gives `expected`."""
+    due = [_allowed(kind, output) for output in expected]
+    if move.unconfigured_from in ("interlocking", "maintainer"):
+        due.append(allowed.unconfigured_rejection(to_maintainer=move.unconfigured_from == "maintainer"))
+    for output in actual:
+        stream = _allowed(kind, output).stream
+        first = next((each for each in due if each.stream is stream), None)
+        if first is None or not first.accepts(_telegram(output)):
+            return False
+        due.remove(first)
+    return all(each.optional is not None for each in due)
+
+
+def _telegram(output: Output) -> t.Telegram:
+    kind: type[t.Telegram] = output.kind if isinstance(output.kind, type) else t.CommandRejected
+    return kind("", "", *output.fields)
+
+
+def _allowed(kind: str, output: Output) -> Allowed:
+    match telegram := _telegram(output):
+        case t.OccupancyStatus() if kind == "track_circuit":
+            return allowed.circuit_status(telegram.occupancy, telegram.pom, GRACE)
+        case t.OccupancyStatus(filling_level=level):
+            asked = None if level == t.NO_FILLING_LEVEL else level
+            return allowed.section_status(telegram, asked, GRACE, changed=False)
+        case t.TdpStatus():
+            return allowed.tdp_status(telegram.passing, telegram.direction, GRACE)
+        case t.CommandRejected():
+            local = output.kind == REJECTED_TO_MAINTAINER
+            return allowed.rejection(telegram.reason, GRACE, to_maintainer=local)
+    return allowed.sweep_failure(type(telegram), output.fields[0], either_name=False)
 
 
 def same_effect(one: Step, other: Step) -> bool:

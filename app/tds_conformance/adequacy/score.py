@@ -28,23 +28,33 @@ class Score:
         )
 
     @property
+    def faulty(self) -> list[MutantResult]:
+        return [result for result in self.results if result.mutant not in self.equivalents]
+
+    @property
+    def without_connection(self) -> list[MutantResult]:
+        """They get `error`, since a wrong cable or profile would look the same."""
+        return [result for result in self.faulty if result.unconnected]
+
+    @property
     def unexplained(self) -> list[MutantResult]:
-        return [
-            result for result in self.results if not result.killer and result.mutant not in self.equivalents
-        ]
+        return [result for result in self.faulty if not (result.killer or result.unconnected)]
 
     @property
     def wrongly_killed(self) -> list[MutantResult]:
-        return [result for result in self.results if result.killer and result.mutant in self.equivalents]
+        stopped = (result for result in self.results if result.killer or result.unconnected)
+        return [result for result in stopped if result.mutant in self.equivalents]
 
     def figures(self) -> dict[str, int]:
-        faulty = [result for result in self.results if result.mutant not in self.equivalents]
+        faulty = self.faulty
         return {
             "mutants": len(self.results),
             "equivalent": len(self.results) - len(faulty),
             "killed": sum(bool(result.killer) for result in faulty),
             "killed_by_the_diagrams_alone": sum(result.by_diagram for result in faulty),
             "unexplained": len(self.unexplained),
+            "killed_by_generated_tests": sum(result.by_generated for result in faulty),
+            "without_connection": len(self.without_connection),
         }
 
     def keep(self) -> None:
@@ -58,6 +68,8 @@ class Score:
         for result in self.results:
             if not result.killer and result.mutant in self.equivalents:
                 yield f"equivalent   {result.mutant} ({self.equivalents[result.mutant]})"
+        for result in self.without_connection:
+            yield f"error        {result.mutant} (the PDI connection does not come about)"
         spaces: dict[Hashable, Space] = {}
         for number, result in enumerate(self.unexplained):
             yield f"UNEXPLAINED  {result.mutant}"
@@ -67,7 +79,7 @@ class Score:
             if not each.killed:
                 yield f"UNEXPLAINED  {each.name} ({each.requirement})"
         for result in self.wrongly_killed:
-            yield f"FALSE ALARM  {result.mutant} is equivalent, yet fails {result.killer}"
+            yield f"FALSE ALARM  {result.mutant} is equivalent, yet fails {result.killer or 'to connect'}"
 
     def summary(self) -> Iterator[str]:
         yield f"{'kind':<22}{'mutants':>8}{'equivalent':>12}{'diagrams':>10}{'suite':>7}"
@@ -75,16 +87,22 @@ class Score:
             part = Score(
                 [result for result in self.results if mutants()[result.mutant].kind == kind], self.equivalents
             )
-            made, equivalent, killed, by_diagrams, _ = part.figures().values()
+            made, equivalent, killed, by_diagrams, *_ = part.figures().values()
             yield f"{kind:<22}{made:>8}{equivalent:>12}{by_diagrams:>10}{killed:>7}"
-        made, equivalent, killed, by_diagrams, unexplained = self.figures().values()
-        faulty = made - equivalent
-        yield f"\n{made} mutants: {equivalent} equivalent, {killed} killed, {unexplained} unexplained."
+        made, equivalent, killed, by_diagrams, unexplained, by_generated, errors = self.figures().values()
+        faulty = made - equivalent - errors
+        unconnected, connecting = (f" {errors} without a connection,", " and connect") if errors else ("", "")
+        yield (
+            f"\n{made} mutants: {equivalent} equivalent, {killed} killed,{unconnected} "
+            f"{unexplained} unexplained."
+        )
         if faulty:
             yield (
-                f"Of the {faulty} that are faulty, the diagrams alone catch {_percent(by_diagrams, faulty)} "
-                f"and the whole suite {_percent(killed, faulty)}."
+                f"Of the {faulty} that are faulty{connecting}, the diagrams alone catch "
+                f"{_percent(by_diagrams, faulty)} and the whole suite {_percent(killed, faulty)}."
             )
+        if by_generated:
+            yield f"That includes {by_generated} that were left to the generated tests of --thorough."
         if self.diagnostics:
             caught = _percent(sum(each.killed for each in self.diagnostics), len(self.diagnostics))
             yield f"Of {len(self.diagnostics)} faults in the diagnostics, the suite catches {caught}."
