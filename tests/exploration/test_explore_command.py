@@ -5,10 +5,12 @@ import signal
 from contextlib import contextmanager
 from dataclasses import replace
 
+from support import lab
 from support.exploring import FALSE_VACANTS
 from support.serving import free_link, lab_settings, serving, started, write_profile
 from tds_conformance.adequacy.mutants import mutants
 from tds_model.machines import TABLES
+from tds_oracle.shrinking import Shrinker
 from tds_reference import ReferenceDevice
 
 
@@ -86,3 +88,16 @@ def test_a_device_that_is_not_there_is_an_error(tmp_path):
     profile = write_profile(tmp_path / "profile.toml", lab_settings())
     code, results, _ = program(tmp_path / "out", "explore", "--profile", profile)
     assert (code, results["verdict"]) == (4, "error")
+
+
+def test_a_finding_is_kept_when_its_shrinking_is_interrupted(tmp_path, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Shrinker, "shrink", interrupted)
+    out, feature = tmp_path / "out", tmp_path / "out/finding.feature"
+    with device(tmp_path, mutants()[FALSE_VACANTS["OP-03"]].tables()) as profile:
+        ended = lab.program("explore", "--profile", profile, "--seed", 1, "--out", out)
+        replay = lab.program("run", "--profile", profile, "--features", feature, "--out", tmp_path / "again")
+    assert (ended.code, replay.code) == (1, 1), ended.output + replay.output
+    assert "the run was interrupted" in ended.output
