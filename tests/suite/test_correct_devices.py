@@ -147,18 +147,24 @@ def test_a_short_grace_does_not_cut_a_response_time_short():
     assert set(verdicts(play(profile, cases, response_delay_ms=450))) == {"pass"}
 
 
-def test_without_fc_u_reset_and_maintainer_events_most_cases_still_pass():
+def test_without_fc_u_reset_and_maintainer_events_the_cases_that_need_none_pass():
     profile = edited_profile(('["FC-U", ', "["), ('commands.internal = ["FC-U"]', ""))
+    cases = cases_for(profile)
     outcomes = play(
         profile,
-        cases_for(profile),
+        cases,
         keep_exchange=False,
         without_ops=frozenset({"reset"}),
         without_events=frozenset({"maintainer"}),
     )
-    counts = verdicts(outcomes)
-    assert set(counts) == {"pass", "inconclusive"}
-    assert counts["pass"] > 3 * counts["inconclusive"]
+    needing_them = {
+        item.case.id
+        for item in cases
+        if any(step.endswith("the TDS is reset") for step in item.case.steps)
+        or any(e.to == "maintainer" and e.required and not e.setup for e in item.script.expectations)
+    }
+    assert set(verdicts(outcomes)) == {"pass", "inconclusive"}
+    assert set(not_passed(outcomes)) == needing_them
     assert all("'reset'" in why or "'maintainer'" in why for why in not_passed(outcomes).values())
 
 
