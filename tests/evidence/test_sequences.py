@@ -72,19 +72,19 @@ class Account:
     def _check(self, folder):
         if not (folder / "results.json").exists():
             return
-        said, played, story = results(folder), self.played[folder], "\n".join(self.history)
+        said, played, history = results(folder), self.played[folder], "\n".join(self.history)
         devices = {device for device, _, _ in played}
-        assert len(devices) <= 1, story
-        assert "reference" not in devices or said["implementation"] == "reference", story
-        assert said["verdict"] == "fail" or "fail" not in {verdict for _, _, verdict in played}, story
+        assert len(devices) <= 1, history
+        assert "reference" not in devices or said["implementation"] == "reference", history
+        assert said["verdict"] == "fail" or "fail" not in {verdict for _, _, verdict in played}, history
         passes = {case for _, case, verdict in played if verdict == "pass"}
         if said["complete"] and said["verdict"] == "pass":
             self.claims.add(self.history[-1].split()[0])
-            assert passes == set(CASES) and devices != {"faulty"}, story
+            assert passes == set(CASES) and devices != {"faulty"}, history
         judged = {case for _, case, verdict in played if verdict in ("pass", "fail")}
         for requirement in said["requirements"]:
             if requirement["verdict"] == "pass":
-                assert judged and judged >= set(requirement["cases"]) & set(CASES), story
+                assert judged and judged >= set(requirement["cases"]) & set(CASES), history
 
 
 def test_complete_and_pass_need_every_bundled_case_passed_on_the_one_product(

@@ -17,7 +17,7 @@ STATES = {
     "in fallback mode": ("FALLBACK_MODE",),
     "without operating voltage": ("NO_OPERATING_VOLTAGE",),
 }
-UPSETS = {
+INTERRUPTIONS = {
     "the TDS is reset": ("reset", {}),
     "the TDS is driven into fallback mode": ("fallback", {}),
     "the supply voltage leaves its range": ("power", {"on": False}),
@@ -38,10 +38,10 @@ def perform(
     return builder.act(Action(PROCEDURE, text, procedure=procedure, needs=needs, requirements=requirements))
 
 
-@phrase(f"({'|'.join(UPSETS)})")
+@phrase(f"({'|'.join(INTERRUPTIONS)})")
 def interrupt(builder: ScriptBuilder, what: str) -> None:
     """Except when the voltage returns, a connected device has to leave the interlocking within the grace."""
-    op, arguments = UPSETS[what]
+    op, arguments = INTERRUPTIONS[what]
     builder.script.alone = True
     procedure = partial(lifecycle.interrupt, op=op, arguments=arguments, text=what)
     index = builder.act(
