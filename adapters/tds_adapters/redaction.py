@@ -1,7 +1,6 @@
 """Keeps the secrets of a profile out of what a device and its bench say, since that goes into evidence."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,10 +15,10 @@ class RedactingDevice:
     """A `Device` whose errors, notes and other free text are passed through `Secrets.hide`."""
 
     def __init__(self, device: Device, secrets: Secrets) -> None:
-        self._device, self._secrets = device, secrets
+        self._device, self._secrets, self._hiding = device, secrets, _HidingInErrors(secrets)
 
     def attach(self) -> BenchCapabilities:
-        with self._hiding():
+        with self._hiding:
             capabilities = self._device.attach()
         return replace(capabilities, implementation=self._hide(capabilities.implementation))
 
@@ -30,14 +29,14 @@ class RedactingDevice:
         return self._device.now()
 
     def request(self, op: str, arguments: Mapping[str, Any]) -> Reply:
-        with self._hiding():
+        with self._hiding:
             reply = self._device.request(op, arguments)
         if not reply.error:
             return reply
         return Reply(reply.at, self._hide(reply.error), self._hide_under("detail", reply.body))
 
     def wait(self, until: float) -> list[Arrival]:
-        with self._hiding():
+        with self._hiding:
             arrivals = self._device.wait(until)
         return [
             replace(arrival, body=self._hide_under("text", arrival.body))
@@ -47,15 +46,15 @@ class RedactingDevice:
         ]
 
     def open_sci(self) -> bool:
-        with self._hiding():
+        with self._hiding:
             return self._device.open_sci()
 
     def close_sci(self) -> None:
-        with self._hiding():
+        with self._hiding:
             self._device.close_sci()
 
     def send_sci(self, telegram: bytes) -> Interval:
-        with self._hiding():
+        with self._hiding:
             return self._device.send_sci(telegram)
 
     def _hide(self, text: str | None) -> str | None:
@@ -64,10 +63,17 @@ class RedactingDevice:
     def _hide_under(self, key: str, body: Mapping[str, Any]) -> Mapping[str, Any]:
         return {**body, key: self._secrets.hide(str(body[key]))} if key in body else body
 
-    @contextmanager
-    def _hiding(self) -> Iterator[None]:
-        try:
-            yield
-        except LinkError as error:
+
+class _HidingInErrors:
+    """A class, since a generator would cost more than all else that is done here for a request."""
+
+    def __init__(self, secrets: Secrets) -> None:
+        self._secrets = secrets
+
+    def __enter__(self) -> None:
+        """There is nothing to prepare."""
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, LinkError):
             error.args = (self._secrets.hide(str(error)),)
             raise error from None

@@ -13,11 +13,18 @@ from tds_core.record import Outcome, Verdict
 from tds_core.text import printable
 from tds_steps.planner import Planned
 
+_GENERATED_MS_LIKE_A_SCENARIO = 5000  # of lab time: about ten steps
+
 
 class _PlannedTime(NamedTuple):
     start_s: float
     end_s: float
     booting_s: float
+
+
+def _work(item: Planned) -> float:
+    """On the virtual clock, in scenarios."""
+    return item.waits_ms / _GENERATED_MS_LIKE_A_SCENARIO if item.case.generated else 1
 
 
 class RunStatus:
@@ -32,6 +39,8 @@ class RunStatus:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.total = sum(len(cases) for _, cases in left)
+        self._work = {item.case.id: _work(item) for _, cases in left for item in cases}
+        self._work_done, self._work_left = 0.0, sum(self._work.values())
         self._clock, self._lock = clock, Lock()
         self._tally = Counter[Verdict]()
         self._waiting: OrderedDict[str, _PlannedTime] = OrderedDict()
@@ -62,6 +71,8 @@ class RunStatus:
     def finished(self, outcome: Outcome) -> None:
         with self._lock:
             self._tally[outcome.verdict] += 1
+            work = self._work.pop(outcome.case, 0)
+            self._work_done, self._work_left = self._work_done + work, self._work_left - work
             planned, _ = self._running.pop(outcome.case, (None, 0))
             self._booting_s -= planned.booting_s if planned else 0
 
@@ -72,7 +83,7 @@ class RunStatus:
                 f"{self._tally[verdict]} {verdict}" for verdict in Verdict if self._tally[verdict]
             )
             parts = [f"{done} of {self.total} cases done" + (f" ({tally})" if tally else "")]
-            if (left_s := self._seconds_left(done)) is not None:
+            if (left_s := self._seconds_left()) is not None:
                 parts.append(f"about {duration_text(left_s)} left{self._budget_text(left_s)}")
             if self._running:
                 others = f" and {len(self._running) - 1} more" if len(self._running) > 1 else ""
@@ -85,11 +96,11 @@ class RunStatus:
         budget_left_s = max(0.0, self._began + self._budget_s - self._clock())
         return f", but only {duration_text(budget_left_s)} of the budget" if budget_left_s < left_s else ""
 
-    def _seconds_left(self, done: int) -> float | None:
+    def _seconds_left(self) -> float | None:
         """The run has come as far in the plan as the case that is furthest behind."""
         now = self._clock()
         if not self._has_plan:
-            return (now - self._began) / done * (self.total - done) if done else None
+            return (now - self._began) / self._work_done * self._work_left if self._work_done else None
         reached = [
             min(planned.end_s, planned.start_s + now - began)
             for planned, began in self._running.values()

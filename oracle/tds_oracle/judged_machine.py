@@ -95,7 +95,7 @@ class JudgedMachine:
         assert telegram
         unmet = [owed for owed in search.unmet if not owed.dispensable or owed.allowed.has_state(telegram)]
         if not any(owed.allowed.has_state(telegram) for owed in unmet):
-            early = search.too_early(search.configurations, telegram)
+            early = search.too_early(telegram, event.at)
             if early and not unmet:
                 return self.explainer.early(*early, search.last_status, event)
         if unmet:

@@ -212,13 +212,11 @@ class Search:
         self.next_deadline = -inf
         return Match(in_time, intermediate) if self._keep(kept, unmet) else None
 
-    def too_early(
-        self, before: list[Configuration], telegram: Telegram
-    ) -> tuple[RunningTimer, Reaction] | None:
-        """The timer of the configurations `before` at whose expiry this telegram would have been right."""
-        for configuration in before:
+    def too_early(self, telegram: Telegram, at: Interval) -> tuple[RunningTimer, Reaction] | None:
+        """A timer that cannot have ended yet, and at whose end this telegram would have been right."""
+        for configuration in self.configurations:
             for moved in (configuration, *self._moves(configuration, _deadline(configuration))):
-                for timer in moved.timers:
+                for timer in (each for each in moved.timers if each.started.early + each.ms > at.late):
                     for reaction in self._reactions(moved.state, ("expiry", timer.key)):
                         if any(allowed.accepts(telegram) for allowed in reaction.outputs):
                             return timer, reaction

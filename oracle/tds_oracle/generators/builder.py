@@ -301,6 +301,6 @@ class Builder:
         for name, moment in self._moments.items():
             if moment.timers and ms:
                 model = self.plan(self.bench.profile.elements[name]).model
-                self._moments[name] = plain(model.waited(moment, ms).moment)
+                self._moments[name] = plain(model.wait(moment, ms).moment)
             elif moment.silent_wheel is not None:
                 self._moments[name] = moment._replace(silent_wheel=None)

@@ -4,15 +4,16 @@ States that no moves tell apart count as one. For each state there are a few seq
 every other state answers differently under every accepted reading.
 """
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tds_oracle.generators.state_graph import Essence, StateGraph, essence
 from tds_oracle.generators.timed_model import IDLE, LATE, Moment, Move, Result, plain
 
 _MOST_PAIRS_TRIED = 150  # in the search for moves that tell two states apart
 _LONGEST_SEQUENCE = 12
+_UNCERTAIN = 0  # the number of an answer that differs between readings
 
 
 class Identification(NamedTuple):
@@ -30,6 +31,9 @@ class Identifier:
         self.classes = self._minimise()  # the number of each state's class
         self._members = {number: self._roomiest[state] for state, number in reversed(self.classes.items())}
         self._known: dict[Hashable, Identification] = {}
+        self._numbers: dict[Hashable, int] = {None: _UNCERTAIN}
+        self._things: list[Any] = [None]  # by their numbers
+        self._answers: dict[tuple[Move, int], dict[int, tuple[int, int, int]]] = defaultdict(dict)
 
     def of(self, moment: Moment) -> Identification:
         node = self._graph.node(moment)
@@ -64,9 +68,8 @@ class Identifier:
             classes = finer
 
     def _identify(self, moment: Moment) -> Identification:
-        state = essence(moment.state)
-        own = self.classes.get(state)
-        rivals = [other for number, other in self._members.items() if number != own]
+        own = self.classes.get(essence(moment.state))
+        rivals = [self._number(other) for number, other in self._members.items() if number != own]
         sequences, complete = [], own is not None
         while rivals:
             sequence, left = self._sequence(moment, rivals)
@@ -77,7 +80,7 @@ class Identifier:
             rivals = left
         return Identification(sequences, complete)
 
-    def _sequence(self, moment: Moment, rivals: list[Moment]) -> tuple[list[Move], list[Moment]]:
+    def _sequence(self, moment: Moment, rivals: list[int]) -> tuple[list[Move], list[int]]:
         """Moves that rule out many of the rivals, with the rivals that they leave."""
         sequence: list[Move] = []
         present = dict(enumerate(rivals))
@@ -108,41 +111,56 @@ class Identifier:
         return sequence, [rival for place, rival in enumerate(rivals) if place not in ruled_out]
 
     def _after(
-        self, moment: Moment, rivals: dict[int, Moment], move: Move
-    ) -> tuple[Moment, dict[int, Moment], set[int]] | None:
+        self, moment: Moment, rivals: dict[int, int], move: Move
+    ) -> tuple[Moment, dict[int, int], set[int]] | None:
         """Where the move leads, the rivals that may be told apart later, and those that it rules out."""
         own = self._model.play(moment, move)
         if own is None or own.seen is None:
             return None
-        reached = essence(own.moment.state)
+        own_seen, own_state, _ = self._answer(own)
+        answers = self._answers[move, own.ms if move[0] == "wait" else 0]
         left, told_apart = {}, set()
         for place, rival in rivals.items():
-            other = self._same_move(rival, move, own)
-            if other.seen is not None and other.seen != own.seen:
+            if rival not in answers:
+                answers[rival] = self._answer(self._same_move(self._things[rival], move, own))
+            seen, state, following = answers[rival]
+            if seen == own_seen:
+                if state != own_state:
+                    left[place] = following
+            elif seen != _UNCERTAIN:
                 told_apart.add(place)
-            elif other.seen is not None and essence(other.moment.state) != reached:
-                left[place] = other.moment
         return own.moment, left, told_apart
+
+    def _answer(self, result: Result) -> tuple[int, int, int]:
+        number = self._number
+        return number(result.seen), number(essence(result.moment.state)), number(result.moment)
+
+    def _number(self, thing: Hashable) -> int:
+        """The search compares millions of answers and states, which is much faster by number."""
+        number = self._numbers.setdefault(thing, len(self._things))
+        if number == len(self._things):
+            self._things.append(thing)
+        return number
 
     def _same_move(self, rival: Moment, move: Move, own: Result) -> Result:
         if move[0] == "wait":
-            return self._model.waited(rival, own.ms)
+            return self._model.wait(rival, own.ms)
         unchanged = Result(rival, ((), (), ()) if move[0] in ("failure", "occupied", "power") else None)
         return self._model.play(rival, move) or unchanged
 
-    def _way_apart(self, moment: Moment, rival: Moment) -> list[Move]:
-        queue: deque[tuple[Moment, Moment, list[Move]]] = deque([(moment, rival, [])])
-        seen = {(essence(moment.state), essence(rival.state))}
+    def _way_apart(self, moment: Moment, rival: int) -> list[Move]:
+        def states(own: Moment, other: int) -> Hashable:
+            return essence(own.state), essence(self._things[other].state)
+
+        queue: deque[tuple[Moment, int, list[Move]]] = deque([(moment, rival, [])])
+        seen = {states(moment, rival)}
         while queue and len(seen) < _MOST_PAIRS_TRIED:
             moment, rival, way = queue.popleft()
             for move in self._moves:
                 if after := self._after(moment, {0: rival}, move):
                     if after[2]:
                         return [*way, move]
-                    if (
-                        after[1]
-                        and (pair := (essence(after[0].state), essence(after[1][0].state))) not in seen
-                    ):
+                    if after[1] and (pair := states(after[0], after[1][0])) not in seen:
                         seen.add(pair)
                         queue.append((after[0], after[1][0], [*way, move]))
         return []

@@ -4,6 +4,7 @@ Each kind of thing happens in the middle of each timer. Then the timer runs agai
 is looked at just before its end.
 """
 
+from functools import lru_cache
 from itertools import cycle, islice
 from random import Random
 
@@ -64,6 +65,7 @@ def _look_before_the_end(builder: Builder, element: Element, timer: str) -> None
             builder.do(element, move)
 
 
+@lru_cache(maxsize=512)
 def _effects_during(graph: StateGraph, timer: str) -> list[Effect]:
     running = graph.running(timer)
     during = [{node: moves for node, moves in each.items() if node in running} for each in graph.effects]

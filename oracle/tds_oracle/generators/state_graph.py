@@ -1,7 +1,7 @@
 """The states of one element that its timer values and the bench allow, and the shortest ways between them."""
 
 from collections import defaultdict, deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -71,8 +71,9 @@ class StateGraph:
     def node(self, moment: Moment) -> int | None:
         """A count beyond the bounds is taken for the nearest one within them."""
         state = moment.state
-        axles = max(COUNTS[0], min(state.axles, COUNTS[-1]))
-        return self._nodes.get(self._key(moment._replace(state=state._replace(axles=axles))))
+        if state.axles not in COUNTS:
+            moment = moment._replace(state=state._replace(axles=max(COUNTS[0], min(state.axles, COUNTS[-1]))))
+        return self._nodes.get(self._key(moment))
 
     @cached_property
     def timers(self) -> list[str]:
@@ -80,9 +81,15 @@ class StateGraph:
         return sorted(filter(self.model.behaviour.timer_ms, keys))
 
     def running(self, timer: str) -> frozenset[int]:
-        return frozenset(
-            node for node, moment in enumerate(self.moments) if any(key == timer for _, key in moment.timers)
-        )
+        return self._running[timer]
+
+    @cached_property
+    def _running(self) -> dict[str, frozenset[int]]:
+        timers = [{key for _, key in moment.timers} for moment in self.moments]
+        return {
+            timer: frozenset(node for node, keys in enumerate(timers) if timer in keys)
+            for timer in self.timers
+        }
 
     @cached_property
     def effects(self) -> list[Effect]:
@@ -126,7 +133,7 @@ class StateGraph:
 
     def moves_towards(self, node: int, goal: frozenset[int]) -> list[Move]:
         """Those that begin a shortest way. A way that is certain counts as shorter than any other."""
-        distances = self._distances.get(goal) or self._distances.setdefault(goal, self._measure(goal))
+        distances = self._distances_to(goal)
         closer = [
             edge for edge in self.edges[node] if distances.get(edge.target, 10**9) < distances.get(node, 0)
         ]
@@ -134,8 +141,13 @@ class StateGraph:
         nearest = min((distances[edge.target] for edge in closer), default=0)
         return [edge.move for edge in closer if distances[edge.target] == nearest]
 
-    def _measure(self, goal: frozenset[int]) -> dict[int, int]:
-        distances = dict.fromkeys(goal, 0)
+    def nearest(self, node: int | None, goals: Iterable[int]) -> int:
+        return min(goals, key=lambda goal: self._distances_to(frozenset((goal,))).get(node or 0, 10**9))
+
+    def _distances_to(self, goal: frozenset[int]) -> dict[int, int]:
+        if goal in self._distances:
+            return self._distances[goal]
+        distances = self._distances[goal] = dict.fromkeys(goal, 0)
         for sources, penalty in zip(self._sources, (0, 100), strict=True):
             queue = deque(distances)
             while queue:

@@ -20,6 +20,7 @@ EXPIRE: Move = ("wait", "until the next timer ends")
 LATE: Move = ("wait", "until late in the next timer")
 IDLE: Move = ("wait", "as long as the longest of its short timers")
 AXLE_GAP_MS = 50
+_MOST_REMEMBERED = 50_000
 LATE_MS = 2 * NOTICE_MS + 150  # room for two stimuli that get no answer
 
 
@@ -86,10 +87,14 @@ class TimedModel:
     def play(self, moment: Moment, move: Move, hurried: bool = False) -> Result | None:
         """None if the move changes no input, or has no room."""
         key = (moment, move, hurried)
-        if key not in self._known:
+        try:
+            return self._known[key]
+        except KeyError:
+            if len(self._known) >= _MOST_REMEMBERED:
+                self._known.clear()
             result = self._wait_move(moment, move) if move[0] == "wait" else self._give(*key)
-            self._known[key] = result and result._replace(moment=plain(result.moment))
-        return self._known[key]
+            self._known[key] = result = result and Result(plain(result.moment), *result[1:])
+            return result
 
     def react(self, moment: Moment, given: Input) -> tuple[Moment, tuple[Reaction, ...]]:
         reactions = self.behaviour.reactions(moment.state, given)
@@ -110,13 +115,6 @@ class TimedModel:
             seen.append(self._seen(reactions))
         shown = None if None in seen else tuple(each for each in seen if each)
         return Result(_later(moment, left), shown, ms)
-
-    def waited(self, moment: Moment, ms: int) -> Result:
-        """Like `wait`, for the many questions of one search."""
-        key = (moment, ("wait", ms), False)
-        return (
-            self._known.get(key) or self._known.setdefault(key, self.wait(moment, ms)) or Result(moment, None)
-        )
 
     def is_answered(self, reaction: Reaction) -> bool:
         return any(self._is_heard(allowed) for allowed in reaction.outputs)
@@ -214,7 +212,7 @@ def plain(moment: Moment) -> Moment:
     """Without the parts of its state that no plan depends on."""
     state = moment.state
     state = ElementState(state.machines, state.axles, state.axles, sweep=state.sweep, shunted=state.shunted)
-    return moment._replace(state=state)
+    return Moment(state, moment.timers, moment.silent_wheel)
 
 
 def _later(moment: Moment, ms: int) -> Moment:

@@ -1,6 +1,9 @@
 """The complete suite: every transition of an element, each followed by the identification of its target."""
 
+from collections import defaultdict
 from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
@@ -19,15 +22,17 @@ class TransitionToCheck(NamedTuple):
     first_of_state: bool
 
 
-class PlannedCheck(NamedTuple):
+@dataclass(slots=True)
+class PlannedCheck:
     """A transition that a test is meant to check, with all that the device has to do for it."""
 
     first_of_state: bool
-    identified: bool  # its target can be told from every other state
-    needs: list[Taken]
-    last_step: int
+    identified: bool  # it can be reached, and its target can be told from every other state
+    needs: list[Taken] = field(default_factory=list)
+    last_step: int = 0
 
 
+@lru_cache(maxsize=128)
 def transitions(plan: ElementPlan, seed: int) -> list[TransitionToCheck]:
     """Of the smallest machine that looks like the element, each where it has the most room."""
     graph, classes = plan.graph, plan.identifier.classes
@@ -51,21 +56,28 @@ def transitions(plan: ElementPlan, seed: int) -> list[TransitionToCheck]:
 def check_transitions(
     builder: Builder, element: Element, wanted: list[TransitionToCheck]
 ) -> list[PlannedCheck]:
-    plan, planned = builder.plan(element), []
-    for node, move, first_of_state in wanted:
-        result = plan.model.play(plan.graph.moments[node], move)
+    """Each is taken once for each sequence that identifies its target. The nearest is taken next."""
+    plan = builder.plan(element)
+    checks: dict[TransitionToCheck, PlannedCheck] = {}
+    waiting: dict[int, list[tuple[TransitionToCheck, list[Move]]]] = defaultdict(list)
+    for each in wanted:
+        result = plan.model.play(plan.graph.moments[each.node], each.move)
         assert result
         identification = plan.identifier.of(result.moment)
-        needs: list[Taken] = []
-        reached = True
-        for sequence in identification.sequences or [[]]:
-            reached = _reach(builder, element, node) and reached
-            for each in (move, *sequence):
-                builder.do(element, each)
-                needs += [(essence(moment.state), given) for moment, given in builder.given]
-        if reached:
-            planned.append(PlannedCheck(first_of_state, identification.complete, needs, len(builder.steps)))
-    return planned
+        checks[each] = PlannedCheck(each.first_of_state, identification.complete)
+        waiting[each.node] += [(each, sequence) for sequence in identification.sequences or [[]]]
+    while waiting:
+        node = plan.graph.nearest(plan.graph.node(builder.moment(element)), waiting)
+        transition, sequence = waiting[node].pop()
+        if not waiting[node]:
+            del waiting[node]
+        check = checks[transition]
+        check.identified &= _reach(builder, element, node)
+        for move in (transition.move, *sequence):
+            builder.do(element, move)
+            check.needs += [(essence(moment.state), given) for moment, given in builder.given]
+        check.last_step = len(builder.steps)
+    return list(checks.values())
 
 
 def _reach(builder: Builder, element: Element, node: int) -> bool:
