@@ -32,6 +32,7 @@ SUCCESS = "sweep_success"  # a timer of 0, after which the national rule raises 
 FC_COMMANDS = ("FC-U", "FC-C", "FC-P", "FC-P-A", "ACK")
 _LARGEST_COUNT = 3  # the machines treat all larger counts alike
 _MOST_REMEMBERED = 50_000
+_LARGEST_REMEMBERED_COUNT = 20  # a long train meets each count once
 _REPORTING = (Signal("PDI_Closed"), Signal("Start_Status_Report"))
 
 
@@ -73,7 +74,9 @@ class Behaviour:
         if known is None:
             if len(self._known) >= _MOST_REMEMBERED:
                 self._known.clear()
-            known = self._known[state, given] = tuple(self._react(state, given))
+            known = tuple(self._react(state, given))
+            if abs(state.axles) <= _LARGEST_REMEMBERED_COUNT:
+                self._known[state, given] = known
         return known
 
     def after(self, state: ElementState, *inputs: Input) -> ElementState:

@@ -11,6 +11,9 @@ from tds_model.behaviour import Input
 from tds_oracle.explanation import Explainer
 from tds_oracle.search import Connection, Given, Match, Owed, Search, TooAmbiguous
 
+# So that a long test needs no more memory than a short one.
+_INPUTS_IN_A_PATH, _MOST_MOVES_NOTED = 500, 5000
+
 
 class JudgedMachine:
     """After a violation, or when too much is possible, its state is unknown until it is started again."""
@@ -24,7 +27,7 @@ class JudgedMachine:
         self._grace_ms, self._violations = grace_ms, violations
         self._overdue: tuple[list[Owed], t.Telegram | None] | None = None  # with the status before
         self._last_input: Input | None = None
-        self._last_input_at = -inf
+        self._last_input_at, self._inputs = -inf, 0
 
     @property
     def known(self) -> bool:
@@ -48,6 +51,9 @@ class JudgedMachine:
         self._last_input, self._last_input_at = given.inputs[0], given.at.early
         if self.search.configurations:
             self.search.give(channel, given)
+            self._inputs += 1
+            if not self._inputs % _INPUTS_IN_A_PATH and len(self.search.configurations) == 1:
+                self.note_path()
 
     def advance(self, now: float) -> None:
         if self._overdue:
@@ -88,7 +94,9 @@ class JudgedMachine:
         self._overdue, self.undecided_until = None, -inf
 
     def note_path(self) -> None:
-        self.coverage.taken.update((self.name, state, given) for state, given in self.search.take_path())
+        moves = [(self.name, state, given) for state, given in self.search.take_path()]
+        if len(self.coverage.taken) < _MOST_MOVES_NOTED:
+            self.coverage.taken.update(moves)
 
     def _explain(self, event: ExchangeEvent) -> Violation:
         search, telegram = self.search, event.telegram

@@ -1,7 +1,8 @@
 """The states of one element that its timer values and the bench allow, and the shortest ways between them."""
 
+from array import array
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from tds_model.sweep_rule import Sweep
 from tds_oracle.generators.timed_model import LATE, Moment, Move, TimedModel, plain
 
 COUNTS = range(-1, 4)
+_NO_WAY = 2**16 - 1
 _MOST_ROOM = 2  # stimuli without an answer that still fit before the next timer ends
 
 
@@ -51,7 +53,7 @@ class StateGraph:
         self.moments: list[Moment] = []  # for each node, the first that was met
         self.edges: list[list[Edge]] = []
         self._nodes: dict[Hashable, int] = {}
-        self._distances: dict[frozenset[int], dict[int, int]] = {}
+        self._distances: dict[frozenset[int], Sequence[int]] = {}
         for state in (model.behaviour.booted(), model.behaviour.cleared()):
             self._add(Moment(state))
         for moment in self.moments:  # it grows on the way
@@ -134,29 +136,27 @@ class StateGraph:
     def moves_towards(self, node: int, goal: frozenset[int]) -> list[Move]:
         """Those that begin a shortest way. A way that is certain counts as shorter than any other."""
         distances = self._distances_to(goal)
-        closer = [
-            edge for edge in self.edges[node] if distances.get(edge.target, 10**9) < distances.get(node, 0)
-        ]
+        closer = [edge for edge in self.edges[node] if distances[edge.target] < distances[node] < _NO_WAY]
         closer = [edge for edge in closer if edge.certain] or closer
         nearest = min((distances[edge.target] for edge in closer), default=0)
         return [edge.move for edge in closer if distances[edge.target] == nearest]
 
     def nearest(self, node: int | None, goals: Iterable[int]) -> int:
-        return min(goals, key=lambda goal: self._distances_to(frozenset((goal,))).get(node or 0, 10**9))
+        return min(goals, key=lambda goal: self._distances_to(frozenset((goal,)))[node or 0])
 
-    def _distances_to(self, goal: frozenset[int]) -> dict[int, int]:
-        if goal in self._distances:
-            return self._distances[goal]
-        distances = self._distances[goal] = dict.fromkeys(goal, 0)
-        for sources, penalty in zip(self._sources, (0, 100), strict=True):
-            queue = deque(distances)
-            while queue:
-                node = queue.popleft()
-                for source in sources[node]:
-                    if source not in distances:
-                        distances[source] = max(distances[node], penalty) + 1
-                        queue.append(source)
-        return distances
+    def _distances_to(self, goal: frozenset[int]) -> Sequence[int]:
+        if goal not in self._distances:
+            distances = dict.fromkeys(goal, 0)
+            for sources, penalty in zip(self._sources, (0, 100), strict=True):
+                queue = deque(distances)
+                while queue:
+                    node = queue.popleft()
+                    for source in sources[node]:
+                        if source not in distances:
+                            distances[source] = max(distances[node], penalty) + 1
+                            queue.append(source)
+            self._distances[goal] = array("H", (distances.get(n, _NO_WAY) for n in range(len(self.moments))))
+        return self._distances[goal]
 
     @cached_property
     def _sources(self) -> tuple[list[list[int]], list[list[int]]]:
