@@ -65,6 +65,15 @@ PDI_TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
     },
     "a telegram that is one byte too long": lambda sci: _close(sci) + b"\x00",
     "a telegram that is one byte too short": lambda sci: _close(sci)[:-1],
+    "a telegram that is 60 bytes too long": lambda sci: _close(sci) + bytes(60),
+    "a telegram that ends inside its header": lambda sci: _close(sci)[:30],
+    "a telegram of three bytes": lambda sci: _close(sci)[:3],
+    **{
+        f"a telegram like {name} that is one byte too long": lambda sci, name=name: (
+            PDI_TELEGRAMS[name](sci) + b"\x00"
+        )
+        for name in ("a version check", "an initialisation request", "a release for maintenance")
+    },
     "a telegram of another protocol type": lambda sci: b"\x30" + _close(sci)[1:],
     "a telegram of an unknown message type": lambda sci: b"\x20\x7f\x7f" + _close(sci)[3:],
     "a telegram that only a TDS sends": lambda sci: encode(

@@ -101,7 +101,7 @@ class JudgedMachine:
     def _explain(self, event: ExchangeEvent) -> Violation:
         search, telegram = self.search, event.telegram
         assert telegram
-        unmet = [owed for owed in search.unmet if not owed.dispensable or owed.allowed.has_state(telegram)]
+        unmet = [owed for owed in search.unmet if not owed.dispensable or _was_meant(owed, telegram)]
         if not any(owed.allowed.has_state(telegram) for owed in unmet):
             early = search.too_early(telegram, event.at)
             if early and not unmet:
@@ -119,10 +119,18 @@ class JudgedMachine:
         assert event.telegram
         unmet, before = self._overdue
         if late := [o for o in unmet if o.allowed.stream is stream and o.allowed.accepts(event.telegram)]:
-            self.report(self.explainer.unmet(late, before, event))
+            if self._last_input_at > max(owed.due for owed in late):  # it may be the answer to that input
+                self.report(self.explainer.missing(late[0], before, self._last_input_at))
+            else:
+                self.report(self.explainer.unmet(late, before, event))
 
     def _report_missing(self) -> None:
         assert self._overdue
         unmet, before = self._overdue
         owed = max(unmet, key=lambda owed: owed.preceded_by is not None)
         self.report(self.explainer.missing(owed, before, self.undecided_until))
+
+
+def _was_meant(owed: Owed, telegram: t.Telegram) -> bool:
+    """Whether it is an optional telegram gone wrong, and not one of a connection that has ended."""
+    return owed.allowed.has_state(telegram) and not (owed.connection and owed.connection.ended)

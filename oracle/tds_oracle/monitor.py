@@ -193,7 +193,7 @@ class Monitor:
     def _begin_report(self, at: Interval) -> None:
         if self._connection:
             self._connection.replaced = True
-        self._connection = Connection(held_until=inf, completed=inf)
+        self._connection, self._pdi.owes_start = Connection(held_until=inf, completed=inf), self._pdi.known
         self._unreported, self._in_doubt_since = set(self._elements), None
         for element in self._elements.values():
             element.connection = None

@@ -38,7 +38,7 @@ class PdiMonitor(JudgedMachine):
             self.may_initialise = bool(given[2]) or (self.may_initialise and given[1] == "Version_Check")
         if self._link:
             slow = given[1] in ("Version_Check", "Initialisation_Request")
-            self.owes_start = given[1] == "Initialisation_Request" and self.known
+            self.owes_start = False
             notice_ms = max(self._grace_ms, PDI_TIMEOUT_MS if slow else 0)
             self.give("sci", Given((given,), at, at.late + notice_ms))
 

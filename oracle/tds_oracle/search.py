@@ -196,6 +196,8 @@ class Search:
             owed = queue[place]
             rest = configuration._replace(owed=queue[:place] + queue[place + 1 :])
             timely = owed.at.early <= at.late and at.early <= owed.due
+            if timely and owed.connection and owed.connection.ended:  # noticed, and then sent, in the grace
+                timely = at.early <= owed.connection.ended.late + 2 * self._grace_ms
             if timely and owed.allowed.accepts(telegram):
                 kept.append(rest)
                 in_time |= at.late <= owed.due - (owed.at.late - owed.at.early)

@@ -141,9 +141,10 @@ def test_a_failure_names_what_was_allowed_what_came_and_what_decides():
     "steps",
     [
         [circuit(occupied=True), failure("TC_POM", True, 0), circuit(occupied=False)],
+        [failure("TC_POM", True, 200), circuit(power_ok=False)],
         [command("FC-U"), wheel("DP1", "reference"), failure("TVPS_A", True, 0), wheel("DP2", "reference")],
     ],
-    ids=["track circuit", "axle counter"],
+    ids=["track circuit", "power", "axle counter"],
 )
 def test_a_section_may_become_vacant_before_it_notices_a_failure(steps):
     device = IndependentTds(PROFILE, None, ["failure_noticed_late"])
@@ -155,6 +156,19 @@ def test_a_device_that_boots_in_no_time_may_take_a_stimulus_in_the_instant_of_it
     steps = [TestStep("reset"), wheel("DP1", "reference"), TestStep(CONNECT)]
     outcome = play_steps(PROFILE, IndependentTds(PROFILE, None, ["instant_boot"]), steps)
     assert outcome.verdict == "pass", outcome.reason
+
+
+def test_a_second_request_does_not_call_for_a_second_start_of_the_initialisation():
+    request = TestStep(SEND, {"telegram": "an initialisation request"})
+    steps = [*FRESH, TestStep(OPEN), TestStep(SEND, {"telegram": "a version check"}), request, request]
+    outcome = play_steps(PROFILE, IndependentTds(PROFILE, None, ["pause_before_report"]), steps)
+    assert outcome.verdict == "pass", outcome.reason
+
+
+def test_a_lost_answer_is_missing_although_the_next_command_gets_the_same_answer():
+    steps = [*FRESH, command("FC-U"), *[command("FC-C")] * 9]
+    outcome = play_steps(PROFILE, IndependentTds(PROFILE, "every_eighth_rejection_lost"), steps)
+    assert outcome.first_deviation.kind == "missing"
 
 
 def test_what_has_too_many_possible_orders_is_counted_and_does_not_pass():

@@ -78,4 +78,4 @@ def play_steps(profile, simulation, steps):
     """As a generated case."""
     item = next(generated_cases(profile, 1))
     with open_runner(profile, simulation, thorough=True) as runner:
-        return runner.run_case(replace(item, script=script_of(steps, profile)))
+        return runner.run_case(replace(item, script=script_of(steps, profile, item.test.element)))

@@ -121,7 +121,7 @@ class TrackCircuitVacancy:
 
     def change(self, obstacle: str, present: bool, at: float) -> None:
         if obstacle == "no power" and not self._needs_power:
-            self._pending.reported_vacant = False  # it stays vacant, and has to say so again
+            self._may_report_again(at)  # it stays vacant, and has to say so again
             return
         if present and not self._obstacles:
             self._pending.vacancy_ends(at)
@@ -130,8 +130,14 @@ class TrackCircuitVacancy:
             self._obstacles.setdefault(obstacle, at + notice_ms)
         elif obstacle in self._obstacles:
             del self._obstacles[obstacle]
-            if self._obstacles and at <= min(self._obstacles.values()):
-                self._pending.reported_vacant = False  # it is free until the device notices the others
+            if self._obstacles:
+                self._may_report_again(at)
+
+    def _may_report_again(self, at: float) -> None:
+        """The circuit is free for a device that has noticed none of the obstacles yet."""
+        if at <= min(self._obstacles.values(), default=inf):
+            self._pending.reported_vacant = False
+            if self._obstacles:
                 self._pending.vacancy_ends(at)
 
     def explains(self, at: float, *, retold: bool) -> bool:

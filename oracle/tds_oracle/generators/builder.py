@@ -23,6 +23,7 @@ from tds_oracle.generators.timed_model import (
 )
 
 _LONGEST_WAY = 25
+_MS_FOR_A_REPEATED_STEP = 10
 _SHARE_OF_FAR_NODES = 0.35
 
 
@@ -131,6 +132,9 @@ class Builder:
     def repeat(self, start: int, times: int) -> None:
         """The steps from `start` on. They have to end where they began, or to differ only in the count."""
         if times > 0 and len(self.steps) > start:
+            if not self.steps[-1].gap_ms:  # or a simulation could get all of them in one instant
+                pause_ms = _MS_FOR_A_REPEATED_STEP * (len(self.steps) - start)
+                self.add(TestStep(WAIT, {"ms": pause_ms}), pause_ms * times)
             self.steps.append(TestStep(REPEAT, {"steps": len(self.steps) - start, "times": times}))
 
     def add_axles(self, element: Element, axles: int) -> None:

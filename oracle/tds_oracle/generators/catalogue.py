@@ -19,7 +19,7 @@ from tds_oracle.generators.walks import walk
 # The first tests of a series are short, so that a small run has tests of all kinds.
 _FIRST_SIZE, _LARGEST_SIZE = 60, 2000
 # The steps of each series for a section that takes every command, and for a device with two of those.
-_TRANSITIONS, _STALE_STATE, _STALE_TIMERS = 50_000, 18_000, 6000
+_TRANSITIONS, _STALE_STATE, _STALE_TIMERS = 50_000, 16_000, 8000
 _WALKS, _PHASES, _TOGETHER, _ALL_AT_ONCE = 14_000, 20_000, 24_000, 2500
 _LEAST_STEPS = 1000
 

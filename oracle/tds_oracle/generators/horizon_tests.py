@@ -34,7 +34,7 @@ def horizon_tests(profile: Profile, subjects: Sequence[Element]) -> Iterator[Gen
     times = _PAST_A_BYTE if virtual else _PAST_A_NIBBLE
     write = partial(horizons.reconnections, element=subjects[0], times=times)
     title = f"The interlocking connects {times} times over"
-    yield _test("reconnections", title, subjects[0], 14 * times, 40, write)
+    yield _test("reconnections", title, subjects[0], 35 * times, 40, write)
     for ms, (size, rank) in (_IDLE if virtual else _IDLE_ON_REAL_CLOCK).items():
         write = partial(_idle, subjects=subjects, ms=ms, steps=size)
         yield _test(f"idle-{ms // 1000}-s", f"Nothing happens for {ms // 1000:,} s", None, size, rank, write)
@@ -51,6 +51,13 @@ def _short_counts(element: Element, *, first: bool) -> Iterator[GeneratedTest]:
         for way, rank in (("in", 0.3 if first else 3), ("out", 8)):
             write = partial(horizons.long_train, section=element, marks=(2**7, 2**8), way=way)
             yield _test(f"300-axles-{way}", f"More than 256 axles go {way}", element, 560, rank, write)
+        write = partial(horizons.trains, section=element, steps=2000)
+        yield _test("trains", "Trains pass in each stage of a sweep", element, 2000, 15, write)
+    if not isinstance(element, TrackCircuit):
+        write = partial(horizons.prolonged_timers, element=element)
+        yield _test("prolonged-timers", "Timers are started afresh for 70 s", element, 250, 12, write)
+    write = partial(horizons.absences, element=element, lengths=(9, 20, 40, 70, 300))
+    yield _test("absences", "Many changes happen without a connection", element, 480, 14, write)
     yield from _repetitions(element, _PAST_A_NIBBLE, size=1000, first_rank=10, rank_step=10)
 
 

@@ -1,15 +1,23 @@
 """Counts, repetitions and times past the widths of the integers that a device may keep them in."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import product
 
 from tds_core.profile import AxleCounter, Element, TrackCircuit
-from tds_core.test_steps import SEND, WAIT, TestStep
+from tds_core.test_steps import CONNECT, DROP, OPEN, SEND, WAIT, TestStep, longest_pause_ms
+from tds_model.behaviour import SWEPT
+from tds_model.pdi_behaviour import NO_MAINTENANCE_RANGE_MS
 from tds_oracle.generators.builder import Builder
+from tds_oracle.generators.phases import CHECK, OTHER_CHECK, RELEASE, REQUEST
+from tds_oracle.generators.stale_timers import telling_move
 from tds_oracle.generators.state_graph import Effect
 from tds_oracle.generators.timed_model import AXLE_GAP_MS, Moment, Move
 
 _LONGEST_COUNT_DOWN = 300
 _FAST_AXLE_GAP_MS = 20
+_TRAIN_LENGTHS = (5, 9, 18, 35, 130)
+_MOST_RESTARTS = 400
 _IN: Move = ("wheel", "in", True)
 _OUT: Move = ("wheel", "out", True)
 
@@ -59,7 +67,7 @@ def _read_count(builder: Builder, section: AxleCounter) -> None:
 
 def many_passings(builder: Builder, element: Element, times: int) -> None:
     """Of a TDP without a pause, or of a track circuit with an answer each time."""
-    moves: list[Move] = [("occupied", True), ("occupied", False)]
+    moves: list[Move] = [("occupied", True), ("occupied", False)] * 8
     if not isinstance(element, TrackCircuit):
         moves = [move for move in builder.possible(element) if move[0] == "wheel"][:1]
     start = len(builder.steps)
@@ -96,19 +104,88 @@ def repetitions(builder: Builder, element: Element, effects: Sequence[Effect], t
         builder.identify(element)
 
 
-def reconnections(builder: Builder, element: Element, times: int) -> None:
-    """Closes, faulty telegrams, releases and restarts, each many times over."""
-    builder.cause(element, builder.any_effect(element))
-    telegrams = ["a close: normal close", "a telegram that is one byte too long"]
-    for telegram in telegrams + ["a release for maintenance"] * builder.bench.virtual:
-        start = len(builder.steps)
-        builder.add(TestStep(SEND, {"telegram": telegram}, None if "long" in telegram else 0))
-        if "release" in telegram:
-            builder.wait(
-                (builder.bench.profile.sci.no_maintenance_ms or 30_000) + builder.bench.profile.sci.grace_ms
-            )
+def trains(builder: Builder, section: AxleCounter, steps: int) -> None:
+    """A train passes in each stage of a sweep, and outside one. It is longer than a small table or mask."""
+    plan, random = builder.plan(section), builder.random
+    stages: dict[Hashable, set[int]] = defaultdict(set)
+    for node, moment in enumerate(plan.graph.moments):
+        if not moment.state.axles:
+            stages[plan.model.behaviour.value(moment.state, "process")].add(node)
+    permitted = _IN in plan.model.moves
+    for axles, stage in product(_TRAIN_LENGTHS, stages.values()):
+        if len(builder.steps) >= steps or not builder.go_to(section, frozenset(stage)):
+            continue
+        for way, sign in (("in", 1), ("out", -1)):
+            move = ("wheel", way, permitted)
+            point = random.choice(plan.model.points(move, builder.moment(section).state))
+            for _ in range(axles):
+                builder.do(section, move, AXLE_GAP_MS if axles < 100 else _FAST_AXLE_GAP_MS, point)
+            if sign > 0 and "sweep_min_ms" in builder.time_left(section):
+                builder.wait_for(section, "sweep_min_ms")
+            builder.wait(plan.model.silence_ms)
+        builder.play(section, builder.possible(section, set(plan.model.moves) & {SWEPT}))
+        _read_count(builder, section)
+        builder.identify(section)
+
+
+def prolonged_timers(builder: Builder, element: Element) -> None:
+    """Starts each timer afresh before it ends, for more than 2^16 ms, and looks whether it still runs."""
+    model, graph = builder.plan(element).model, builder.plan(element).graph
+    for timer in graph.timers:
+        wheels = [move for move in model.moves if move[0] == "wheel"]
+        if not builder.go_to(element, graph.running(timer)):
+            continue
+        for move in builder.random.sample(wheels, len(wheels)):
+            given = model.input(move, builder.moment(element).state)
+            if (timer, True) in model.react(builder.moment(element), given)[1][0].timers:
+                gap_ms = max(AXLE_GAP_MS, model.behaviour.timer_ms(timer) // 3)
+                for _ in range(min(_MOST_RESTARTS, 70_000 // gap_ms)):
+                    builder.do(element, move, gap_ms)
+                    if telling := telling_move(builder, element, timer, harmless=True):
+                        builder.do(element, telling, 0)
+                break
+        builder.let_timers_end(element)
+
+
+def absences(builder: Builder, element: Element, lengths: Sequence[int]) -> None:
+    """So many changes happen without a connection, which a device may try to keep for the interlocking."""
+    for changes in lengths:
+        builder.close()
+        if builder.random.random() < 0.5:
+            builder.add(TestStep(DROP), longest_pause_ms(TestStep(DROP), builder.bench.profile))
+        for _ in range(changes):
+            moves = [move for move in builder.possible(element) if move[2:] != ("interlocking",)]
+            if changing := [move for move in moves if builder.changes_state(element, move)]:
+                builder.do(element, builder.random.choice(changing))
         builder.connect()
-        builder.repeat(start, times)
+        builder.identify(element)
+
+
+def reconnections(builder: Builder, element: Element, times: int) -> None:
+    """Each way to end or to abandon a connection, and each restart, many times over."""
+    sci = builder.bench.profile.sci
+    builder.cause(element, builder.any_effect(element))
+    check, mismatch, request, faulty, release = (
+        TestStep(SEND, {"telegram": name})
+        for name in (CHECK, OTHER_CHECK, REQUEST, "a telegram that is one byte too long", RELEASE)
+    )
+    close, connect = TestStep(SEND, {"telegram": "a close: normal close"}, 0), TestStep(CONNECT)
+    rounds = [
+        [close, connect],
+        [faulty, connect],
+        [TestStep(DROP), connect],
+        [close, check],
+        [close, mismatch],
+    ]
+    rounds += [[TestStep(DROP), TestStep(OPEN), check, *last] for last in ([], [request._replace(gap_ms=0)])]
+    if builder.bench.virtual:
+        maintenance_ms = (sci.no_maintenance_ms or NO_MAINTENANCE_RANGE_MS[1]) + sci.grace_ms
+        rounds.append([release._replace(gap_ms=maintenance_ms), connect])
+    for steps in rounds:
+        builder.let_timers_end(element)
+        builder.steps += steps
+        builder.repeat(len(builder.steps) - len(steps), times)
+        builder.connect()
     for op in ("reset", "power") if builder.bench.virtual and builder.bench.can_restart else ():
         start = len(builder.steps)
         builder.restart(op)

@@ -221,8 +221,8 @@ def _released(builder: Builder, element: Element, inside: Inside) -> None:
     elif meanwhile == "command":
         _command(builder, element)
     inside()
-    if builder.bench.virtual and builder.bench.can_restart and random.random() < 0.1:
-        builder.restart()
+    if builder.bench.virtual and builder.bench.can_restart and random.random() < 0.2:
+        _down(builder, element, inside)
         return
     builder.wait((sci.no_maintenance_ms or NO_MAINTENANCE_RANGE_MS[1]) + sci.grace_ms + 100)
     if random.random() < 0.2:

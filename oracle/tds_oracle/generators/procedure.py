@@ -112,7 +112,7 @@ def _every_input(procedure: _Procedure, place: _Place, builder: Builder, _seed: 
         for step in (*map(procedure.step, procedure.ways[place]), *commands):
             _add(builder, step)
         if move in _GOING_DOWN:
-            _go_down(procedure, builder, move)
+            _go_down(procedure, builder, move, released=procedure.is_released(place))
         elif move == COMMAND:
             _identify(procedure, builder, place)
         else:
@@ -149,8 +149,10 @@ def _identify(procedure: _Procedure, builder: Builder, place: _Place) -> None:
     _ask_state(builder)
 
 
-def _go_down(procedure: _Procedure, builder: Builder, op: str) -> None:
+def _go_down(procedure: _Procedure, builder: Builder, op: str, *, released: bool) -> None:
     builder.go_down(op)
+    if released and op != "reset":  # the timer of the maintenance must not bring it back
+        _add(builder, procedure.step(WAIT))
     _ask_state(builder)
     if op == "fallback":  # it may have kept the safe connection, and the first check may only reset the PDI
         builder.wait(builder.bench.profile.sci.grace_ms + 100)

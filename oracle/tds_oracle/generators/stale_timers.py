@@ -1,7 +1,7 @@
 """Stale timers: one that some way out of a state fails to stop or to start afresh, or stops by mistake.
 
 Each kind of thing happens in the middle of each timer. Then the timer runs again, or runs on, and the state
-is looked at just before its end.
+is looked at just before its end. Each also happens just before that end.
 """
 
 from functools import lru_cache
@@ -14,7 +14,7 @@ from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.state_graph import Effect, StateGraph
 from tds_oracle.generators.timed_model import LATE_MS, Moment, Move
 
-_STEPS_FOR_A_TRIAL = 11
+_STEPS_FOR_A_TRIAL = 12
 _INTERRUPTIONS = 8  # trials of each timer with a close or a restart
 # A device that answers at once shows by its answer that it was inside the timer, however near its end.
 BEFORE_THE_END_MS = (30, NOTICE_MS + 40)
@@ -23,15 +23,20 @@ BEFORE_THE_END_MS = (30, NOTICE_MS + 40)
 def stale_timers(builder: Builder, element: Element, seed: int, skipped_steps: int, steps: int) -> None:
     graph, random = builder.plan(element).graph, builder.random
     trials = [
-        (timer, effect)
+        (timer, effect, late)
         for timer in graph.timers
         if graph.model.behaviour.timer_ms(timer) <= builder.bench.longest_wait_ms
         for effect in [*_effects_during(graph, timer), *[None] * _INTERRUPTIONS]
+        for late in (False, True)
+        if not late or _while_next_to_end(graph, timer, effect)
     ]
     Random(f"{seed} {element.id}").shuffle(trials)
-    for timer, effect in islice(cycle(trials), skipped_steps // _STEPS_FOR_A_TRIAL, None):
+    for timer, effect, late in islice(cycle(trials), skipped_steps // _STEPS_FOR_A_TRIAL, None):
         if len(builder.steps) >= steps:
             return
+        if late:
+            _just_before_the_end(builder, element, timer, _while_next_to_end(graph, timer, effect))
+            continue
         builder.go_to(element, frozenset(effect or graph.running(timer)))
         left = builder.time_left(element)
         builder.wait(random.randint(1, max(1, min(left.values(), default=0) - LATE_MS)))
@@ -50,6 +55,23 @@ def stale_timers(builder: Builder, element: Element, seed: int, skipped_steps: i
         builder.identify(element)
 
 
+def _while_next_to_end(graph: StateGraph, timer: str, effect: Effect | None) -> Effect:
+    return {
+        node: moves
+        for node, moves in (effect or {}).items()
+        if graph.moments[node].timers[0][1] == timer and moves[0][0] != "wait"
+    }
+
+
+def _just_before_the_end(builder: Builder, element: Element, timer: str, effect: Effect) -> None:
+    if builder.go_to(element, frozenset(effect)):
+        move = builder.random.choice(effect[builder.plan(element).graph.node(builder.moment(element)) or 0])
+        builder.wait_for(element, timer, BEFORE_THE_END_MS[-1])
+        builder.do(element, move)
+    builder.wait(builder.plan(element).model.silence_ms)
+    builder.identify(element)
+
+
 def _look_before_the_end(builder: Builder, element: Element, timer: str) -> None:
     plan, random = builder.plan(element), builder.random
     running = plan.graph.running(timer)
@@ -61,7 +83,7 @@ def _look_before_the_end(builder: Builder, element: Element, timer: str) -> None
         builder.wait(plan.model.idle_ms)  # in case it starts with the step before the right one
     if builder.go_to(element, running) and timer in builder.time_left(element):
         builder.wait_for(element, timer, random.choice(BEFORE_THE_END_MS))
-        if move := _telling_move(builder, element, timer):
+        if move := telling_move(builder, element, timer):
             builder.do(element, move)
 
 
@@ -74,7 +96,7 @@ def _effects_during(graph: StateGraph, timer: str) -> list[Effect]:
     return [effect for effect in during if effect]
 
 
-def _telling_move(builder: Builder, element: Element, timer: str) -> Move | None:
+def telling_move(builder: Builder, element: Element, timer: str, *, harmless: bool = False) -> Move | None:
     """One that is answered otherwise once the timer has ended. None if its end shows by itself."""
     model, moment = builder.plan(element).model, builder.moment(element)
     if timer not in builder.time_left(element):
@@ -88,4 +110,5 @@ def _telling_move(builder: Builder, element: Element, timer: str) -> Move | None
 
     moves = [move for move in builder.possible(element) if move[0] != "wait"]
     telling = [move for move in moves if answer(moment, move) != answer(ended, move)]
+    telling = [move for move in telling if not (harmless and builder.changes_state(element, move))]
     return builder.random.choice(telling) if telling else None
