@@ -48,10 +48,14 @@ class AxleCounter(Section):
                 and self.bug("cancel_rejected_in_inhibition")
             ):
                 return False
+            if self.delay.running and self.varies("delay_blocks_cancel"):
+                return False
             return bool(phase) and not (self.delay.running and self.varies("timers_block_ack_and_cancel"))
         if command == "ACK":
             if phase == DETECTED and self.last_out and self.bug("ack_before_success"):
                 return True
+            if self.inhibition.running and self.varies("inhibition_blocks_ack"):
+                return False
             return phase == AWAITING_ACK and not (self.busy and self.varies("timers_block_ack_and_cancel"))
         if command == "visual-sweep":
             if self.sweep.had_train and self.bug("visual_refused_after_broken_sweep"):
@@ -180,6 +184,8 @@ class AxleCounter(Section):
         if self.sweep.phase == AWAITING_ACK and self.varies("able_after_cancelled_acknowledgement"):
             self.last_out = True
             self.early_able = self.inhibition.running
+        if self.sweep.phase == AWAITING_ACK and self.varies("cancelled_acknowledgement_acts_as_drfc"):
+            self.last_out = True
         if self.bug("cancel_ends_inhibition"):
             self.inhibition.stop()
         self.sweep.fail(CANCELLED)
@@ -193,6 +199,8 @@ class AxleCounter(Section):
         level = self.level
         if self.cached_level is not None and self.bug("level_cached_until_next_status"):
             level = self.cached_level
+        if level < 0 and self.varies("negative_level_as_magnitude"):
+            level = -level
         if level < 0 and self.varies("negative_level_as_zero"):
             level = 0
         if level < 0 and self.varies("negative_level_as_65535"):

@@ -2,6 +2,7 @@
 
 import heapq
 import random
+from contextlib import contextmanager
 from itertools import count
 
 
@@ -20,6 +21,8 @@ class Timer:
             ms += 400
         if ms and self.board.varies("timers_on_a_tick"):
             ms += -(self.board.now + ms) % 480
+        if ms and self.board.varies("timers_overrun_unevenly"):
+            ms += self.board.dice.choice([0, 1, 130, 450])
         self.due = self.board.now + ms
         self.board.after(ms, self._ring)
 
@@ -42,6 +45,7 @@ class Board:
         self.dice = random.Random(0)
         self.tickets = count()
         self.queues = {"sci": [], "maintainer": []}
+        self.last_departure = {"sci": 0, "maintainer": 0}
         self.has_limit = True  # whether Eu.TDS.7130 to 7135 bind the answer to the step in hand
         self.dawdle_ms = 0  # what a fault adds to that answer
 
@@ -73,8 +77,32 @@ class Board:
         if not self.varies("no_maintainer_events"):
             self._post("maintainer", {"element": element, "message": message, **fields})
 
+    def _line_delay(self, channel):
+        """The part of a message's delay that depends on a cycle or on the traffic before it."""
+        backlog = self.last_departure[channel] - self.now
+        delay = 0
+        if self.varies("scan_cycle"):
+            delay = 250 - self.now % 250
+        if self.varies("batched_output"):
+            delay = backlog if backlog > 0 else 350
+        if self.varies("narrow_line"):
+            delay = min(max(backlog, 0) + 60, 480)
+        if self.varies("line_dozes") and backlog < -3000:
+            delay = 490
+        if self.varies("maintainer_display_cycle") and channel == "maintainer":
+            delay = 1000 - self.now % 1000
+        self.last_departure[channel] = self.now + delay
+        return delay
+
+    @contextmanager
+    def dawdling(self, ms):
+        """What is sent within leaves that much later."""
+        self.dawdle_ms += ms
+        yield
+        self.dawdle_ms -= ms
+
     def _post(self, channel, fields):
-        delay = self.dawdle_ms
+        delay = self.dawdle_ms + self._line_delay(channel)
         if self.varies("slow_output"):
             delay += 450
         if self.varies("slow_interlocking_side") and channel == "sci":

@@ -1,12 +1,12 @@
 """The whole device behind the bench protocol."""
 
-from support.independent_tds.axle_counter import AxleCounter
 from support.independent_tds.board import Board
 from support.independent_tds.faults import FAULTS
-from support.independent_tds.pdi import ACTIVE, STRANGER, Pdi
+from support.independent_tds.further_faults import FURTHER_FAULTS
+from support.independent_tds.pdi import ACTIVE, STRANGER
 from support.independent_tds.permitted_variants import PERMITTED_VARIANTS
-from support.independent_tds.tdp import Tdp
-from support.independent_tds.track_circuit import TrackCircuit
+from support.independent_tds.slips import FallibleCircuit, FallibleCounter, FalliblePdi, FallibleTdp
+from support.independent_tds.subtle_faults import SUBTLE_FAULTS
 
 OPERATIONS = (
     *("hello", "advance", "sci_open", "sci_close", "sci_send", "reset", "power", "fallback", "state"),
@@ -27,15 +27,21 @@ class IndependentTds:
     def __init__(self, profile, fault=None, variants=()):
         """`fault` is a name, or a tuple of several."""
         faults = {fault} - {None} if not isinstance(fault, tuple) else set(fault)
-        unknown = set(variants) - set(PERMITTED_VARIANTS) | faults - set(FAULTS)
+        unknown = set(variants) - set(PERMITTED_VARIANTS) | faults - {
+            *FAULTS,
+            *FURTHER_FAULTS,
+            *SUBTLE_FAULTS,
+        }
         if unknown:
             raise ValueError(f"no such variant or fault: {sorted(unknown)}")
         self.board = board = Board(faults, variants)
         self.bug, self.varies = board.bug, board.varies
-        self.pdi = pdi = Pdi(board, profile.sci, lambda target, name: target.command("interlocking", name))
-        self.counters = {each.id: AxleCounter(board, pdi, each) for each in profile.axle_counter}
-        self.circuits = {each.id: TrackCircuit(board, pdi, each) for each in profile.track_circuit}
-        tdps = {each.id: Tdp(board, pdi, each) for each in profile.tdp}
+        self.pdi = pdi = FalliblePdi(
+            board, profile.sci, lambda target, name: target.command("interlocking", name)
+        )
+        self.counters = {each.id: FallibleCounter(board, pdi, each) for each in profile.axle_counter}
+        self.circuits = {each.id: FallibleCircuit(board, pdi, each) for each in profile.track_circuit}
+        tdps = {each.id: FallibleTdp(board, pdi, each) for each in profile.tdp}
         self.elements = {**self.counters, **self.circuits, **tdps}
         pdi.elements = list(self.elements.values())
         for counter in self.counters.values():
@@ -50,12 +56,16 @@ class IndependentTds:
         self.injected = set()
         self.failure_changes = {}
         self.injected_in_boot = set()
+        self.injected_in_fallback = set()
         self.kept_commands = []
         self.boot_ends = 0
         self.repaired_while_off = set()
         self.connection = 0
         self.last_input_due = 0
         self.drop_unnoticed = False
+        self.power_lost_at = 0
+        self.mode_at_power_loss = None
+        self.keeps_sections = False
         self.mode = "BOOTING"
         self._finish_boot(cold=True)
         pdi.ready = True
@@ -134,6 +144,8 @@ class IndependentTds:
         established = self.pdi.state == "established"
         if self.bug("operational_without_pdi"):
             established = self.pdi.connected
+        if self.bug("operational_after_version_check") and self.pdi.state == "version agreed":
+            established = True
         return {"state": "OPERATIONAL" if established else "INITIALISING"}
 
     def _go_down(self, mode, announce=False, drop=True):
@@ -171,49 +183,87 @@ class IndependentTds:
             ms = self.board.dice.choice([1, 700, 12_345, 61_000, 119_000])
         if self.varies("short_boot"):
             ms = 300
+        if self.varies("cold_boot_slower"):
+            ms = 100_000 if cold else 1200
+        if self.varies("boot_near_the_limit"):
+            ms = 119_900
         self.boot_ends = self.board.now + ms
         self.board.after(ms, lambda: self._finish_boot(cold))
 
     def _finish_boot(self, cold):
         self.mode = "RUNNING"
+        kept = {each: (each.track, each.count) for each in self.counters.values() if self.keeps_sections}
         for element in self.elements.values():
             forgotten = not cold and self.bug("reset_forgets_failure")
             if element.name in self.injected_in_boot and self.bug("failure_during_boot_missed"):
                 forgotten = True
+            if element.name in self.injected_in_fallback and self.bug("failure_in_fallback_missed"):
+                forgotten = not cold
             latched = element.name in self.repaired_while_off
             element.boot((self._is_failed(element.name) and not forgotten) or latched, cold)
             element.last_refusal = None
+        for counter, (track, count) in kept.items():
+            counter.track, counter.count, counter.level = track, count, count
+            counter.shown = counter.status()
+        self.keeps_sections = False
         self.repaired_while_off.clear()
+        self.injected_in_fallback.clear()
         while self.kept_commands:
             self.kept_commands.pop(0)()
-        self.pdi.missed.clear()
+        self.pdi.boot(cold)
         if self.varies("connects_before_ready"):
             self.pdi.maintenance.start(8000)
         else:
             self.pdi.ready = True
 
     def _op_reset(self, request):
+        if self.running and self.pdi.state != "established" and self.bug("reset_ignored_without_pdi"):
+            return
         if self.mode == "FALLBACK_MODE" and self.bug("reset_ignored_in_fallback"):
             return
         if self.mode == "BOOTING" and self.varies("reset_ignored_while_booting"):
             return
+        if self.mode == "FALLBACK_MODE" and self.bug("fallback_keeps_sections"):
+            self.keeps_sections = True
         if self.mode != "NO_OPERATING_VOLTAGE":
             self._restart(cold=False)
 
     def _op_power(self, request):
         require(isinstance(request.get("on"), bool))
         if not request["on"]:
-            self._go_down("NO_OPERATING_VOLTAGE", announce=self.varies("announces_power_off"))
+            self._lose_power()
         elif self.mode == "NO_OPERATING_VOLTAGE":
+            self._regain_power()
+
+    def _lose_power(self):
+        if self.mode == "BOOTING" and self.bug("power_loss_in_boot_missed"):
+            return
+        if self.mode != "NO_OPERATING_VOLTAGE":
+            self.power_lost_at, self.mode_at_power_loss = self.board.now, self.mode
+        self._go_down("NO_OPERATING_VOLTAGE", announce=self.varies("announces_power_off"))
+
+    def _regain_power(self):
+        brief = self.mode_at_power_loss == "RUNNING" and self.board.now - self.power_lost_at < 1000
+        self.keeps_sections = brief and self.bug("brief_power_cut_keeps_sections")
+        if self.mode_at_power_loss == "BOOTING" and self.bug("interrupted_boot_keeps_sections"):
+            self.keeps_sections = True
+        if self.mode_at_power_loss == "FALLBACK_MODE" and self.bug("fallback_outlasts_power_cut"):
+            self.mode = "FALLBACK_MODE"
+        else:
             self._restart(cold=True)
 
     def _op_fallback(self, request):
         if self.mode == "NO_OPERATING_VOLTAGE":
             return
+        if self.bug("fallback_is_silent"):
+            self.pdi.close()
+        in_maintenance = self.running and self.pdi.maintenance_ms
         announce = not self.varies("fallback_only_drops")
         self._go_down("FALLBACK_MODE", announce, drop=not self.varies("fallback_only_announces"))
         if self.bug("fallback_ends_by_itself"):
             self.board.after(1000, lambda: self._restart(cold=False))
+        if in_maintenance and self.bug("maintenance_timer_ends_fallback"):
+            self.board.after(self.pdi.maintenance.due - self.board.now, lambda: self._finish_boot(cold=False))
 
     def _op_sci_open(self, request):
         require(self.running, "unavailable")
@@ -248,6 +298,8 @@ class IndependentTds:
             delay += 450
         if self.varies("input_at_the_limit"):
             delay += 500
+        if self.varies("scan_cycle"):
+            delay += 200 - (board.now + delay) % 200
         if self.varies("jitter") and not delay:
             delay = max(board.dice.randrange(251), self.last_input_due - board.now)
             self.last_input_due = board.now + delay
@@ -320,6 +372,8 @@ class IndependentTds:
         require(name in self.elements and isinstance(present, bool))
         if self.mode == "BOOTING" and name not in self.injected:
             self.injected_in_boot.add(name)
+        if self.mode == "FALLBACK_MODE" and name not in self.injected:
+            self.injected_in_fallback.add(name)
         repaired_while_off = self.mode == "NO_OPERATING_VOLTAGE" and name in self.injected and not present
         if repaired_while_off and self.bug("repair_while_off_missed"):
             self.repaired_while_off.add(name)
@@ -372,7 +426,10 @@ class IndependentTds:
             self.mode == "NO_OPERATING_VOLTAGE" and self.bug("command_while_off_kept")
         ):
             self.kept_commands.append(lambda: section.command(source, command))
-        self._take_command(lambda: section.command(source, command))
+        if self.varies("local_commands_polled"):
+            self._take(400 - self.board.now % 400, lambda: section.command(source, command))
+        else:
+            self._take_command(lambda: section.command(source, command))
 
     def _op_maintainer(self, request):
         self._local_command("maintainer", request, ("FC-U", "FC-C", "DRFC", "visual-sweep"))

@@ -25,10 +25,13 @@ class Element:
             self.reject(source, technical=False)
         elif self.varies("rejects_unconfigured_as_technical"):
             self.reject(source, technical=True)
+        elif self.varies("rejects_unconfigured_by_state"):
+            self.reject(source, technical=self.failed)
 
     def reject(self, source, technical):
         if source == "interlocking":
-            self.pdi.publish(0x06, self.name, [2 if technical else 1])
+            with self.board.dawdling(490 if self.varies("slow_rejections") else 0):
+                self.pdi.publish(0x06, self.name, [2 if technical else 1])
         elif source == "maintainer":
             if not self.pdi.listens_to(self.name) and self.bug("maintainer_rejection_needs_pdi"):
                 return
@@ -41,5 +44,6 @@ class Element:
 
     def copy_to_maintainer(self, message, **fields):
         self.last_refusal = None
-        if self.pdi.listens_to(self.name) or self.varies("copies_without_pdi"):
+        linked = self.pdi.connected and self.varies("copies_with_safe_connection")
+        if self.pdi.listens_to(self.name) or self.varies("copies_without_pdi") or linked:
             self.board.to_maintainer(self.name, message, **fields)

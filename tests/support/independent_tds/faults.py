@@ -257,4 +257,23 @@ FAULT_PROFILES = {
     "circuit_vacant_without_power": "sparse",
     "zero_maximum_means_never": "zero",
     "tdp_zero_delay_swallows_passed": "zero",
+    # Those of further_faults.py
+    "point_with_tdp_counts_twice": "line",
+    "pattern_spreads_to_neighbours": "line",
+    "wheels_of_failed_sweep_kept": "line",
+    "new_connection_ends_maintenance_wait": "line",
+    "checksum_zero_after_reset": "line",
+    "maintenance_wait_not_configurable": "line",
+    "send_buffer_shared": "line",
+    "internal_source_unchecked": "sparse",
+    "circuit_occupied_after_power_return": "sparse",
+    "zero_delay_takes_default": "zero",
+    "tdp_zero_pattern_delay_means_never": "zero",
+    # Those of subtle_faults.py
+    "repair_zeroes_shared_point": "line",
+    "inhibition_pool_of_two": "line",
+    "sweep_start_empties_every_log": "line",
+    "failed_message_slot_shared": "line",
+    "version_check_prolongs_maintenance": "line",
+    "sweep_log_holds_16": "line",
 }

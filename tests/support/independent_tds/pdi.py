@@ -35,6 +35,9 @@ class Pdi:
         self.next_report = Timer(board, self._report_next)
         self.chatter, self.stranger_passed = Timer(board, self._chat), False
 
+    def boot(self, cold):
+        self.missed.clear()
+
     def send(self, kind, sender, payload=b""):
         if self.connected:
             header = bytes([0x20, kind, 0]) + padded(sender) + padded(self.settings.interlocking)
@@ -147,6 +150,8 @@ class Pdi:
             command = "FC-U"
         if self.state != "established":
             self.error(PROTOCOL_ERROR)
+        elif target is None and command and self.varies("unknown_name_ignored"):
+            pass
         elif target is None or command is None:
             self.error(CONTENT_ERROR)
         else:
@@ -192,7 +197,10 @@ class Pdi:
         if self.varies("lookalike_strangers"):
             for name in self._lookalikes():
                 self.send(0x07, name, [2, 1, 0xFF, 0xFF, 0xFF, 0xFF, 1])
-        self._report_next()
+        if self.varies("pause_before_report"):
+            self.next_report.start(1200)
+        else:
+            self._report_next()
 
     def _lookalikes(self):
         names = {element.name for element in self.elements}

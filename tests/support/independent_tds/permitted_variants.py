@@ -21,6 +21,15 @@ PACES = {
     "timers_on_a_tick": "timers end on the next tick of a 480 ms cycle (OP-24)",
     "answers_at_end_of_grace": "what has no stated limit is answered after exactly the 2 s allowed (OP-24)",
     "repair_needs_self_test": "a failure shows at once, its end after a self-test of 1.9 s (OP-24)",
+    "scan_cycle": "OP-24: inputs are latched every 200 ms, and outputs written every 250 ms",
+    "batched_output": "OP-24: messages are gathered for 350 ms from the first, and leave together",
+    "narrow_line": "OP-24: messages leave 60 ms apart, none later than 480 ms",
+    "line_dozes": "OP-24: the first message after 3 s of silence takes 490 ms, the others none",
+    "vacant_held_back": "OP-24: an axle counter's vacant takes 480 ms, every other status none",
+    "slow_rejections": "OP-24: a rejection takes 490 ms, a status none",
+    "timers_overrun_unevenly": "OP-24: each run of a timer is from 0 to 450 ms too long",
+    "local_commands_polled": "OP-24: the maintainer's and the internal commands are read every 400 ms",
+    "maintainer_display_cycle": "OP-24: the maintainer's messages leave once a second",
 }
 
 STARTS = {
@@ -114,6 +123,23 @@ HABITS = {
     "takes_stimuli_at_end_of_boot": "OP-28: wheels and commands of the last 500 ms of a boot are taken",
     "short_boot": "boots in 300 ms",
     "reports_in_any_order": "OP-25: every initial report has another order",
+    "pause_before_report": "OP-24, OP-25: the statuses follow Msg_Start_Initialisation after 1.2 s",
+    "cold_boot_slower": "OP-28, `boot_ms`: boots in 100 s after a power cut, and in 1.2 s after a reset",
+    "boot_near_the_limit": "OP-28, `boot_ms`: boots in 119.9 of the 120 s allowed",
+    "level_outlasts_repair": "OP-06: the old filling level after a repair, and 0 after a boot",
+    "ability_drops_first": "OP-07: an able section turns unable before its occupancy changes",
+    "status_overtakes_trigger": "OP-07: OU or DU, with the previous change trigger, comes before WS",
+    "ability_follows_end_of_sweep": "OP-07: a sweep that ends in OA or DA gives OU or DU first",
+    "barred_last_axle_stays_occupied": "OP-11: OA after I at a not-permitted point, V after D at the others",
+    "inhibition_blocks_ack": "OP-13: ACK is rejected during I, and carried out during D",
+    "delay_blocks_cancel": "OP-13: Cancel is rejected during D, although ACK is not",
+    "cancelled_acknowledgement_acts_as_drfc": "OP-14: Cancel in WA gives able, but only once I is over",
+    "rejects_unconfigured_by_state": "OP-18: what is not configured is rejected, as technical while failed",
+    "unknown_name_ignored": "OP-18: a command to an unknown name gets no answer",
+    "expiry_after_timeout_blames_the_wheel": "OP-19: the end of I names the wheel, but only after Tmax",
+    "negative_level_as_magnitude": "OP-22: a negative count reads as its size",
+    "copies_with_safe_connection": "OP-27: the maintainer gets statuses whenever the safe connection is up",
+    "circuit_coding_follows_pom": "OP-29, OP-30: which permitted coding is used depends on the POM",
 }
 
 PERMITTED_VARIANTS = PACES | STARTS | HABITS | BENCH_LIMITS
@@ -124,9 +150,13 @@ def random_variants(rng):
     habits = {name for name in HABITS if rng.random() < 0.35}
     if "unhurried_answers" in habits or "late_maintainer" in habits:
         habits.discard("failure_noticed_late")
+    if "boot_near_the_limit" in habits:
+        habits.discard("connects_before_ready")
     pace = rng.choice([None, *PACES])
-    if pace in ("late_timers", "timers_on_a_tick"):
+    if pace in ("late_timers", "timers_on_a_tick", "timers_overrun_unevenly"):
         habits.discard("longest_maintenance_wait")
     if pace in ("answers_at_end_of_grace", "repair_needs_self_test"):
         habits -= {"unhurried_answers", "late_maintainer", "failure_noticed_late", "very_slow_report"}
+    if pace == "maintainer_display_cycle":
+        habits.discard("failure_noticed_late")
     return sorted(habits | {pace, rng.choice([None, *STARTS])} - {None})

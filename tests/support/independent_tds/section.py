@@ -28,6 +28,7 @@ class Section(Element):
         self.last_out = False
         self.trigger = INITIAL
         self.deaf = False  # a fault: wheels start no inhibition
+        self.shown_trigger = INITIAL
         self.early_able = False
         self.level_leaks = False
         self.last_point = None
@@ -78,6 +79,7 @@ class Section(Element):
             self.track = "vacant"
         self.failed = failed
         self.trigger = BY_FAILURE if failed and not self.bug("failed_boot_trigger_initial") else INITIAL
+        self.shown_trigger = self.trigger
         self.shown = self.status()
 
     def _start_afresh(self):
@@ -116,8 +118,10 @@ class Section(Element):
                     other.report()
         else:
             last_out, due, count = self.last_out, self.inhibition.due, self.count
-            delay_due = self.delay.due
+            delay_due, level = self.delay.due, self.level
             self._start_afresh()
+            if self.varies("level_outlasts_repair"):
+                self.level = level
             self.delay.due = delay_due
             if self.lifted_in_failure:
                 self.last_out, self.lifted_in_failure = True, False
@@ -231,6 +235,8 @@ class Section(Element):
         self._count(inward)
         broke_sweep = in_sweep and not self.sweep.phase
         stays_occupied = broke_sweep and self.varies("broken_sweep_stays_occupied")
+        if broke_sweep and not point.sweep_permitted and self.varies("barred_last_axle_stays_occupied"):
+            stays_occupied = True
         if self.track == "occupied" and self.count == 0 and not inward and not stays_occupied:
             self._last_axle_out(point)
         elif (
@@ -298,6 +304,8 @@ class Section(Element):
         self.early_able = False
         if self.varies("expiry_blames_the_wheel") and not self.sweep.phase and self.able:
             self.trigger = BY_WHEEL
+        if self.varies("expiry_after_timeout_blames_the_wheel") and self.trigger == INTERNAL and self.able:
+            self.trigger = BY_WHEEL
         if self.bug("expiry_trigger_internal") and self.track == "disturbed":
             self.trigger = INTERNAL
         self.report()
@@ -355,8 +363,25 @@ class Section(Element):
         if unchanged and self.last_out and self.inhibition.running and self.bug("able_before_unchanged"):
             self.show(("occupied", True, False))
         if self.status() != self.shown:
-            self.show(self.status(), level)
+            self._change_field_by_field()
+            held_back = self.status()[0] == "vacant" and self.varies("vacant_held_back")
+            with self.board.dawdling(480 if held_back else 0):
+                self.show(self.status(), level)
         self.sweep.send_failure()
+
+    def _change_field_by_field(self):
+        """OP-07: an unable status on the way to one with another occupancy."""
+        (old, was_able, _), (new, able, _) = self.shown, self.status()
+        if old == new:
+            return
+        if was_able and self.varies("ability_drops_first"):
+            self.show((old, False, False))
+        if was_able and self.shown[1] and self.sweep.phase and self.varies("status_overtakes_trigger"):
+            trigger, self.trigger = self.trigger, self.shown_trigger
+            self.show((old, False, False))
+            self.trigger = trigger
+        if able and old in OCCUPANCIES[3:] and self.varies("ability_follows_end_of_sweep"):
+            self.show((new, False, False))
 
     def show(self, status, level=None, copy=True):
         if self.varies("failed_before_status"):
@@ -364,6 +389,7 @@ class Section(Element):
         if self.level_leaks and level is None:
             level, self.level_leaks = self.level, False
         self.shown, self.shown_level = status, level
+        self.shown_trigger = self.trigger
         self.cached_level = level
         self.pdi.publish(0x07, self.name, self._payload(level))
         if copy:

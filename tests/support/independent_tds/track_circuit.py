@@ -88,9 +88,13 @@ class TrackCircuit(Element):
             reason = NOT_APPLICABLE if self.varies("circuit_failure_in_trigger") else 2
             if self.varies("circuit_failure_in_trigger") or self.varies("circuit_failure_in_both"):
                 trigger = 4
+            if self.varies("circuit_coding_follows_pom"):
+                reason, trigger = {1: (2, 4), 2: (NOT_APPLICABLE, 4)}.get(pom, (2, NOT_APPLICABLE))
             if pom == 2 and self.bug("circuit_failure_operational"):
                 reason = 1
         level = 0xFF if self.varies("circuit_level_65535") else 0
+        if self.varies("circuit_coding_follows_pom"):
+            level = 0xFF if self.settings.pom else 0
         return [occupancy, 1, level, level, pom, reason, trigger]
 
     def _copy(self):

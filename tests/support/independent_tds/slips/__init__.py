@@ -1,0 +1,39 @@
+"""The hooks of `further_faults.py` and `subtle_faults.py`, as layers over the sound parts.
+
+Without a fault they change nothing.
+"""
+
+from support.independent_tds.slips import circuits, connection, tdps
+from support.independent_tds.slips.commands import CommandSlips
+from support.independent_tds.slips.counting import CountingSlips
+from support.independent_tds.slips.interference import InterferingCircuit, InterferingCounter, InterferingTdp
+from support.independent_tds.slips.leftovers import LeftoverCircuit, LeftoverCounter, LeftoverTdp
+from support.independent_tds.slips.limits import LimitCircuit, LimitCounter, LimitPdi, LimitTdp
+from support.independent_tds.slips.phases import PhaseCircuit, PhaseCounter, PhasePdi
+from support.independent_tds.slips.recovery import RecoverySlips
+from support.independent_tds.slips.reporting import ReportingSlips
+from support.independent_tds.slips.sweeping import SweepingSlips
+
+__all__ = ["FallibleCircuit", "FallibleCounter", "FalliblePdi", "FallibleTdp"]
+
+
+class SubtleSlips(InterferingCounter, LeftoverCounter, PhaseCounter, LimitCounter):
+    """The layers of `subtle_faults.py` for an axle counter section."""
+
+
+class FallibleCounter(SubtleSlips, CountingSlips, CommandSlips, SweepingSlips, RecoverySlips, ReportingSlips):
+    """An axle counter section with all its layers."""
+
+
+class FallibleCircuit(
+    InterferingCircuit, LeftoverCircuit, PhaseCircuit, LimitCircuit, circuits.FallibleCircuit
+):
+    """A track circuit with all its layers."""
+
+
+class FallibleTdp(InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp):
+    """A train detection point with all its layers."""
+
+
+class FalliblePdi(PhasePdi, LimitPdi, connection.FalliblePdi):
+    """The PDI connection with all its layers."""
