@@ -4,7 +4,9 @@ python benchmarks/thorough_faults.py run [NAME]...        the scenarios, and the
 python benchmarks/thorough_faults.py generated [NAME]...  the generated tests alone
 python benchmarks/thorough_faults.py findings [NAME]...   the feature of the first generated test that fails
 
-Exits with 1 if `run` misses a fault, or if fewer than nine findings in ten are good.
+A NAME is a fault, or a set of blind ones: further, subtle or firmware. The default is the faults that the
+scenarios were mended against. Exits with 1 if `run` misses a fault, or if fewer than nine findings in ten
+are good.
 """
 
 import argparse
@@ -13,6 +15,7 @@ import sys
 from statistics import median
 
 from support.independent_tds import FAULTS, IndependentTds
+from support.independent_tds.blind_faults import BLIND_SETS
 from support.thorough import faulty_device, steps_of
 from tds_core.record import Verdict
 
@@ -58,7 +61,7 @@ def main():
     parser.add_argument("job", choices=("run", "generated", "findings"))
     parser.add_argument("names", nargs="*")
     options = parser.parse_args()
-    faults = options.names or list(FAULTS)
+    faults = [fault for name in options.names for fault in BLIND_SETS.get(name, [name])] or list(FAULTS)
     return (
         findings(faults) if options.job == "findings" else detect(faults, with_features=options.job == "run")
     )

@@ -23,6 +23,10 @@ OUTLASTED_BY_A_SLOW_CONNECTION = {
     "unseen/a-new-connection-does-not-end-the-minimum-sweeping-time@TVPS_A",
     "unseen/a-new-connection-does-not-end-the-minimum-sweeping-time@TVPS_B",
 }
+OUTLASTED_BY_A_PAUSE_IN_THE_REPORT = {
+    "SD-1.3.1/a-tdp-that-is-passed-is-reported-as-passed@TDP_DIR",
+    "unseen/a-new-connection-does-not-end-the-inhibition-time@TVPS_A",
+}
 NEED_SEPARATE_FAILURES = {
     *(
         f"two_at_once/{scenario}@{section}"
@@ -54,7 +58,8 @@ def test_a_plain_device_passes_every_case(name):
 
 
 @pytest.mark.parametrize(
-    ("half", "not_applicable"), [(0, OUTLASTED_BY_A_SLOW_CONNECTION | NEED_SEPARATE_FAILURES), (1, set())]
+    ("half", "not_applicable"),
+    [(0, OUTLASTED_BY_A_SLOW_CONNECTION | NEED_SEPARATE_FAILURES), (1, OUTLASTED_BY_A_PAUSE_IN_THE_REPORT)],
 )
 def test_every_habit_is_accepted(half, not_applicable):
     outcomes = trial_of("plain").run(variants=DECIDABLE_HABITS[half::2])

@@ -11,6 +11,7 @@ from tds_adapters.benches.rig import Rig
 from tds_adapters.clock import now_ms
 from tds_adapters.messages import Heard
 from tds_adapters.streams import ByteStream, baud_hint, cause
+from tds_adapters.streams.polling import PollingReader
 from tds_adapters.streams.watcher import Watcher
 from tds_core.errors import LinkError
 from tds_core.ports import Interval, Message
@@ -90,6 +91,7 @@ class LineBench:
     def open(self) -> None:
         self._stream = self._line.open()
         self._reader, self._unread = json_lines.LineReader(), deque()
+        self._polling = PollingReader(self._stream)
 
     def close(self) -> None:
         stream, self._stream = self._stream, None
@@ -102,9 +104,8 @@ class LineBench:
 
         def await_reply(timeout_s: float) -> bool:
             nonlocal size
-            assert self._stream
             if not self._unread:
-                data = self._stream.read(timeout_s)
+                data = self._polling.read(timeout_s)
                 size += len(data)
                 self._unread += self._reader.feed(data)
             while self._unread:

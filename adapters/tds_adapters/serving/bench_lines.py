@@ -9,6 +9,7 @@ from tds_adapters.serving.hub import Hub
 from tds_adapters.serving.loop import TICK_S, Loop, SerialLoop, accept
 from tds_adapters.streams import ByteStream
 from tds_adapters.streams.pipes import StandardStreams
+from tds_adapters.streams.polling import PollingReader
 from tds_adapters.streams.tcp import listen
 from tds_core.errors import LinkError
 from tds_core.ports import Message
@@ -17,6 +18,7 @@ from tds_core.ports import Message
 def _answer_requests(hub: Hub, stream: ByteStream, stopping: threading.Event) -> None:
     """Answer requests until stopped. `OSError` tells that the client has gone or does not read."""
     reader = json_lines.LineReader()
+    read = stream.read if hub.real_time else PollingReader(stream).read
     failures: list[OSError] = []
 
     def write(output: list[Message]) -> None:
@@ -29,7 +31,7 @@ def _answer_requests(hub: Hub, stream: ByteStream, stopping: threading.Event) ->
     hub.connect_bench(write)
     try:
         while not stopping.is_set():
-            for line in reader.split(stream.read(TICK_S)):
+            for line in reader.split(read(TICK_S)):
                 if (request := read_request(line)) is not None:
                     hub.bench_request(request)
             if failures:

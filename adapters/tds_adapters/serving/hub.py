@@ -17,7 +17,7 @@ class Hub:
     """Passes requests to the simulation. It sends output under its lock, so each link gets it in order."""
 
     def __init__(self, simulation: Simulation, *, real_time: bool, tunnel: bool) -> None:
-        self._simulation, self._real_time, self._tunnel = simulation, real_time, tunnel
+        self._simulation, self.real_time, self._tunnel = simulation, real_time, tunnel
         self._hidden_ops = frozenset({"advance"} if real_time else ()) | (
             frozenset() if tunnel else TUNNEL_OPS
         )
@@ -30,7 +30,7 @@ class Hub:
         self._epoch_ms = 0.0
 
     def start(self) -> None:
-        if self._real_time:
+        if self.real_time:
             self._simulated_ms = self._apply({"op": "hello", "protocol": PROTOCOL})["now_ms"]
             self._epoch_ms = now_ms() - self._simulated_ms
             self._timekeeper = threading.Thread(target=self._keep_time, name="timekeeper", daemon=True)
@@ -51,7 +51,7 @@ class Hub:
     def bench_request(self, request: Message) -> None:
         """The events and the reply go to the bench's output before this returns."""
         with self._lock:
-            if not self._real_time:
+            if not self.real_time:
                 self._to_bench(self._simulation.handle(request))
                 return
             op = request.get("op")
@@ -71,7 +71,7 @@ class Hub:
         """Everything that is due has gone to the bench's output before this returns."""
         reply = {"id": request.get("id"), "ok": True}
         with self._lock:
-            if self._real_time:
+            if self.real_time:
                 self._catch_up()
                 return reply
             return {**reply, "now_ms": self._apply({"op": "hello", "protocol": PROTOCOL})["now_ms"]}

@@ -5,18 +5,7 @@ It shares nothing with the reference but the profile, so the suite cannot lean o
 
 from support.independent_tds.device import IndependentTds
 from support.independent_tds.faults import FAULTS, KNOWN_MISSES
-from support.independent_tds.further_faults import FURTHER_FAULTS
 from support.independent_tds.permitted_variants import BENCH_LIMITS, PERMITTED_VARIANTS
 from support.independent_tds.profiles import PROFILES
-from support.independent_tds.subtle_faults import SUBTLE_FAULTS
 
-__all__ = [
-    "BENCH_LIMITS",
-    "FAULTS",
-    "FURTHER_FAULTS",
-    "KNOWN_MISSES",
-    "PERMITTED_VARIANTS",
-    "PROFILES",
-    "SUBTLE_FAULTS",
-    "IndependentTds",
-]
+__all__ = ["BENCH_LIMITS", "FAULTS", "KNOWN_MISSES", "PERMITTED_VARIANTS", "PROFILES", "IndependentTds"]

@@ -1,12 +1,11 @@
 """The whole device behind the bench protocol."""
 
+from support.independent_tds.blind_faults import BLIND_FAULTS
 from support.independent_tds.board import Board
 from support.independent_tds.faults import FAULTS
-from support.independent_tds.further_faults import FURTHER_FAULTS
 from support.independent_tds.pdi import ACTIVE, STRANGER
 from support.independent_tds.permitted_variants import PERMITTED_VARIANTS
 from support.independent_tds.slips import FallibleCircuit, FallibleCounter, FalliblePdi, FallibleTdp
-from support.independent_tds.subtle_faults import SUBTLE_FAULTS
 
 OPERATIONS = (
     *("hello", "advance", "sci_open", "sci_close", "sci_send", "reset", "power", "fallback", "state"),
@@ -27,11 +26,7 @@ class IndependentTds:
     def __init__(self, profile, fault=None, variants=()):
         """`fault` is a name, or a tuple of several."""
         faults = {fault} - {None} if not isinstance(fault, tuple) else set(fault)
-        unknown = set(variants) - set(PERMITTED_VARIANTS) | faults - {
-            *FAULTS,
-            *FURTHER_FAULTS,
-            *SUBTLE_FAULTS,
-        }
+        unknown = set(variants) - set(PERMITTED_VARIANTS) | faults - {*FAULTS, *BLIND_FAULTS}
         if unknown:
             raise ValueError(f"no such variant or fault: {sorted(unknown)}")
         self.board = board = Board(faults, variants)
@@ -57,6 +52,7 @@ class IndependentTds:
         self.failure_changes = {}
         self.injected_in_boot = set()
         self.injected_in_fallback = set()
+        self.injected_while_off = set()
         self.kept_commands = []
         self.boot_ends = 0
         self.repaired_while_off = set()
@@ -199,6 +195,8 @@ class IndependentTds:
                 forgotten = True
             if element.name in self.injected_in_fallback and self.bug("failure_in_fallback_missed"):
                 forgotten = not cold
+            if element.name in self.injected_while_off and self.bug("failure_while_off_missed"):
+                forgotten = True
             latched = element.name in self.repaired_while_off
             element.boot((self._is_failed(element.name) and not forgotten) or latched, cold)
             element.last_refusal = None
@@ -208,6 +206,7 @@ class IndependentTds:
         self.keeps_sections = False
         self.repaired_while_off.clear()
         self.injected_in_fallback.clear()
+        self.injected_while_off.clear()
         while self.kept_commands:
             self.kept_commands.pop(0)()
         self.pdi.boot(cold)
@@ -225,7 +224,7 @@ class IndependentTds:
             return
         if self.mode == "FALLBACK_MODE" and self.bug("fallback_keeps_sections"):
             self.keeps_sections = True
-        if self.mode != "NO_OPERATING_VOLTAGE":
+        if self.mode != "NO_OPERATING_VOLTAGE" or self.bug("reset_boots_without_supply"):
             self._restart(cold=False)
 
     def _op_power(self, request):
@@ -254,6 +253,8 @@ class IndependentTds:
 
     def _op_fallback(self, request):
         if self.mode == "NO_OPERATING_VOLTAGE":
+            return
+        if self.running and self.pdi.state != "established" and self.bug("fallback_ignored_without_pdi"):
             return
         if self.bug("fallback_is_silent"):
             self.pdi.close()
@@ -374,6 +375,11 @@ class IndependentTds:
             self.injected_in_boot.add(name)
         if self.mode == "FALLBACK_MODE" and name not in self.injected:
             self.injected_in_fallback.add(name)
+        if self.mode == "NO_OPERATING_VOLTAGE" and name not in self.injected:
+            self.injected_while_off.add(name)
+        repaired_in_boot = self.mode == "BOOTING" and name in self.injected and not present
+        if repaired_in_boot and self.bug("repair_during_boot_missed"):
+            self.repaired_while_off.add(name)
         repaired_while_off = self.mode == "NO_OPERATING_VOLTAGE" and name in self.injected and not present
         if repaired_while_off and self.bug("repair_while_off_missed"):
             self.repaired_while_off.add(name)

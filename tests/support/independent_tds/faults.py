@@ -276,4 +276,9 @@ FAULT_PROFILES = {
     "failed_message_slot_shared": "line",
     "version_check_prolongs_maintenance": "line",
     "sweep_log_holds_16": "line",
+    # Those of firmware_faults.py
+    "clearance_heals_shared_disturbance": "line",
+    "circuit_release_ignores_power": "sparse",
+    "circuit_boot_ignores_power": "sparse",
+    "maintenance_wait_adds_up": "line",
 }

@@ -1,4 +1,4 @@
-"""The hooks of `further_faults.py` and `subtle_faults.py`, as layers over the sound parts.
+"""The hooks of the further, subtle and firmware faults, as layers over the sound parts.
 
 Without a fault they change nothing.
 """
@@ -6,6 +6,9 @@ Without a fault they change nothing.
 from support.independent_tds.slips import circuits, connection, tdps
 from support.independent_tds.slips.commands import CommandSlips
 from support.independent_tds.slips.counting import CountingSlips
+from support.independent_tds.slips.firmware_elements import FirmwareCircuit, FirmwareTdp
+from support.independent_tds.slips.firmware_pdi import FirmwarePdi
+from support.independent_tds.slips.firmware_sections import FirmwareCommands, FirmwareCounting, FirmwareStatus
 from support.independent_tds.slips.interference import InterferingCircuit, InterferingCounter, InterferingTdp
 from support.independent_tds.slips.leftovers import LeftoverCircuit, LeftoverCounter, LeftoverTdp
 from support.independent_tds.slips.limits import LimitCircuit, LimitCounter, LimitPdi, LimitTdp
@@ -21,19 +24,25 @@ class SubtleSlips(InterferingCounter, LeftoverCounter, PhaseCounter, LimitCounte
     """The layers of `subtle_faults.py` for an axle counter section."""
 
 
-class FallibleCounter(SubtleSlips, CountingSlips, CommandSlips, SweepingSlips, RecoverySlips, ReportingSlips):
+class FirmwareSlips(FirmwareCounting, FirmwareCommands, FirmwareStatus):
+    """The layers of `firmware_faults.py` for an axle counter section."""
+
+
+class FallibleCounter(
+    FirmwareSlips, SubtleSlips, CountingSlips, CommandSlips, SweepingSlips, RecoverySlips, ReportingSlips
+):
     """An axle counter section with all its layers."""
 
 
 class FallibleCircuit(
-    InterferingCircuit, LeftoverCircuit, PhaseCircuit, LimitCircuit, circuits.FallibleCircuit
+    FirmwareCircuit, InterferingCircuit, LeftoverCircuit, PhaseCircuit, LimitCircuit, circuits.FallibleCircuit
 ):
     """A track circuit with all its layers."""
 
 
-class FallibleTdp(InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp):
+class FallibleTdp(FirmwareTdp, InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp):
     """A train detection point with all its layers."""
 
 
-class FalliblePdi(PhasePdi, LimitPdi, connection.FalliblePdi):
+class FalliblePdi(FirmwarePdi, PhasePdi, LimitPdi, connection.FalliblePdi):
     """The PDI connection with all its layers."""

@@ -1,0 +1,8 @@
+"""The sets of faults that an AI language model wrote without sight of the features or the generators."""
+
+from support.independent_tds.firmware_faults import FIRMWARE_FAULTS
+from support.independent_tds.further_faults import FURTHER_FAULTS
+from support.independent_tds.subtle_faults import SUBTLE_FAULTS
+
+BLIND_SETS = {"further": FURTHER_FAULTS, "subtle": SUBTLE_FAULTS, "firmware": FIRMWARE_FAULTS}
+BLIND_FAULTS = FURTHER_FAULTS | SUBTLE_FAULTS | FIRMWARE_FAULTS
