@@ -5,12 +5,9 @@ python benchmarks/all_elements.py
 
 import os
 import subprocess
-import sys
 import tempfile
 import tomllib
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from support.checkout import PROGRAM, VENDOR_PROFILE
 from support.serving import write_profile

@@ -22,8 +22,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-
 from support import captures, exchanges
 from support.captures import FILES, RastaWire, analysed, failures, over_tcp, write_pcap
 from support.independent_tds import FAULTS, PERMITTED_VARIANTS, PROFILES

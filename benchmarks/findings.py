@@ -13,8 +13,6 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-
 from support.false_vacant import shows_false_vacant
 from support.faulty_runs import faulty_run
 from support.independent_tds import FAULTS

@@ -23,9 +23,9 @@ class FirmwareCircuit(Leftover, TrackCircuit):
         if self.bug("circuit_long_occupation_sticks") and released and age >= CLOCK_PERIOD // 2:
             self.board.after(CLOCK_PERIOD - age, lambda: self.sense(**self.rails))
             return
-        if not self.failed and occupied != self.occupied:
-            if self.use_up("circuit_edge_stale_after_repair") == [occupied]:
-                occupied = self.occupied
+        changes = not self.failed and occupied != self.occupied
+        if changes and self.use_up("circuit_edge_stale_after_repair") == [occupied]:
+            occupied = self.occupied
         if self.bug("circuit_power_return_ends_failure") and power_ok and not self.power_ok:
             self.failed = False
         self.ignores_power = released and self.bug("circuit_release_ignores_power")
