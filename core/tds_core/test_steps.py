@@ -5,10 +5,11 @@ The generators make them, the runner plays them, and each has a phrase, so that 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from tds_core import telegrams as t
-from tds_core.codec import encode
+from tds_core.codec import IDENTIFIER_BYTES, encode
 from tds_core.profile import Element, Profile
 from tds_core.profile.connections import Sci
 from tds_core.time_limits import NOTICE_MS
@@ -21,6 +22,7 @@ OPEN, DROP = "open", "drop"  # the safe connection alone
 WAIT = "wait"  # `ms` after the step that lies `since` steps back, or else from now
 REPEAT = "repeat"  # the last `steps` steps, `times` times more
 CLEAR_OF_TIE_MS = 10
+COMMAND_TO_THE_TDS = "a telegram that commands FC-U for the TDS itself"
 
 
 class TestStep(NamedTuple):
@@ -67,6 +69,7 @@ PDI_TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
     "a telegram that is one byte too short": lambda sci: _close(sci)[:-1],
     "a telegram that is 60 bytes too long": lambda sci: _close(sci) + bytes(60),
     "a telegram that ends inside its header": lambda sci: _close(sci)[:30],
+    COMMAND_TO_THE_TDS: lambda sci: encode(t.ForceClear(sci.interlocking, sci.tds, t.FcMode.FC_U)),
     "a telegram of three bytes": lambda sci: _close(sci)[:3],
     **{
         f"a telegram like {name} that is one byte too long": lambda sci, name=name: (
@@ -88,6 +91,14 @@ PDI_TELEGRAMS: dict[str, Callable[[Sci], bytes]] = {
         t.ClosePdi(_unknown(sci.interlocking), sci.tds, t.CloseReason.NORMAL_CLOSE)
     ),
 }
+
+
+def _misnamed(command: t.ForceClear, field: str, index: int) -> bytes:
+    name = getattr(command, field).ljust(IDENTIFIER_BYTES, "_")
+    other: dict[str, Any] = {field: name[:index] + ("^" if name[index] == "~" else "~") + name[index + 1 :]}
+    return encode(replace(command, **other))
+
+
 SPOILT_COMMANDS: dict[str, Callable[[t.ForceClear], bytes]] = {
     "with an undefined mode": lambda command: encode(command)[:-1] + b"\x7f",
     "with the mode 0": lambda command: encode(command)[:-1] + b"\x00",
@@ -99,6 +110,11 @@ SPOILT_COMMANDS: dict[str, Callable[[t.ForceClear], bytes]] = {
         encode(command)[:2] + b"\x01" + encode(command)[3:]
     ),
     "to an unknown name": lambda command: encode(replace(command, receiver=_unknown(command.receiver))),
+    **{
+        f"{words} a name with another {place} character": partial(_misnamed, field=field, index=index)
+        for words, field in (("to", "receiver"), ("from", "sender"))
+        for place, index in (("first", 0), ("twentieth", IDENTIFIER_BYTES - 1))
+    },
     "from an unknown sender": lambda command: encode(replace(command, sender=_unknown(command.sender))),
 }
 

@@ -63,6 +63,7 @@ class Session(SessionState):
         self.sci_ms = profile.sci_latency_ms
         self.longest_advance_ms = LONGEST_ADVANCE_MS
         self.too_long_wait_ms = float("inf")  # the virtual clock needs too much real time for it
+        self._commanded_tds = False  # it may reject that under its own name (OP-18)
         self.feed: MonitorFeed | None = None
 
     def request(
@@ -116,6 +117,9 @@ class Session(SessionState):
             self.tracker.stimulated("interlocking", command, {}, at.late, self.established)
         else:
             self.established = False  # every other telegram of ours ends an established connection
+            self._commanded_tds |= (
+                isinstance(telegram, t.ForceClear) and telegram.receiver == self.profile.sci.tds
+            )
             self.released |= isinstance(telegram, t.ReleaseForMaintenance)
             self.report_asked_at = at.early if isinstance(telegram, t.InitialisationRequest) else None
         self.collect(self.heard_until)
@@ -162,6 +166,10 @@ class Session(SessionState):
             self.heard_until = max(self.heard_until, until)
         for arrival in arrivals:
             entry = decode_arrival(arrival, self.profile, self.capabilities)
+            if self._commanded_tds and entry.malformed and entry.element == self.profile.sci.tds:
+                entry.malformed = (
+                    None if isinstance(decode(entry.data), t.CommandRejected) else entry.malformed
+                )
             entry.fault = first_violation(self, entry)
             self.follow(entry)
             owners = [context for context in self.contexts if entry.element in context.elements]

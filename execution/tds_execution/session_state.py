@@ -4,6 +4,7 @@ from collections import deque
 from math import inf
 
 from tds_core import telegrams as t
+from tds_core.codec import decode
 from tds_core.ports import BenchCapabilities, Note
 from tds_core.profile import Profile
 from tds_core.profile.model import MOST_ELEMENTS
@@ -45,7 +46,8 @@ class SessionState:
             self._follow_telegram(entry.telegram, entry)
         elif entry.kind == "telegram" and entry.element and not entry.malformed:
             known = entry.element in self.profile.elements or entry.element == self.profile.sci.tds
-            if not known and len(self.undeclared) < MOST_ELEMENTS:
+            answers_us = isinstance(decode(entry.data), t.CommandRejected)  # a command to an unknown name
+            if not known and not answers_us and len(self.undeclared) < MOST_ELEMENTS:
                 self.undeclared.add(entry.element)
 
     def _follow_telegram(self, telegram: t.Telegram, entry: LogEntry) -> None:

@@ -9,7 +9,19 @@ from hypothesis import strategies as st
 from support.independent_tds import PROFILES, IndependentTds
 from support.playing import Tampered
 from support.thorough import play_steps
-from tds_core.test_steps import COMMAND, CONNECT, DROP, OPEN, PDI_TELEGRAMS, SEND, WAIT, TestStep
+from tds_core import telegrams as t
+from tds_core.codec import encode
+from tds_core.test_steps import (
+    COMMAND,
+    COMMAND_TO_THE_TDS,
+    CONNECT,
+    DROP,
+    OPEN,
+    PDI_TELEGRAMS,
+    SEND,
+    WAIT,
+    TestStep,
+)
 from tds_model.inputs import COMMANDS
 from tds_model.options import PERMITTED_VARIANTS, Options
 from tds_reference import ReferenceDevice
@@ -169,6 +181,19 @@ def test_a_lost_answer_is_missing_although_the_next_command_gets_the_same_answer
     steps = [*FRESH, command("FC-U"), *[command("FC-C")] * 9]
     outcome = play_steps(PROFILE, IndependentTds(PROFILE, "every_eighth_rejection_lost"), steps)
     assert outcome.first_deviation.kind == "missing"
+
+
+def test_a_device_may_reject_a_command_to_itself_under_its_own_name():
+    class Rejecting(Tampered):
+        def handle(self, request):
+            if request.get("hex") != PDI_TELEGRAMS[COMMAND_TO_THE_TDS](PROFILE.sci).hex():
+                return super().handle(request)
+            rejection = encode(t.CommandRejected("TDS01", "EIL01", t.Rejection.OPERATIONAL))
+            return [{"event": "sci", "hex": rejection.hex()}, *super().handle({**request, "op": "state"})]
+
+    device = Rejecting(ReferenceDevice(PROFILE), lambda _, event: [event])
+    outcome = play_steps(PROFILE, device, [*FRESH, TestStep(SEND, {"telegram": COMMAND_TO_THE_TDS})])
+    assert outcome.verdict == "pass", outcome.reason
 
 
 def test_what_has_too_many_possible_orders_is_counted_and_does_not_pass():

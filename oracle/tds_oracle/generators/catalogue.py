@@ -9,6 +9,7 @@ from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.generated_test import Generated, GeneratedTest
 from tds_oracle.generators.horizon_tests import horizon_tests
 from tds_oracle.generators.phases import phases
+from tds_oracle.generators.prepared_inputs import after_boot, faulty_commands
 from tds_oracle.generators.procedure import procedure_tests
 from tds_oracle.generators.several_elements import all_at_once, together
 from tds_oracle.generators.stale_state import stale_state
@@ -36,6 +37,7 @@ def generated_tests(profile: Profile, subjects: Sequence[Element]) -> list[Gener
     """`subjects` holds one element of each configuration."""
     tests = [test for element in subjects for test in _of_element(element)]
     tests += procedure_tests(profile)
+    tests += [test for element in subjects for test in _prepared(element, profile)]
     weight = min(1.0, sum(map(_weight, subjects)) / 2)
     series = [
         ("walks", "Random walks", _WALKS * weight, walk),
@@ -74,6 +76,20 @@ def _series(
         yield GeneratedTest(
             f"{name}/{number}", f"{title}, part {number}", element, size, partial(write, part), rank
         )
+
+
+def _prepared(element: Element, profile: Profile) -> Iterator[GeneratedTest]:
+    if isinstance(element, AxleCounter):
+        title = "Faulty commands in a state that a sound one would clear"
+        yield GeneratedTest(
+            "phases/faulty-commands", title, element, 80, lambda b, _: faulty_commands(b, element), 2
+        )
+    if profile.bench.clock == "virtual":  # on the real clock a boot may take minutes
+        title, size = (
+            "Every input as the first after a boot",
+            250 if isinstance(element, AxleCounter) else 120,
+        )
+        yield GeneratedTest("phases/after-boot", title, element, size, lambda b, _: after_boot(b, element), 6)
 
 
 def _on_whole_device(write: Callable[[Builder, int], None], part: _Part, builder: Builder, _: int) -> None:

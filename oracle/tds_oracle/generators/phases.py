@@ -16,6 +16,7 @@ from tds_core.test_steps import (
 )
 from tds_model.pdi_behaviour import NO_MAINTENANCE_RANGE_MS
 from tds_oracle.generators.builder import Builder
+from tds_oracle.generators.timed_model import IDLE
 
 CHECK, OTHER_CHECK = "a version check", "a version check for another version"
 REQUEST, RELEASE = "an initialisation request", "a release for maintenance"
@@ -34,6 +35,8 @@ def phases(builder: Builder, steps: int) -> None:
             builder.let_timers_end(element)
         if random.random() < 0.4:  # what the interruption has left may show in another state only
             builder.cause(element, random.choice(builder.plan(element).graph.main_effects or [{}]))
+        elif random.random() < 0.5:  # or at an input that should have no effect
+            builder.play(element, random.choices(builder.possible(element) or [IDLE]))
         builder.identify(element)
 
 
