@@ -2,7 +2,13 @@
 
 from support.independent_tds.firmware_faults import FIRMWARE_FAULTS
 from support.independent_tds.further_faults import FURTHER_FAULTS
+from support.independent_tds.product_faults import PRODUCT_FAULTS
 from support.independent_tds.subtle_faults import SUBTLE_FAULTS
 
-BLIND_SETS = {"further": FURTHER_FAULTS, "subtle": SUBTLE_FAULTS, "firmware": FIRMWARE_FAULTS}
-BLIND_FAULTS = FURTHER_FAULTS | SUBTLE_FAULTS | FIRMWARE_FAULTS
+BLIND_SETS = {
+    "further": FURTHER_FAULTS,
+    "subtle": SUBTLE_FAULTS,
+    "firmware": FIRMWARE_FAULTS,
+    "product": PRODUCT_FAULTS,
+}
+BLIND_FAULTS = {name: text for faults in BLIND_SETS.values() for name, text in faults.items()}

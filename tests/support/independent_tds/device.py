@@ -55,6 +55,7 @@ class IndependentTds:
         self.injected_while_off = set()
         self.kept_commands = []
         self.boot_ends = 0
+        self.boot_attempts = 0
         self.repaired_while_off = set()
         self.connection = 0
         self.last_input_due = 0
@@ -171,6 +172,7 @@ class IndependentTds:
     def _restart(self, cold):
         self._go_down("BOOTING", announce=self.varies("announces_reset"))
         self.injected_in_boot = set()
+        self.boot_attempts += 1
         if self.bug("circuit_sampled_before_boot"):
             for circuit in self.circuits.values():
                 circuit.sample = dict(circuit.rails)
@@ -187,6 +189,10 @@ class IndependentTds:
         self.board.after(ms, lambda: self._finish_boot(cold))
 
     def _finish_boot(self, cold):
+        attempts, self.boot_attempts = self.boot_attempts, 0
+        if attempts >= 3 and self.bug("interrupted_boots_fall_back"):
+            self.mode = "FALLBACK_MODE"
+            return
         self.mode = "RUNNING"
         kept = {each: (each.track, each.count) for each in self.counters.values() if self.keeps_sections}
         for element in self.elements.values():
@@ -255,6 +261,8 @@ class IndependentTds:
         if self.mode == "NO_OPERATING_VOLTAGE":
             return
         if self.running and self.pdi.state != "established" and self.bug("fallback_ignored_without_pdi"):
+            return
+        if self.mode == "BOOTING" and self.bug("fallback_ignored_in_boot"):
             return
         if self.bug("fallback_is_silent"):
             self.pdi.close()

@@ -281,4 +281,10 @@ FAULT_PROFILES = {
     "circuit_release_ignores_power": "sparse",
     "circuit_boot_ignores_power": "sparse",
     "maintenance_wait_adds_up": "line",
+    # Those of product_faults.py
+    "emptying_axle_not_handed_over": "line",
+    "delay_setting_has_one_byte": "sparse",
+    "reset_loads_first_inhibition": "line",
+    "tdp_reset_by_clearance": "line",
+    "checksum_covers_failures": "line",
 }

@@ -1,4 +1,4 @@
-"""The hooks of the further, subtle and firmware faults, as layers over the sound parts.
+"""The hooks of the further, subtle, firmware and product faults, as layers over the sound parts.
 
 Without a fault they change nothing.
 """
@@ -13,6 +13,9 @@ from support.independent_tds.slips.interference import InterferingCircuit, Inter
 from support.independent_tds.slips.leftovers import LeftoverCircuit, LeftoverCounter, LeftoverTdp
 from support.independent_tds.slips.limits import LimitCircuit, LimitCounter, LimitPdi, LimitTdp
 from support.independent_tds.slips.phases import PhaseCircuit, PhaseCounter, PhasePdi
+from support.independent_tds.slips.product_elements import ProductCircuit, ProductTdp
+from support.independent_tds.slips.product_pdi import ProductPdi
+from support.independent_tds.slips.product_sections import ProductCommands, ProductCounting, ProductStatus
 from support.independent_tds.slips.recovery import RecoverySlips
 from support.independent_tds.slips.reporting import ReportingSlips
 from support.independent_tds.slips.sweeping import SweepingSlips
@@ -28,21 +31,38 @@ class FirmwareSlips(FirmwareCounting, FirmwareCommands, FirmwareStatus):
     """The layers of `firmware_faults.py` for an axle counter section."""
 
 
+class ProductSlips(ProductCounting, ProductCommands, ProductStatus):
+    """The layers of `product_faults.py` for an axle counter section."""
+
+
 class FallibleCounter(
-    FirmwareSlips, SubtleSlips, CountingSlips, CommandSlips, SweepingSlips, RecoverySlips, ReportingSlips
+    ProductSlips,
+    FirmwareSlips,
+    SubtleSlips,
+    CountingSlips,
+    CommandSlips,
+    SweepingSlips,
+    RecoverySlips,
+    ReportingSlips,
 ):
     """An axle counter section with all its layers."""
 
 
 class FallibleCircuit(
-    FirmwareCircuit, InterferingCircuit, LeftoverCircuit, PhaseCircuit, LimitCircuit, circuits.FallibleCircuit
+    ProductCircuit,
+    FirmwareCircuit,
+    InterferingCircuit,
+    LeftoverCircuit,
+    PhaseCircuit,
+    LimitCircuit,
+    circuits.FallibleCircuit,
 ):
     """A track circuit with all its layers."""
 
 
-class FallibleTdp(FirmwareTdp, InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp):
+class FallibleTdp(ProductTdp, FirmwareTdp, InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp):
     """A train detection point with all its layers."""
 
 
-class FalliblePdi(FirmwarePdi, PhasePdi, LimitPdi, connection.FalliblePdi):
+class FalliblePdi(ProductPdi, FirmwarePdi, PhasePdi, LimitPdi, connection.FalliblePdi):
     """The PDI connection with all its layers."""
