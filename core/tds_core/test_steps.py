@@ -22,6 +22,7 @@ OPEN, DROP = "open", "drop"  # the safe connection alone
 WAIT = "wait"  # `ms` after the step that lies `since` steps back, or else from now
 REPEAT = "repeat"  # the last `steps` steps, `times` times more
 CLEAR_OF_TIE_MS = 10
+_TO_OTHER_CASE = "to a name in the other letter case"
 COMMAND_TO_THE_TDS = "a telegram that commands FC-U for the TDS itself"
 
 
@@ -115,6 +116,10 @@ SPOILT_COMMANDS: dict[str, Callable[[t.ForceClear], bytes]] = {
         for words, field in (("to", "receiver"), ("from", "sender"))
         for place, index in (("first", 0), ("twentieth", IDENTIFIER_BYTES - 1))
     },
+    _TO_OTHER_CASE: lambda command: encode(replace(command, receiver=_other_case(command.receiver))),
+    "from a name in the other letter case": lambda command: encode(
+        replace(command, sender=_other_case(command.sender))
+    ),
     "from an unknown sender": lambda command: encode(replace(command, sender=_unknown(command.sender))),
 }
 
@@ -124,12 +129,19 @@ def _unknown(name: str) -> str:
     return name[:19] + "~"
 
 
-def telegram_bytes(step: TestStep, sci: Sci) -> bytes:
+def _other_case(name: str) -> str:
+    other = name.encode("latin-1").swapcase().decode("latin-1")
+    return _unknown(name) if other == name else other
+
+
+def telegram_bytes(step: TestStep, profile: Profile) -> bytes:
     """Of a SEND step. A spoilt command is an FC-U."""
     name, section = step.arguments["telegram"], step.arguments.get("section")
     if section is None:
-        return PDI_TELEGRAMS[name](sci)
-    return SPOILT_COMMANDS[name](t.ForceClear(sci.interlocking, section, t.FcMode.FC_U))
+        return PDI_TELEGRAMS[name](profile.sci)
+    if name == _TO_OTHER_CASE and _other_case(section) in profile.elements:
+        name = "to an unknown name"
+    return SPOILT_COMMANDS[name](t.ForceClear(profile.sci.interlocking, section, t.FcMode.FC_U))
 
 
 def step_count(steps: Sequence[TestStep]) -> int:

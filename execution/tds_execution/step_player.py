@@ -123,7 +123,7 @@ class _StepPlayer:
                 profile, step.arguments["section"], "interlocking", step.arguments["command"]
             ).data
         elif step.op == SEND:
-            data = telegram_bytes(step, profile.sci)
+            data = telegram_bytes(step, profile)
         self._prepared[index] = step_text(step), data, longest_pause_ms(step, profile)
         return self._prepared[index]
 

@@ -18,6 +18,7 @@ _LONGEST_COUNT_DOWN = 300
 _FAST_AXLE_GAP_MS = 20
 _TRAIN_LENGTHS = (5, 9, 18, 35, 130)
 _MOST_RESTARTS = 400
+_INTERRUPTED_BOOTS = 17
 _IN: Move = ("wheel", "in", True)
 _OUT: Move = ("wheel", "out", True)
 
@@ -190,6 +191,13 @@ def reconnections(builder: Builder, element: Element, times: int) -> None:
         start = len(builder.steps)
         builder.restart(op)
         builder.repeat(start, times)
+        if op in builder.bench.ops:  # and each boot is cut short by the next
+            start = len(builder.steps)
+            builder.go_down(op)
+            if op == "power":
+                builder.switch_on()
+            builder.repeat(start, _INTERRUPTED_BOOTS)
+            builder.connect()
     builder.identify(element)
 
 

@@ -31,6 +31,7 @@ _TELEGRAMS = (
 )
 _MAINTENANCE = "no_maintenance_ms"
 _GOING_DOWN = ("reset", "power", "fallback")
+_PAUSE, _PAUSE_MS = "pause", PDI_TIMEOUT_MS - 5000  # an interlocking may take this long
 _STEPS = 120  # of one test, roughly
 _IN_MAINTENANCE_ON_THE_REAL_CLOCK = 2  # moves in each state, since each takes up to 30 s
 
@@ -100,7 +101,7 @@ def procedure_tests(profile: Profile) -> Iterator[GeneratedTest]:
 def _every_input(procedure: _Procedure, place: _Place, builder: Builder, _seed: int) -> None:
     bench, moves = builder.bench, procedure.moves(place)
     if place.linked and not procedure.is_established(place):
-        moves.append(COMMAND)
+        moves += [COMMAND, *[_PAUSE] * (not procedure.is_released(place))]
     if bench.virtual and bench.can_restart:  # on the real clock a boot may take minutes
         moves += [op for op in _GOING_DOWN if op in bench.ops]
     builder.random.shuffle(moves)
@@ -108,12 +109,13 @@ def _every_input(procedure: _Procedure, place: _Place, builder: Builder, _seed: 
         del moves[_IN_MAINTENANCE_ON_THE_REAL_CLOCK:]
     for move in moves:
         commands = _prepare_command(builder) if move == COMMAND else []
+        commands += [TestStep(WAIT, {"ms": _PAUSE_MS})] * (move == _PAUSE)
         builder.connected = False
         for step in (*map(procedure.step, procedure.ways[place]), *commands):
             _add(builder, step)
         if move in _GOING_DOWN:
             _go_down(procedure, builder, move, released=procedure.is_released(place))
-        elif move == COMMAND:
+        elif move in (COMMAND, _PAUSE):
             _identify(procedure, builder, place)
         else:
             _add(builder, procedure.step(move))
