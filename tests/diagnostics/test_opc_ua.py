@@ -79,8 +79,11 @@ def test_nothing_can_be_written_or_added(plain):
         async with Client(plain[0].diagnostics.link) as client:
             index = await client.get_namespace_index("urn:tds-conformance:reference")
             level = client.get_node(ua.NodeId(LEVEL.partition(";s=")[2], index))
-            with pytest.raises(ua.uaerrors.BadUserAccessDenied):
+            before = await level.read_value()
+            # asyncua names the refusal in one way up to 2.1, and in the other from 2.2.
+            with pytest.raises((ua.uaerrors.BadUserAccessDenied, ua.uaerrors.BadNotWritable)):
                 await level.write_value(7, ua.VariantType.UInt16)
+            assert await level.read_value() == before != 7
             with pytest.raises(ua.uaerrors.BadUserAccessDenied):
                 await client.nodes.objects.add_object(index, "More")
 
