@@ -4,8 +4,8 @@ python benchmarks/thorough_faults.py run [NAME]...        the scenarios, and the
 python benchmarks/thorough_faults.py generated [NAME]...  the generated tests alone
 python benchmarks/thorough_faults.py findings [NAME]...   the feature of the first generated test that fails
 
-A NAME is a fault, or a set of blind ones: further, subtle, firmware or product. The default is the faults
-that the scenarios were mended against.
+A NAME is a fault, or a set of blind ones: further, subtle, firmware, product or vendor. The default is the
+faults that the scenarios were mended against.
 
 Exits with 1 if `run` misses a fault, or if fewer than nine findings in ten are good.
 """

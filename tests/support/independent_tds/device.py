@@ -56,6 +56,7 @@ class IndependentTds:
         self.kept_commands = []
         self.boot_ends = 0
         self.boot_attempts = 0
+        self.has_fallen_back = False  # since the supply came on
         self.repaired_while_off = set()
         self.connection = 0
         self.last_input_due = 0
@@ -222,6 +223,9 @@ class IndependentTds:
             self.pdi.ready = True
 
     def _op_reset(self, request):
+        swept = any(each.sweep.phase for each in self.counters.values())
+        if self.running and swept and self.bug("reset_ignored_in_sweep"):
+            return
         if self.running and self.pdi.state != "established" and self.bug("reset_ignored_without_pdi"):
             return
         if self.mode == "FALLBACK_MODE" and self.bug("reset_ignored_in_fallback"):
@@ -243,6 +247,9 @@ class IndependentTds:
     def _lose_power(self):
         if self.mode == "BOOTING" and self.bug("power_loss_in_boot_missed"):
             return
+        if self.running and self.pdi.maintenance_ms and self.bug("power_loss_missed_while_suspended"):
+            return
+        self.has_fallen_back = False
         if self.mode != "NO_OPERATING_VOLTAGE":
             self.power_lost_at, self.mode_at_power_loss = self.board.now, self.mode
         self._go_down("NO_OPERATING_VOLTAGE", announce=self.varies("announces_power_off"))
@@ -264,6 +271,9 @@ class IndependentTds:
             return
         if self.mode == "BOOTING" and self.bug("fallback_ignored_in_boot"):
             return
+        if self.has_fallen_back and self.bug("second_fallback_ignored"):
+            return
+        self.has_fallen_back = True
         if self.bug("fallback_is_silent"):
             self.pdi.close()
         in_maintenance = self.running and self.pdi.maintenance_ms
@@ -274,8 +284,13 @@ class IndependentTds:
         if in_maintenance and self.bug("maintenance_timer_ends_fallback"):
             self.board.after(self.pdi.maintenance.due - self.board.now, lambda: self._finish_boot(cold=False))
 
+    @property
+    def _serves_in_fallback(self):
+        return self.mode == "FALLBACK_MODE" and self.bug("fallback_serves_new_connection")
+
     def _op_sci_open(self, request):
-        require(self.running, "unavailable")
+        require(self.running or self._serves_in_fallback, "unavailable")
+        self.pdi.ready |= self._serves_in_fallback
         self.connection += 1
         self.drop_unnoticed = False
         self.pdi.open()
@@ -298,7 +313,9 @@ class IndependentTds:
                     self._poll_failures()
                 self.pdi.receive(data)
 
-        if self.pdi.connected:
+        if self._serves_in_fallback:
+            arrive()
+        elif self.pdi.connected:
             self._take_command(arrive)
 
     def _take(self, delay, action):
@@ -397,6 +414,10 @@ class IndependentTds:
         def notice():
             self.board.has_limit = False
             if self.pdi.state != "established" and self.bug("passing_failure_missed_without_pdi"):
+                return
+            counter = self.counters.get(name)
+            if failed and counter and counter.inhibition.running and self.bug("failure_waits_for_inhibition"):
+                self.board.after(counter.inhibition.due - self.board.now, pass_self_test)
                 return
             for element in map(self.elements.get, card):
                 if element.failed != failed:

@@ -287,4 +287,10 @@ FAULT_PROFILES = {
     "reset_loads_first_inhibition": "line",
     "tdp_reset_by_clearance": "line",
     "checksum_covers_failures": "line",
+    # Those of vendor_faults.py
+    "clearance_blinds_shared_point": "line",
+    "maintainer_rights_shared": "sparse",
+    "drfc_enabled_by_fc_c": "sparse",
+    "minimum_of_last_section": "line",
+    "tdp_takes_sections_pattern": "line",
 }

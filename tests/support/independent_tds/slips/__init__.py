@@ -1,4 +1,4 @@
-"""The hooks of the further, subtle, firmware and product faults, as layers over the sound parts.
+"""The hooks of the further, subtle, firmware, product and vendor faults, as layers over the sound parts.
 
 Without a fault they change nothing.
 """
@@ -19,6 +19,9 @@ from support.independent_tds.slips.product_sections import ProductCommands, Prod
 from support.independent_tds.slips.recovery import RecoverySlips
 from support.independent_tds.slips.reporting import ReportingSlips
 from support.independent_tds.slips.sweeping import SweepingSlips
+from support.independent_tds.slips.vendor_elements import VendorCircuit, VendorTdp
+from support.independent_tds.slips.vendor_pdi import VendorPdi
+from support.independent_tds.slips.vendor_sections import VendorCommands, VendorCounting, VendorStatus
 
 __all__ = ["FallibleCircuit", "FallibleCounter", "FalliblePdi", "FallibleTdp"]
 
@@ -35,7 +38,12 @@ class ProductSlips(ProductCounting, ProductCommands, ProductStatus):
     """The layers of `product_faults.py` for an axle counter section."""
 
 
+class VendorSlips(VendorCounting, VendorCommands, VendorStatus):
+    """The layers of `vendor_faults.py` for an axle counter section."""
+
+
 class FallibleCounter(
+    VendorSlips,
     ProductSlips,
     FirmwareSlips,
     SubtleSlips,
@@ -49,6 +57,7 @@ class FallibleCounter(
 
 
 class FallibleCircuit(
+    VendorCircuit,
     ProductCircuit,
     FirmwareCircuit,
     InterferingCircuit,
@@ -60,9 +69,11 @@ class FallibleCircuit(
     """A track circuit with all its layers."""
 
 
-class FallibleTdp(ProductTdp, FirmwareTdp, InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp):
+class FallibleTdp(
+    VendorTdp, ProductTdp, FirmwareTdp, InterferingTdp, LeftoverTdp, LimitTdp, tdps.FallibleTdp
+):
     """A train detection point with all its layers."""
 
 
-class FalliblePdi(ProductPdi, FirmwarePdi, PhasePdi, LimitPdi, connection.FalliblePdi):
+class FalliblePdi(VendorPdi, ProductPdi, FirmwarePdi, PhasePdi, LimitPdi, connection.FalliblePdi):
     """The PDI connection with all its layers."""
