@@ -77,6 +77,8 @@ def test_the_complete_suite_of_a_track_circuit_covers_all_of_it():
         ("transitions", "level_frozen_in_sweep"),
         ("stale-timers", "timeout_ends_inhibition"),
         ("phases", "handshake_survives_connection"),
+        ("phases/without-connection@TVPS_B", "success_lost_without_pdi"),
+        ("phases/before-first-connection", "maintainer_waits_for_first_pdi"),
         ("horizons/idle", "drfc_expires"),
     ],
 )

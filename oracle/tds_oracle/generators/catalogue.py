@@ -9,7 +9,12 @@ from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.generated_test import Generated, GeneratedTest
 from tds_oracle.generators.horizon_tests import horizon_tests
 from tds_oracle.generators.phases import phases
-from tds_oracle.generators.prepared_inputs import after_boot, faulty_commands
+from tds_oracle.generators.prepared_inputs import (
+    after_boot,
+    before_first_connection,
+    faulty_commands,
+    without_connection,
+)
 from tds_oracle.generators.procedure import procedure_tests
 from tds_oracle.generators.several_elements import all_at_once, together
 from tds_oracle.generators.stale_state import stale_state
@@ -79,17 +84,22 @@ def _series(
 
 
 def _prepared(element: Element, profile: Profile) -> Iterator[GeneratedTest]:
+    def test(name: str, title: str, write: Callable[[Builder], None], size: int, rank: int) -> GeneratedTest:
+        return GeneratedTest(f"phases/{name}", title, element, size, lambda builder, _: write(builder), rank)
+
+    is_section = isinstance(element, AxleCounter)
     if isinstance(element, AxleCounter):
         title = "Faulty commands in a state that a sound one would clear"
-        yield GeneratedTest(
-            "phases/faulty-commands", title, element, 80, lambda b, _: faulty_commands(b, element), 2
-        )
+        yield test("faulty-commands", title, partial(faulty_commands, section=element), 80, 2)
+    title = "Every kind of event without a PDI connection"
+    write = partial(without_connection, element=element)
+    yield test("without-connection", title, write, 850 if is_section else 150, 6)
     if profile.bench.clock == "virtual":  # on the real clock a boot may take minutes
-        title, size = (
-            "Every input as the first after a boot",
-            250 if isinstance(element, AxleCounter) else 120,
-        )
-        yield GeneratedTest("phases/after-boot", title, element, size, lambda b, _: after_boot(b, element), 6)
+        title = "Every input as the first after a boot"
+        yield test("after-boot", title, partial(after_boot, element=element), 250 if is_section else 120, 6)
+        title = "Every local input before the first connection of a boot"
+        write = partial(before_first_connection, element=element)
+        yield test("before-first-connection", title, write, 110 if is_section else 30, 6)
 
 
 def _on_whole_device(write: Callable[[Builder, int], None], part: _Part, builder: Builder, _: int) -> None:

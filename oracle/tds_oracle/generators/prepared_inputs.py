@@ -25,6 +25,43 @@ def after_boot(builder: Builder, element: Element) -> None:
             builder.identify(element)
 
 
+def before_first_connection(builder: Builder, element: Element) -> None:
+    """Every input that needs no interlocking, between the end of a boot and its first PDI connection."""
+    bench = builder.bench
+    ways = [op for op in ("reset", "power") if op in bench.ops]
+    moves = [move for move in builder.plan(element).model.moves if move[0] != "wait"]
+    for move in _without_interlocking(moves) if bench.can_restart and "state" in bench.ops else ():
+        builder.go_down(way := builder.random.choice(ways))
+        if way == "power":
+            builder.switch_on()
+        builder.wait(bench.profile.product.boot_ms + bench.profile.sci.grace_ms)
+        builder.add(TestStep("state"))  # from the answer the monitor knows that the boot is over
+        builder.running = True
+        builder.play(element, builder.possible(element, [move]))
+        builder.connect()
+        builder.identify(element)
+
+
+def without_connection(builder: Builder, element: Element) -> None:
+    """Every kind of event that needs no interlocking, while there is no PDI connection (OP-27)."""
+    graph = builder.plan(element).graph
+    for effect in graph.effects:
+        local = {node: moves for node, every in effect.items() if (moves := _without_interlocking(every))}
+        if local and builder.go_to(element, frozenset(local)):
+            node = graph.node(builder.moment(element))
+            assert node is not None
+            builder.close()
+            builder.do(element, builder.random.choice(local[node]))
+            if builder.random.random() < 0.5:
+                builder.let_timers_end(element)
+            builder.connect()
+            builder.identify(element)
+
+
+def _without_interlocking(moves: list[Move]) -> list[Move]:
+    return [move for move in moves if move[2:] != ("interlocking",)]
+
+
 def faulty_commands(builder: Builder, section: AxleCounter) -> None:
     """Each FC-U that is spoilt or meant for another, where a sound one would clear the section."""
     graph = builder.plan(section).graph
