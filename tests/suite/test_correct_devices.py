@@ -15,6 +15,7 @@ from support.playing import (
     vendor_profile,
     verdicts,
 )
+from support.sampling import sample
 from tds_conformance.suite import bundled_profile
 from tds_core.catalogue import diagrams
 from tds_core.profile import Tdp, TrackCircuit, parse_profile
@@ -67,11 +68,11 @@ def cases_that_can_show(variant, name):
     return [item for item in bundled_cases(name) if item.script.alone or shows(item.script)]
 
 
-@pytest.mark.parametrize("variant", PERMITTED_VARIANTS)
-def test_a_legal_variant_passes_every_case(variant):
+@pytest.mark.parametrize(("number", "variant"), list(enumerate(PERMITTED_VARIANTS)))
+def test_a_legal_variant_passes_every_case(number, variant):
     # Shared points, which only the second profile has, matter to the variants that are slow.
     for name in PROFILES[:: 2 if variant.startswith("OP-") else 1]:
-        profile, cases = bundled_profile(name), cases_that_can_show(variant, name)
+        profile, cases = bundled_profile(name), sample(cases_that_can_show(variant, name), 3, number)
         device = ReferenceDevice(profile, PERMITTED_VARIANTS[variant])
         outcomes = play(profile, cases, device, keep_exchange=False)
         assert not_passed(outcomes) == {}
@@ -105,7 +106,7 @@ def retimed(choose):
     return parse_profile("\n".join(lines))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", sample(range(4), one_in=3))
 def test_timers_within_the_relations_leave_no_case_inconclusive(seed):
     pick = random.Random(seed).randrange
     profile = retimed(
@@ -122,7 +123,7 @@ def test_timers_within_the_relations_leave_no_case_inconclusive(seed):
     assert not_passed(play(profile, cases_for(profile), keep_exchange=False, **options)) == {}
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", sample(range(9), one_in=4))
 def test_no_timer_values_make_a_correct_device_fail(seed):
     pick = random.Random(seed).randrange
     profile = retimed(

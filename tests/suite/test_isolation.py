@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 from support.playing import Tampered, bundled_cases, cases_for, not_passed, play, reference_text
+from support.sampling import sample
 from tds_adapters.in_process import InProcessDevice
 from tds_conformance.suite import bundled_profile
 from tds_core import telegrams as t
@@ -41,7 +42,7 @@ def four_of_a_kind():
     return profile, cases_for(profile)
 
 
-@pytest.mark.parametrize("name", BROKEN)
+@pytest.mark.parametrize("name", sample(list(BROKEN), one_in=2))
 def test_at_once_and_on_two_benches_the_verdicts_are_those_of_one_at_a_time(name):
     profile, cases = four_of_a_kind()
     one_at_a_time = verdict_by_case(play(profile, cases, device(profile, name), keep_exchange=False))

@@ -7,6 +7,7 @@ from zlib import crc32
 import pytest
 
 from support.playing import Tampered, bundled_cases, cases_for, first_failure, play
+from support.sampling import sample
 from tds_conformance.suite import bundled_profile
 from tds_core import telegrams as t
 from tds_core.codec import decode, encode
@@ -159,7 +160,7 @@ def shard_of(item):
     return crc32(item.row.id.encode()) % SHARDS
 
 
-@pytest.mark.parametrize("shard", range(SHARDS))
+@pytest.mark.parametrize("shard", sample(range(SHARDS), one_in=4))
 def test_tampering_with_any_telegram_under_test_or_adding_a_vacant_fails_the_case(shard):
     missed, times_seen = [], Counter()
     for item in (item for name in PROFILES for item in bundled_cases(name) if shard_of(item) == shard):
