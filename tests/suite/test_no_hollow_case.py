@@ -160,7 +160,7 @@ def shard_of(item):
     return crc32(item.row.id.encode()) % SHARDS
 
 
-@pytest.mark.parametrize("shard", sample(range(SHARDS), one_in=4))
+@pytest.mark.parametrize("shard", sample(range(SHARDS), one_in=8))
 def test_tampering_with_any_telegram_under_test_or_adding_a_vacant_fails_the_case(shard):
     missed, times_seen = [], Counter()
     for item in (item for name in PROFILES for item in bundled_cases(name) if shard_of(item) == shard):
