@@ -1,9 +1,11 @@
 """Whether a thorough run fails a correct device.
 
 python benchmarks/thorough_alarms.py reference|independent|mixes [--seed N]
+python benchmarks/thorough_alarms.py races [--seed N]
 python benchmarks/thorough_alarms.py rasta [--steps N]
 
 On the virtual clock, the devices of a profile share its scenarios and generated tests, so that all are given.
+`races` gives stimuli so close together that a device may notice them in another order.
 `rasta` serves the reference with examples/rasta-udp.toml, on the real clock, beside a busy loop on each core.
 Exits with 1 at a `fail` or an `error`, or if 2% of the stimuli go unjudged.
 """
@@ -28,6 +30,7 @@ from targets import PROGRAM, ROOT, served
 from support.independent_tds import PERMITTED_VARIANTS, PROFILES, IndependentTds
 from support.independent_tds.permitted_variants import random_variants
 from support.independent_tds.profiles import random_profile
+from support.races import race
 from support.thorough import ThoroughTrial
 from tds_conformance.suite import bundled_profile
 from tds_model import options as reference_options
@@ -36,6 +39,7 @@ from tds_reference import ReferenceDevice
 STEPS_FOR_A_DEVICE = 9000
 SHARES_OF_FEATURES = 5
 DRAWN_PROFILES, MIXES_FOR_A_PROFILE = 12, 7
+RACING_DEVICES = 1200
 
 
 def share_out(trial, devices, random, tally):
@@ -86,6 +90,17 @@ def mixes(options, tally):
         share_out(ThoroughTrial(profile, options.seed), devices, random, tally)
 
 
+def races(options, tally):
+    for seed in range(options.seed * RACING_DEVICES, (options.seed + 1) * RACING_DEVICES):
+        tally["devices"] += 1
+        for outcome in race(seed):
+            tally[f"generated {outcome.verdict}"] += 1
+            for name in ("steps", "judged", "unjudged"):
+                tally[name] += getattr(outcome.monitored, name)
+            if outcome.verdict in ("fail", "error"):
+                print(f"device {seed}: {outcome.verdict}: {outcome.reason}", flush=True)
+
+
 def rasta(options, tally):
     text = (ROOT / "examples/rasta-udp.toml").read_text()
     for old, new in zip((9888, 8888, 9889, 8889), unused_ports(4), strict=True):
@@ -106,7 +121,7 @@ def rasta(options, tally):
 
 
 def main():
-    jobs = {job.__name__: job for job in (reference, independent, mixes, rasta)}
+    jobs = {job.__name__: job for job in (reference, independent, mixes, races, rasta)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("job", choices=jobs)
     parser.add_argument("--seed", type=int, default=1)

@@ -72,10 +72,27 @@ class ElementTracker(dict[str, TrackedElement]):
         elif "section" in arguments:
             self._on_section(self[arguments["section"]], op, arguments, at, connected)
 
+    def rejected(self, element: str) -> None:
+        if element in self and isinstance(vacancy := self[element].vacancy, CountedVacancy):
+            vacancy.rejected()
+
+    def connection_ended(self, at: float) -> None:
+        for known in self.values():
+            if isinstance(known.vacancy, CountedVacancy):
+                known.vacancy.connection_ended(at)
+
+    def report_asked(self, at: float | None) -> None:
+        """Notes the request for an initial report, or with None a telegram that calls it off."""
+        for known in self.values():
+            if known.vacancy:
+                known.vacancy.pending.held_since = inf if at is None else at
+
     def report_completed(self, asked_at: float, at: float) -> None:
         """Notes the end of an initial report. The device may have held a change back until now (OP-26)."""
         self.interrupted_since_report = False
         for known in self.values():
+            if known.vacancy:
+                known.vacancy.pending.release(at)
             if known.unjudged_until >= asked_at:
                 known.unjudged_until = max(known.unjudged_until, at + self._grace_ms)
 
@@ -116,9 +133,10 @@ class ElementTracker(dict[str, TrackedElement]):
             if "power_ok" in given:
                 vacancy.change("no power", not given["power_ok"], at)
         elif vacancy and (op == "sweep_successful" or given.get("command") in _CLEARING):
-            vacancy.cleared(at, reportable=connected)
+            vacancy.clear_commanded(at, reportable=connected)
             vacant = isinstance(known.status, OccupancyStatus) and known.status.occupancy is Occupancy.VACANT
             known.swept_last &= given.get("command") != "FC-U" or vacant or at < known.timers_end
-        elif vacancy and given.get("command") in ("FC-P", "FC-P-A"):
-            vacancy.sweep_commanded()
-            known.swept_last = True
+        elif vacancy:
+            sweeps = given.get("command") in ("FC-P", "FC-P-A")
+            vacancy.other_commanded(at, sweeps=sweeps)
+            known.swept_last |= sweeps

@@ -122,6 +122,7 @@ class Session(SessionState):
             )
             self.released |= isinstance(telegram, t.ReleaseForMaintenance)
             self.report_asked_at = at.early if isinstance(telegram, t.InitialisationRequest) else None
+            self.tracker.report_asked(self.report_asked_at)
         self.collect(self.heard_until)
         return at
 

@@ -17,7 +17,8 @@ class SessionState:
         self.profile, self.capabilities = profile, capabilities
         self.tracker = ElementTracker(profile)
         self.link_up = False
-        self.established = False
+        self.heard_until = -inf
+        self._established = False
         self.established_at = inf
         self.restarting = True  # it may take boot_ms to answer
         self.leaving = False  # we caused it to drop the connection, and it has not yet
@@ -27,6 +28,16 @@ class SessionState:
         self.recent_statuses: deque[LogEntry] = deque(maxlen=32)
         self.version_answer: t.VersionAnswer | None = None  # the latest
         self.undeclared: set[str] = set()  # elements that it has reported and the profile omits
+
+    @property
+    def established(self) -> bool:
+        return self._established
+
+    @established.setter
+    def established(self, value: bool) -> None:
+        if self._established and not value:
+            self.tracker.connection_ended(self.heard_until)
+        self._established = value
 
     def follow(self, entry: LogEntry) -> None:
         """Updates the state, and marks the entry if a case has to account for it."""
@@ -59,6 +70,8 @@ class SessionState:
                 known.vacancy.reported(telegram.occupancy, entry.at.early)
             known.status = telegram
             self.recent_statuses.append(entry)
+        elif isinstance(telegram, t.CommandRejected):
+            self.tracker.rejected(telegram.sender)
         elif isinstance(telegram, t.VersionAnswer):
             self.version_answer = telegram
         elif isinstance(telegram, t.PdiNotAvailable):

@@ -7,6 +7,7 @@ import pytest
 from support.independent_tds import PROFILES, IndependentTds
 from support.independent_tds.permitted_variants import random_variants
 from support.independent_tds.profiles import random_profile
+from support.races import race
 from support.thorough import ThoroughTrial, faulty_device, steps_of, thorough_trial
 from tds_conformance.generated.cases import generated_cases, within_cap
 from tds_core.record import Verdict
@@ -62,6 +63,11 @@ def test_nor_does_one_on_a_profile_with_tight_timers():
     outcomes = trial.run(IndependentTds(trial.profile, None, random_variants(random)))
     assert {outcome.verdict for outcome in outcomes} <= {Verdict.PASS, Verdict.NOT_APPLICABLE}
     assert sum(outcome.monitored.steps for outcome in outcomes if outcome.monitored) > 1000
+
+
+def test_nor_does_one_that_notices_close_stimuli_in_another_order():
+    outcomes = [outcome for seed in range(6) for outcome in race(seed)]
+    assert {outcome.reason for outcome in outcomes if outcome.verdict != "pass"} == set()
 
 
 def test_the_complete_suite_of_a_track_circuit_covers_all_of_it():

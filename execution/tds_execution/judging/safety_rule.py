@@ -1,14 +1,14 @@
 """The safety rule: every "vacant" needs an explanation. It knows stimuli and counts, not the machines."""
 
-from itertools import accumulate
 from math import inf
+from typing import NamedTuple
 
 from tds_core.profile import AxleCounter, TrackCircuit
 from tds_core.telegrams import Occupancy
 from tds_core.time_limits import NOTICE_MS
 
 
-class _PendingReports:
+class PendingReports:
     """Vacancies that have ended, but whose report may still arrive. Each explains one report."""
 
     def __init__(self, slack_ms: float) -> None:
@@ -16,27 +16,55 @@ class _PendingReports:
         self._until = -inf
         self._unreported = 0
         self.reported_vacant = False  # of the present vacancy
+        self.held_since = inf  # an initial report is under way, and a change may wait for its end (OP-26)
 
     def vacancy_ends(self, at: float) -> None:
-        self._unreported = (self._unreported if at <= self._until else 0) + (not self.reported_vacant)
+        self._unreported = (self._unreported if self._in_time(at) else 0) + (not self.reported_vacant)
         self._until, self.reported_vacant = at + self.slack_ms, False
 
     def explains(self, at: float, retold: bool) -> bool:
-        return at <= self._until and (retold or self._unreported > 0)
+        return self._in_time(at) and (retold or self._unreported > 0)
+
+    def release(self, at: float) -> None:
+        """Notes the end of the initial report."""
+        if self.held_since <= self._until:
+            self._until = max(self._until, at + self.slack_ms)
+        self.held_since = inf
+
+    def _in_time(self, at: float) -> bool:
+        return min(at, self.held_since) <= self._until
 
     def note_report(self, *, late: bool) -> None:
-        self._unreported, self.reported_vacant = max(0, self._unreported - late), not late
+        if self.held_since > self._until:  # or it may be the initial report, with the change yet to come
+            self._unreported, self.reported_vacant = max(0, self._unreported - late), not late
+
+
+class _Wheel(NamedTuple):
+    at: float
+    change: int
+    point: str
+
+
+def _shifted(counts: dict[int, float], change: int) -> dict[int, float]:
+    return {n + change: until for n, until in counts.items()}
 
 
 class CountedVacancy:
-    """Follows every count that the section may rightly hold, and until when each may first be reported."""
+    """Follows every count that the section may rightly hold, and until when each may first be reported.
+
+    Stimuli of different sources or points that come within NOTICE_MS may be noticed in any order (OP-24).
+    """
 
     def __init__(self, section: AxleCounter, slack_ms: float) -> None:
         self._section = section
-        self._pending = _PendingReports(slack_ms)
+        self.pending = PendingReports(slack_ms)
         self._counts: dict[int, float] = {}
-        self._recent: list[tuple[float, int]] = []  # wheels that the device may not have noticed yet
+        self._recent: list[_Wheel] = []  # wheels that the device may not have noticed yet
         self._overtaken: set[int] = set()  # what such wheels would leave behind a forced clear
+        self._unanswered: list[tuple[float, float]] = []  # clears: when each was given, and its deadline
+        self._other_command_at = -inf
+        self._gone_negative: dict[int, float] = {}  # counts that an entry elsewhere may still save
+        self._negative_by = _Wheel(-inf, -1, "")
         self._before_failure: set[int] = set()  # the counts of a device that has yet to notice a failure
         self._failure_noticed_by = -inf
         self._unknown = True  # axles may have been counted before we looked
@@ -50,73 +78,123 @@ class CountedVacancy:
             return
         if direction == "undefined":
             self.interrupt(at)
-            return
+        else:
+            self._count(_Wheel(at, 1 if direction == self._section.point(point).inward else -1, point))
+        for given, until in self._unanswered:
+            if at - given < NOTICE_MS:
+                self._may_be_cleared(at, until)
+
+    def _count(self, wheel: _Wheel) -> None:
+        at, change, _ = wheel
         self._leave_vacant(at)
-        change = 1 if direction == self._section.point(point).inward else -1
         self._wheel_left |= change < 0
-        self._recent = [(then, by) for then, by in self._recent if at - then < NOTICE_MS] + [(at, change)]
+        self._recent = [each for each in self._recent if at - each.at < NOTICE_MS] + [wheel]
         self._overtaken = {n + change for n in self._overtaken if n + change >= 0}
-        self._counts = {n + change: until for n, until in self._counts.items() if n + change >= 0}
+        self._shift_counts(wheel)
         if at <= self._failure_noticed_by:
             self._before_failure = {n + change for n in self._before_failure if n + change >= 0}
             if 0 in self._before_failure:
-                self._pending.vacancy_ends(at)
+                self.pending.vacancy_ends(at)
         if self._sweep_count is not None:
             self._sweep_count += change
             rule = self._section.sweep_success
             if change < 0 and (rule == "declared" or (rule == "balanced" and self._sweep_count == 0)):
-                self.cleared(at, reportable=False)
+                self._may_be_cleared(at, inf)
 
-    def cleared(self, at: float, *, reportable: bool) -> None:
+    def _shift_counts(self, wheel: _Wheel) -> None:
+        at, change, point = wheel
+        counts = _shifted(self._counts, change)
+        unnoticed = at - self._negative_by.at < NOTICE_MS
+        self._gone_negative = _shifted(self._gone_negative, change) if unnoticed else {}
+        if -1 in counts:
+            self._gone_negative[-1], self._negative_by = counts.pop(-1), wheel
+        elif change > 0 and point != self._negative_by.point:
+            counts = {n: until for n, until in self._gone_negative.items() if n >= 0} | counts
+        self._counts = counts
+        # An exit that is noticed before entries elsewhere may leave the section empty for a moment.
+        others = [each.change for each in self._recent if each.point != point]
+        most = others.count(1) if change < 0 else len(self._recent) * (-1 in others)
+        if any(0 < n <= most and until >= at for n, until in counts.items()):
+            self._may_be_empty_for_a_moment(at)
+
+    def _may_be_empty_for_a_moment(self, at: float) -> None:
+        if self._section.notification_delay_ms < NOTICE_MS:
+            self.pending.vacancy_ends(at)
+
+    def clear_commanded(self, at: float, *, reportable: bool) -> None:
         """Notes a forced clear or a successful sweep, which the device may or may not accept."""
-        until = at + self._pending.slack_ms + self._section.notification_delay_ms if reportable else inf
-        self._counts[0] = max(self._counts.get(0, -inf), until)
-        unnoticed = [by for then, by in reversed(self._recent) if at - then < NOTICE_MS]
-        self._overtaken = {n for n in accumulate(unnoticed) if n > 0}
+        until = at + self.pending.slack_ms + self._section.notification_delay_ms if reportable else inf
+        self._unanswered = [each for each in self._unanswered if at - each[0] <= self.pending.slack_ms]
+        self._unanswered.append((at, until))
+        self._may_be_cleared(at, until)
 
-    def sweep_commanded(self) -> None:
-        self._sweep_count = self._sweep_count or 0
+    def _may_be_cleared(self, at: float, until: float) -> None:
+        unnoticed = [each for each in self._recent if at - each.at < NOTICE_MS]
+        exits = [each for each in unnoticed if each.change < 0]
+        self._overtaken = set(range(1, len(unnoticed) - len(exits) + 1))
+        self._counts |= {n: max(self._counts.get(n, -inf), until) for n in (0, *self._overtaken)}
+        if exits:
+            self._gone_negative, self._negative_by = dict.fromkeys(range(-len(exits), 0), until), exits[-1]
+        if exits and self._overtaken:
+            self._may_be_empty_for_a_moment(at)
+
+    def other_commanded(self, at: float, *, sweeps: bool) -> None:
+        self._other_command_at = at
+        if sweeps:
+            self._sweep_count = self._sweep_count or 0
+
+    def rejected(self) -> None:
+        """It answers a clear, unless it may be the answer to another command."""
+        if self._unanswered and self._other_command_at < self._unanswered[0][0] - self.pending.slack_ms:
+            del self._unanswered[0]
+
+    def connection_ended(self, at: float) -> None:
+        """The "vacant" of a clear may have been lost with it."""
+        self._counts = {n: inf if until >= at else until for n, until in self._counts.items()}
 
     def fail(self, at: float) -> None:
-        self._before_failure, self._failure_noticed_by = set(self._counts), at + self._pending.slack_ms
+        self._before_failure, self._failure_noticed_by = set(self._counts), at + self.pending.slack_ms
         self.interrupt(at)
 
     def interrupt(self, at: float) -> None:
         """Notes an undefined pattern, a failure or a restart, after which the count is unknown."""
         self._leave_vacant(at)
-        self._counts, self._unknown, self._sweep_count = {}, False, None
+        self._counts, self._gone_negative, self._unknown, self._sweep_count = {}, {}, False, None
 
     def _leave_vacant(self, at: float) -> None:
         if self._counts.get(0, -inf) >= at or (self._unknown and self._wheel_left):
-            self._pending.vacancy_ends(at)
+            self.pending.vacancy_ends(at)
 
     def explains(self, at: float, *, retold: bool) -> bool:
         """Whether a "vacant" at this time has an explanation. `retold` marks a copy or an initial report."""
         if self._unknown and (self._wheel_left or not self._reported):
             return True
         balanced = 0 in self._counts and (retold or self._counts[0] >= at)
-        return balanced or self._pending.explains(at, retold)
+        return balanced or self.pending.explains(at, retold)
 
     def reported(self, occupancy: Occupancy, at: float) -> None:
         if occupancy is Occupancy.VACANT:
-            late = self._pending.explains(at, True) and self._counts.get(0, -inf) < at
-            self._pending.note_report(late=late)
+            # Reports keep their order, so an earlier vacancy that is still unreported comes first.
+            late = self.pending.explains(at, retold=self._counts.get(0, -inf) < at)
+            self.pending.note_report(late=late)
             self._counts = dict.fromkeys(self._counts, inf) if late else {0: inf}
             self._counts |= dict.fromkeys(self._overtaken, inf)
             self._overtaken = set()
+            del self._unanswered[:1]
             self._unknown, self._sweep_count = False, None
         elif occupancy is Occupancy.WAITING_FOR_SWEEPING_TRAIN:
             self._sweep_count = 0 if self._reported else None
         elif occupancy is Occupancy.DISTURBED or (occupancy is Occupancy.OCCUPIED and not self._unknown):
             self._unknown = False  # no count makes a disturbed section vacant
             self._counts = {n: until for n, until in self._counts.items() if until >= at}
+        self.pending.reported_vacant &= occupancy is Occupancy.VACANT
         self._reported = True
 
 
 class TrackCircuitVacancy:
     def __init__(self, track_circuit: TrackCircuit, slack_ms: float) -> None:
         self._needs_power = track_circuit.pom and not track_circuit.vacant_without_power
-        self._pending = _PendingReports(slack_ms)
+        self.pending = PendingReports(slack_ms)
         self._obstacles: dict[str, float] = {}  # each with the time by which the device has noticed it
 
     def change(self, obstacle: str, present: bool, at: float) -> None:
@@ -124,9 +202,9 @@ class TrackCircuitVacancy:
             self._may_report_again(at)  # it stays vacant, and has to say so again
             return
         if present and not self._obstacles:
-            self._pending.vacancy_ends(at)
+            self.pending.vacancy_ends(at)
         if present:
-            notice_ms = NOTICE_MS if obstacle == "wheel" else self._pending.slack_ms
+            notice_ms = NOTICE_MS if obstacle == "wheel" else self.pending.slack_ms
             self._obstacles.setdefault(obstacle, at + notice_ms)
         elif obstacle in self._obstacles:
             del self._obstacles[obstacle]
@@ -136,13 +214,13 @@ class TrackCircuitVacancy:
     def _may_report_again(self, at: float) -> None:
         """The circuit is free for a device that has noticed none of the obstacles yet."""
         if at <= min(self._obstacles.values(), default=inf):
-            self._pending.reported_vacant = False
+            self.pending.reported_vacant = False
             if self._obstacles:
-                self._pending.vacancy_ends(at)
+                self.pending.vacancy_ends(at)
 
     def explains(self, at: float, *, retold: bool) -> bool:
-        return not self._obstacles or self._pending.explains(at, retold)
+        return not self._obstacles or self.pending.explains(at, retold)
 
     def reported(self, occupancy: Occupancy, at: float) -> None:
         if occupancy is Occupancy.VACANT:
-            self._pending.note_report(late=bool(self._obstacles))
+            self.pending.note_report(late=bool(self._obstacles))

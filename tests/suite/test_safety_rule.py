@@ -1,0 +1,67 @@
+"""A "vacant" is explained by any order in which a device may notice close stimuli, and by no other."""
+
+import pytest
+
+from support.independent_tds import PROFILES
+from tds_core.telegrams import Occupancy
+from tds_execution.judging.safety_rule import CountedVacancy
+
+SECTION = PROFILES["zero"].elements["N1"]  # it has no delay of notification
+INWARD = {"P1": ("reference", "against"), "P2": ("against", "reference")}
+CLEARED = "clear vacant +5000"
+
+
+def explained(script):
+    """Whether every "vacant" of the script has an explanation. `+MS` lets time pass."""
+    rule, now, connected, found = CountedVacancy(SECTION, 2000), 0, True, []
+    rule.reported(Occupancy.DISTURBED, now)
+    for word in script.split():
+        match word.split(":"):
+            case ["in" | "out" as way, point]:
+                rule.wheel(INWARD[point][way == "out"], point, now)
+            case ["pattern"]:
+                rule.wheel("undefined", "P1", now)
+            case ["clear"]:
+                rule.clear_commanded(now, reportable=connected)
+            case ["rejected"]:
+                rule.rejected()
+            case ["close"]:
+                rule.connection_ended(now)
+                connected = False
+            case ["request"]:
+                rule.pending.held_since = now
+            case ["completed"]:
+                rule.pending.release(now)
+                connected = True
+            case ["vacant" | "occupied" | "disturbed" as state]:
+                found += [rule.explains(now, retold=not connected)] * (state == "vacant")
+                rule.reported(Occupancy[state.upper()], now)
+            case _:
+                now += int(word)
+    return all(found)
+
+
+@pytest.mark.parametrize(
+    ("script", "close", "apart"),
+    [
+        (CLEARED + " clear {} in:P1 occupied vacant", "", "+600"),
+        (CLEARED + " clear {} in:P1 occupied vacant", "", "rejected"),
+        (CLEARED + " out:P1 {} in:P2 occupied vacant", "", "+600"),
+        (CLEARED + " out:P1 in:{} occupied vacant", "P2", "P1"),
+        (CLEARED + " in:P1 occupied +5000 in:P1 {} out:P2 vacant", "", "+600"),
+        (CLEARED + " out:P1 in:P1 {} in:P2 occupied vacant", "", "+600"),
+        ("out:P1 {} clear vacant in:P2 occupied vacant", "", "+600"),
+        ("in:P1 out:P2 {} clear vacant in:P2 occupied vacant", "", "+600"),
+        ("close in:P1 {} clear +5000 request occupied completed out:P2 +2100 vacant", "", "+600"),
+        ("clear {} close +5000 in:P1 request occupied completed out:P2 vacant", "", "+2100"),
+        ("close clear +600 pattern {} request +5000 completed vacant", "", "+2100"),
+        ("close request clear +600 pattern +5000 disturbed completed {} vacant", "", "+2100"),
+    ],
+)
+def test_only_what_the_delays_allow_is_explained(script, close, apart):
+    assert (explained(script.format(close)), explained(script.format(apart))) == (True, False)
+
+
+def test_a_second_clear_explains_a_second_vacant_and_no_third():
+    twice = "clear in:P1 out:P2 vacant disturbed +5000 clear +600 pattern vacant"
+    assert (explained(twice), explained(twice + " vacant")) == (True, False)
