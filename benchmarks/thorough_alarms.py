@@ -95,8 +95,7 @@ def races(options, tally):
         tally["devices"] += 1
         for outcome in race(seed):
             tally[f"generated {outcome.verdict}"] += 1
-            for name in ("steps", "judged", "unjudged"):
-                tally[name] += getattr(outcome.monitored, name)
+            tally.update(judged=outcome.monitored.judged, unjudged=outcome.monitored.unjudged)
             if outcome.verdict in ("fail", "error"):
                 print(f"device {seed}: {outcome.verdict}: {outcome.reason}", flush=True)
 

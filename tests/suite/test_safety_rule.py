@@ -50,6 +50,8 @@ def explained(script):
         (CLEARED + " out:P1 in:{} occupied vacant", "P2", "P1"),
         (CLEARED + " in:P1 occupied +5000 in:P1 {} out:P2 vacant", "", "+600"),
         (CLEARED + " out:P1 in:P1 {} in:P2 occupied vacant", "", "+600"),
+        (CLEARED + " in:P1 +5000 out:P1 {} out:P2 in:P2 vacant occupied vacant", "", "+600"),
+        (CLEARED + " in:P1 +5000 pattern {} out:P2 vacant", "", "+600"),
         ("out:P1 {} clear vacant in:P2 occupied vacant", "", "+600"),
         ("in:P1 out:P2 {} clear vacant in:P2 occupied vacant", "", "+600"),
         ("close in:P1 {} clear +5000 request occupied completed out:P2 +2100 vacant", "", "+600"),

@@ -64,9 +64,9 @@ class CountedVacancy:
         self._unanswered: list[tuple[float, float]] = []  # clears: when each was given, and its deadline
         self._other_command_at = -inf
         self._gone_negative: dict[int, float] = {}  # counts that an entry elsewhere may still save
-        self._negative_by = _Wheel(-inf, -1, "")
-        self._before_failure: set[int] = set()  # the counts of a device that has yet to notice a failure
-        self._failure_noticed_by = -inf
+        self._negative_at = -inf
+        self._undisturbed: set[int] = set()  # the counts until a failure or an undefined pattern is noticed
+        self._disturbed_by = -inf
         self._unknown = True  # axles may have been counted before we looked
         self._reported = False
         self._wheel_left = False
@@ -77,7 +77,7 @@ class CountedVacancy:
             self._unknown = self._wheel_left = True
             return
         if direction == "undefined":
-            self.interrupt(at)
+            self._disturb(at, noticed_by=at + NOTICE_MS - self._section.notification_delay_ms)
         else:
             self._count(_Wheel(at, 1 if direction == self._section.point(point).inward else -1, point))
         for given, until in self._unanswered:
@@ -91,9 +91,9 @@ class CountedVacancy:
         self._recent = [each for each in self._recent if at - each.at < NOTICE_MS] + [wheel]
         self._overtaken = {n + change for n in self._overtaken if n + change >= 0}
         self._shift_counts(wheel)
-        if at <= self._failure_noticed_by:
-            self._before_failure = {n + change for n in self._before_failure if n + change >= 0}
-            if 0 in self._before_failure:
+        if at <= self._disturbed_by:
+            self._undisturbed = {n + change for n in self._undisturbed if n + change >= 0}
+            if 0 in self._undisturbed:
                 self.pending.vacancy_ends(at)
         if self._sweep_count is not None:
             self._sweep_count += change
@@ -102,20 +102,19 @@ class CountedVacancy:
                 self._may_be_cleared(at, inf)
 
     def _shift_counts(self, wheel: _Wheel) -> None:
-        at, change, point = wheel
+        """In another order the count ends the same, but it may pass zero and need not go below it."""
+        at, change, _ = wheel
         counts = _shifted(self._counts, change)
-        unnoticed = at - self._negative_by.at < NOTICE_MS
+        unnoticed = at - self._negative_at < NOTICE_MS
         self._gone_negative = _shifted(self._gone_negative, change) if unnoticed else {}
         if -1 in counts:
-            self._gone_negative[-1], self._negative_by = counts.pop(-1), wheel
-        elif change > 0 and point != self._negative_by.point:
+            self._gone_negative[-1], self._negative_at = counts.pop(-1), at
+        _, changes, points = map(set, zip(*self._recent, strict=True))
+        if len(changes) > 1 and len(points) > 1:
             counts = {n: until for n, until in self._gone_negative.items() if n >= 0} | counts
+            if any(0 < n < len(self._recent) and until >= at for n, until in counts.items()):
+                self._may_be_empty_for_a_moment(at)
         self._counts = counts
-        # An exit that is noticed before entries elsewhere may leave the section empty for a moment.
-        others = [each.change for each in self._recent if each.point != point]
-        most = others.count(1) if change < 0 else len(self._recent) * (-1 in others)
-        if any(0 < n <= most and until >= at for n, until in counts.items()):
-            self._may_be_empty_for_a_moment(at)
 
     def _may_be_empty_for_a_moment(self, at: float) -> None:
         if self._section.notification_delay_ms < NOTICE_MS:
@@ -134,7 +133,7 @@ class CountedVacancy:
         self._overtaken = set(range(1, len(unnoticed) - len(exits) + 1))
         self._counts |= {n: max(self._counts.get(n, -inf), until) for n in (0, *self._overtaken)}
         if exits:
-            self._gone_negative, self._negative_by = dict.fromkeys(range(-len(exits), 0), until), exits[-1]
+            self._gone_negative, self._negative_at = dict.fromkeys(range(-len(exits), 0), until), exits[-1].at
         if exits and self._overtaken:
             self._may_be_empty_for_a_moment(at)
 
@@ -153,7 +152,11 @@ class CountedVacancy:
         self._counts = {n: inf if until >= at else until for n, until in self._counts.items()}
 
     def fail(self, at: float) -> None:
-        self._before_failure, self._failure_noticed_by = set(self._counts), at + self.pending.slack_ms
+        self._disturb(at, noticed_by=at + self.pending.slack_ms)
+
+    def _disturb(self, at: float, noticed_by: float) -> None:
+        self._undisturbed = {*self._counts, *(self._undisturbed if at <= self._disturbed_by else ())}
+        self._disturbed_by = max(self._disturbed_by, noticed_by)
         self.interrupt(at)
 
     def interrupt(self, at: float) -> None:
