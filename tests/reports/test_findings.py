@@ -106,8 +106,11 @@ def test_the_console_prints_the_first_failure_of_each_finding_in_full():
     assert "wrong-side" in in_full[-1]
 
 
-def test_cases_whose_set_up_the_fault_spoilt_stand_under_its_finding(tmp_path):
-    run = run_with("inhibition_short_in_variant_b", *SPOILT)
+@pytest.mark.parametrize(
+    ("fault", "patterns"), [("inhibition_short_in_variant_b", SPOILT), ("third_point_survives_clearance", ())]
+)
+def test_cases_whose_set_up_the_fault_spoilt_stand_under_its_finding(tmp_path, fault, patterns):
+    run = run_with(fault, *patterns)
     summary = summarise(run)
     undecided = {case.id for case, outcome in summary.cases if outcome.verdict is Verdict.INCONCLUSIVE}
     assert undecided

@@ -1,6 +1,7 @@
 """Groups a run's cases by the symptom of their deviation."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -90,7 +91,10 @@ def _nearest(symptom: Symptom, groups: dict[str, list[_Member]]) -> str | None:
 
 
 def _spoilt_by(member: _Member, groups: dict[str, list[_Member]]) -> str | None:
-    """Failing the same symptom, a finding by which the same element does not reach the same state."""
+    """Failing the same symptom, a finding by which the same element does not reach the same state.
+
+    Failing that too, a wrong state that is also dangerous goes with the element's other wrong states.
+    """
     stuck, wanted = member.deviation.check == NO_START_STATE, state_words(member.deviation.expected)
 
     def explains(failure: _Member) -> bool:
@@ -99,9 +103,15 @@ def _spoilt_by(member: _Member, groups: dict[str, list[_Member]]) -> str | None:
         in_time = failure.deviation.kind is not DeviationKind.LATE
         return bool(same_element and same_state and in_time and failure.symptom.is_of_state)
 
-    return _nearest(member.symptom, groups) or _largest(
-        [key for key, group in groups.items() if any(map(explains, group))], groups
-    )
+    def is_wrong_state_too(failure: _Member) -> bool:
+        same_element = failure.outcome.element == member.outcome.element
+        wrong_state = member.deviation.kind is DeviationKind.WRONG and member.symptom.is_of_state
+        return same_element and wrong_state and failure.symptom.effect is Effect.WRONG_STATE
+
+    def largest_with(fits: Callable[[_Member], bool]) -> str | None:
+        return _largest([key for key, group in groups.items() if any(map(fits, group))], groups)
+
+    return _nearest(member.symptom, groups) or largest_with(explains) or largest_with(is_wrong_state_too)
 
 
 def _largest(keys: list[str], groups: dict[str, list[_Member]]) -> str | None:
