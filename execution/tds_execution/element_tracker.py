@@ -92,7 +92,7 @@ class ElementTracker(dict[str, TrackedElement]):
         self.interrupted_since_report = False
         for known in self.values():
             if known.vacancy:
-                known.vacancy.pending.release(at)
+                known.vacancy.pending.report_completed(at)
             if known.unjudged_until >= asked_at:
                 known.unjudged_until = max(known.unjudged_until, at + self._grace_ms)
 

@@ -31,7 +31,7 @@ def explained(script):
             case ["request"]:
                 rule.pending.held_since = now
             case ["completed"]:
-                rule.pending.release(now)
+                rule.pending.report_completed(now)
                 connected = True
             case ["vacant" | "occupied" | "disturbed" as state]:
                 found += [rule.explains(now, retold=not connected)] * (state == "vacant")

@@ -25,8 +25,7 @@ class PendingReports:
     def explains(self, at: float, retold: bool) -> bool:
         return self._in_time(at) and (retold or self._unreported > 0)
 
-    def release(self, at: float) -> None:
-        """Notes the end of the initial report."""
+    def report_completed(self, at: float) -> None:
         if self.held_since <= self._until:
             self._until = max(self._until, at + self.slack_ms)
         self.held_since = inf

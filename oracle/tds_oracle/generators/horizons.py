@@ -12,7 +12,7 @@ from tds_oracle.generators.builder import Builder
 from tds_oracle.generators.phases import CHECK, OTHER_CHECK, RELEASE, REQUEST
 from tds_oracle.generators.stale_timers import telling_move
 from tds_oracle.generators.state_graph import Effect
-from tds_oracle.generators.timed_model import AXLE_GAP_MS, Moment, Move
+from tds_oracle.generators.timed_model import AXLE_GAP_MS, Moment, Move, without_interlocking
 
 _LONGEST_COUNT_DOWN = 300
 _FAST_AXLE_GAP_MS = 20
@@ -155,7 +155,7 @@ def absences(builder: Builder, element: Element, lengths: Sequence[int]) -> None
         if builder.random.random() < 0.5:
             builder.add(TestStep(DROP), longest_pause_ms(TestStep(DROP), builder.bench.profile))
         for _ in range(changes):
-            moves = [move for move in builder.possible(element) if move[2:] != ("interlocking",)]
+            moves = without_interlocking(builder.possible(element))
             if changing := [move for move in moves if builder.changes_state(element, move)]:
                 builder.do(element, builder.random.choice(changing))
         builder.connect()

@@ -16,7 +16,7 @@ from tds_core.test_steps import (
 )
 from tds_model.pdi_behaviour import NO_MAINTENANCE_RANGE_MS
 from tds_oracle.generators.builder import Builder
-from tds_oracle.generators.timed_model import IDLE
+from tds_oracle.generators.timed_model import IDLE, without_interlocking
 
 CHECK, OTHER_CHECK = "a version check", "a version check for another version"
 REQUEST, RELEASE = "an initialisation request", "a release for maintenance"
@@ -61,7 +61,7 @@ def _stimulate(builder: Builder, element: Element) -> None:
     if random.random() < 0.15:
         builder.change_both_inputs(element)
     for _ in range(random.choice((0, 1, 1, 2, 3))):
-        moves = [move for move in builder.possible(element) if move[2:] != ("interlocking",)]
+        moves = without_interlocking(builder.possible(element))
         odds = [1 + 2 * builder.changes_state(element, move) for move in moves]
         if moves:
             builder.do(element, random.choices(moves, odds)[0])

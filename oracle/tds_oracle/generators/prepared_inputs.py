@@ -5,7 +5,7 @@ from itertools import product
 from tds_core.profile import AxleCounter, Element
 from tds_core.test_steps import COMMAND_TO_THE_TDS, SEND, SPOILT_COMMANDS, TestStep
 from tds_oracle.generators.builder import Builder
-from tds_oracle.generators.timed_model import Move
+from tds_oracle.generators.timed_model import Move, without_interlocking
 
 _CONDITIONS = ("failure", "occupied", "power")
 
@@ -30,7 +30,7 @@ def before_first_connection(builder: Builder, element: Element) -> None:
     bench = builder.bench
     ways = [op for op in ("reset", "power") if op in bench.ops]
     moves = [move for move in builder.plan(element).model.moves if move[0] != "wait"]
-    for move in _without_interlocking(moves) if bench.can_restart and "state" in bench.ops else ():
+    for move in without_interlocking(moves) if bench.can_restart and "state" in bench.ops else ():
         builder.go_down(way := builder.random.choice(ways))
         if way == "power":
             builder.switch_on()
@@ -46,7 +46,7 @@ def without_connection(builder: Builder, element: Element) -> None:
     """Every kind of event that needs no interlocking, while there is no PDI connection (OP-27)."""
     graph = builder.plan(element).graph
     for effect in graph.effects:
-        local = {node: moves for node, every in effect.items() if (moves := _without_interlocking(every))}
+        local = {node: moves for node, every in effect.items() if (moves := without_interlocking(every))}
         if local and builder.go_to(element, frozenset(local)):
             node = graph.node(builder.moment(element))
             assert node is not None
@@ -56,10 +56,6 @@ def without_connection(builder: Builder, element: Element) -> None:
                 builder.let_timers_end(element)
             builder.connect()
             builder.identify(element)
-
-
-def _without_interlocking(moves: list[Move]) -> list[Move]:
-    return [move for move in moves if move[2:] != ("interlocking",)]
 
 
 def faulty_commands(builder: Builder, section: AxleCounter) -> None:

@@ -208,6 +208,10 @@ class TimedModel:
         return [*moves, *failures, EXPIRE, LATE]
 
 
+def without_interlocking(moves: list[Move]) -> list[Move]:
+    return [move for move in moves if move[2:] != ("interlocking",)]
+
+
 def plain(moment: Moment) -> Moment:
     """Without the parts of its state that no plan depends on."""
     state = moment.state

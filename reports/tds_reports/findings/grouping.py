@@ -91,9 +91,10 @@ def _nearest(symptom: Symptom, groups: dict[str, list[_Member]]) -> str | None:
 
 
 def _spoilt_by(member: _Member, groups: dict[str, list[_Member]]) -> str | None:
-    """Failing the same symptom, a finding by which the same element does not reach the same state.
+    """The finding that explains an inconclusive case. The first of these that exists is taken.
 
-    Failing that too, a wrong state that is also dangerous goes with the element's other wrong states.
+    One with the same symptom; one in which the element misses the same state; one in which it shows any
+    wrong state, if it did so in this case too.
     """
     stuck, wanted = member.deviation.check == NO_START_STATE, state_words(member.deviation.expected)
 
