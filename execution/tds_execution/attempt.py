@@ -187,7 +187,7 @@ class AttemptRunner:
         with suppress(Unsupported):
             if session.restarting:
                 yield from self._switch_on_again()
-            for name in context.elements.intersection(session.tracker.failures):
+            for name in [name for name in session.tracker.failures if name in context.elements]:
                 yield from self._revoke(name)
             silent = judgement and judgement.verdict is Verdict.PASS and self._ends_in_silence()
             if silent and not (yield from self._prove_alive(position)):

@@ -117,7 +117,7 @@ class ElementMonitor(JudgedMachine):
         conditions = product(*([(name, value) for value in self._conditions[name]] for name in names))
         states = [self.behaviour.booted(*each) for each in conditions]
         if isinstance(self.element, AxleCounter):
-            levels, asked = {0, *self._old_levels}, self.element.sweeps
+            levels, asked = sorted({0, *self._old_levels}, key=str), self.element.sweeps
             states = [state._replace(level=level, sweep_asked=asked) for state in states for level in levels]
         self._old_levels = {None}
         self.start(list(dict.fromkeys(states)), None)

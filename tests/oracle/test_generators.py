@@ -7,10 +7,12 @@ import pytest
 from support.independent_tds import PROFILES, IndependentTds
 from support.independent_tds.permitted_variants import random_variants
 from support.independent_tds.profiles import random_profile
+from support.playing import Tampered
 from support.races import race
-from support.thorough import ThoroughTrial, faulty_device, steps_of, thorough_trial
+from support.thorough import ThoroughTrial, faulty_device, play_steps, steps_of, thorough_trial
 from tds_conformance.generated.cases import generated_cases, within_cap
 from tds_core.record import Verdict
+from tds_core.test_steps import TestStep
 
 FAMILIES = {
     "transitions",
@@ -44,6 +46,16 @@ def test_a_seed_gives_the_same_exchange_under_the_same_ids_and_another_seed_does
     assert first == digests(1)
     assert first.keys() == other.keys()
     assert len({*first.values(), *other.values()}) == 2 * len(first) == 6
+
+
+@pytest.mark.parametrize("order", [list, reversed])
+def test_the_clean_up_is_the_same_in_every_process(order):
+    profile = PROFILES["plain"]
+    names = list(order(profile.elements))
+    device = Tampered(IndependentTds(profile), lambda _, event: [event])
+    play_steps(profile, device, [TestStep("failure", {"element": name, "present": True}) for name in names])
+    failures = [request for request in device.requests if request["op"] == "failure"]
+    assert [request["element"] for request in failures[-len(names) :] if not request["present"]] == names
 
 
 def test_no_mix_of_permitted_variants_fails_and_little_goes_unjudged():

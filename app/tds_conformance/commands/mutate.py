@@ -36,7 +36,7 @@ def command(
 
     rows = {mutant.original.id.casefold(): mutant.original.id for mutant in mutants().values()}
     wanted = {name.strip().casefold() for name in only or ()}
-    for name in wanted - rows.keys():
+    for name in sorted(wanted - rows.keys()):
         raise UsageError(
             f"--only {quoted(name)}: there is no such transition{did_you_mean(name, rows.values())}"
         )

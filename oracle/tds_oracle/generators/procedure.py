@@ -66,7 +66,7 @@ class _Procedure:
 
     def after(self, place: _Place, move: str) -> _Place:
         state = self._next(place.state, self._input(move))
-        for timer in self._behaviour.space.running_timers(state).keys() - {_MAINTENANCE}:
+        for timer in sorted(self._behaviour.space.running_timers(state).keys() - {_MAINTENANCE}):
             state = self._next(state, ("expiry", timer))
         return _Place(state, move == OPEN or (place.linked and move != DROP))
 
