@@ -39,7 +39,8 @@ def open_device(profile: Profile, tap: "Tap | None" = None) -> Device:
         device = VirtualTimeDevice(LineBench(route) if isinstance(route, BenchStream) else route)
     else:
         device = RealTimeDevice(_live_bench(profile), _sci_link(profile, tap), bench.reply_timeout_ms)
-    device = RedactingDevice(device, profile.secrets())
+    if secrets := profile.secrets():
+        device = RedactingDevice(device, secrets)
     by_hand = frozenset(bench.operator_ops) | (STIMULI if bench.link == "operator" else frozenset())
     if not by_hand:
         return device

@@ -9,6 +9,8 @@ import re
 from collections import deque
 from collections.abc import Iterator
 
+from pydantic_core import from_json, to_json
+
 from tds_adapters.messages import Heard
 from tds_core.errors import LinkError
 from tds_core.ports import Message
@@ -25,11 +27,29 @@ _SAMPLE_BYTES = 16
 
 
 def encode(message: Message) -> bytes:
+    """In ASCII. A thorough run has a million lines, so the usual ones take the faster encoder."""
+    try:
+        line = to_json(message)
+    except ValueError:  # half of a surrogate pair
+        return encode_strictly(message)
+    return line + b"\n" if line.isascii() else encode_strictly(message)
+
+
+def encode_strictly(message: Message) -> bytes:
+    """Raises `TypeError` for a value that JSON lacks, such as bytes or a set."""
     return _encode(message).encode() + b"\n"
 
 
 def decode(line: bytes) -> Heard:
     """The object, or the text of a line that holds none."""
+    try:
+        message = from_json(line, allow_inf_nan=False)
+    except ValueError:
+        return _decode_leniently(line)
+    return message if type(message) is dict else _decode_leniently(line)
+
+
+def _decode_leniently(line: bytes) -> Heard:
     text = line.translate(None, _NOT_DATA).decode(errors="replace").strip("\ufeff \t\r\n")
     if not text.startswith("{"):
         return text
@@ -43,7 +63,7 @@ def decode(line: bytes) -> Heard:
 
 
 def decode_line(line: bytes) -> Heard:
-    if len(line.removesuffix(b"\r")) > MAX_LINE_BYTES:
+    if len(line) > MAX_LINE_BYTES + (line[-1:] == b"\r"):
         raise LinkError(f"the bench sent a line of more than {MAX_LINE_BYTES // 1024} KiB")
     return decode(line)
 
@@ -73,27 +93,32 @@ class LineReader:
     def feed(self, data: bytes) -> Iterator[Heard]:
         for line in self.split(data):
             whole = decode_line(line)
-            in_text = isinstance(whole, str)
-            if whole != "":
-                self._last_text = line if in_text else b""
-            for heard in _parts(whole) if isinstance(whole, str) else [whole]:
-                if heard != "" and not self._is_logged_twice(heard, in_text):
-                    yield heard
+            if not isinstance(whole, str):
+                self._last_text = b""
+                if self._in_text and self._was_quoted(whole):
+                    continue
+                self._last_plain = whole
+                yield whole
+            elif whole:
+                self._last_text = line
+                yield from (part for part in _parts(whole) if part != "" and not self._quotes_last(part))
 
-    def _is_logged_twice(self, heard: Heard, in_text: bool) -> bool:
-        """A bench may quote a message in its log, just before or after it sends that message."""
-        if isinstance(heard, str):
-            return False
-        last_plain, self._last_plain = self._last_plain, None
-        if in_text:
-            if heard != last_plain:
-                self._in_text.append(heard)
-            return heard == last_plain
-        if self._in_text and self._in_text.popleft() == heard:
+    def _was_quoted(self, message: Message) -> bool:
+        """A bench may quote a message in its log, just before it sends that message."""
+        self._last_plain = None
+        if self._in_text.popleft() == message:
             return True
         self._in_text.clear()
-        self._last_plain = heard
         return False
+
+    def _quotes_last(self, part: Heard) -> bool:
+        """It may also do so just after."""
+        if isinstance(part, str):
+            return False
+        last_plain, self._last_plain = self._last_plain, None
+        if part != last_plain:
+            self._in_text.append(part)
+        return part == last_plain
 
     def unreadable(self) -> bytes:
         """Some of the latest bytes if they are no text, as they come at a wrong baud rate."""

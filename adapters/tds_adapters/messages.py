@@ -38,17 +38,15 @@ def excerpt(value: object, most: int = 80) -> str:
     return printable(text[:most]) + ("..." if len(text) > most else "")
 
 
-def is_event(message: Message) -> bool:
-    return "event" in message and "ok" not in message
-
-
 def answers(heard: Heard, request: Message) -> bool:
     """Whether this is the reply to the request, and not a late one or the echo of a serial line."""
-    if isinstance(heard, str) or is_event(heard) or ("op" in heard and "ok" not in heard):
+    if isinstance(heard, str) or ("ok" not in heard and ("event" in heard or "op" in heard)):
         return False
-    refuse_id_as_string(heard, request)
     number = heard.get("id")
-    return bool(number == request["id"]) and not isinstance(number, bool)
+    if number == request["id"]:
+        return not isinstance(number, bool)
+    refuse_id_as_string(heard, request)
+    return False
 
 
 def refuse_id_as_string(reply: Message, request: Message) -> None:

@@ -27,7 +27,7 @@ class BenchCapabilities:
     by_hand: frozenset[str] = frozenset()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Reply:
     """A bench's reply. `at` runs from just before the request to just after the reply."""
 
@@ -47,7 +47,7 @@ class Note(Enum):
     SENT_AGAIN = auto()  # the device has asked the suite to send again
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Arrival:
     """Something from the device. `at` runs from when the link was last seen empty to when this was read.
 

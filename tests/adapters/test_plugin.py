@@ -25,6 +25,7 @@ class Odd:
             "hangs": lambda: time.sleep(3),
             "forgets": lambda: None,
             "is no JSON": lambda: {{"ok": True, "port": object()}},
+            "gives bytes": lambda: {{"ok": True, "hex": b"20"}},
         }}[self.wheel]()
 """
 
@@ -49,6 +50,7 @@ def test_a_plugin_that_offers_events_is_polled():
         ("hangs", "did not answer `wheel` within 500 ms"),
         ("forgets", "no JSON object: null"),
         ("is no JSON", "not JSON serializable"),
+        ("gives bytes", "not JSON serializable"),
     ],
 )
 def test_a_plugin_that_misbehaves(wheel, cause):

@@ -26,7 +26,7 @@ class PluginCallee:
 
     def call(self, request: Message) -> bytes:
         # Through JSON, so that a plug-in is held to exactly what a bench on a wire can say.
-        return json_lines.encode(self._plugin.handle(dict(request)))
+        return json_lines.encode_strictly(self._plugin.handle(dict(request)))
 
     def close(self) -> None:
         if hasattr(self._plugin, "close"):

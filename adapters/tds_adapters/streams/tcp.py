@@ -28,10 +28,13 @@ class TcpStream:
         return self._socket.fileno()
 
     def read(self, timeout_s: float) -> bytes:
-        if not select.select([self._socket], [], [], timeout_s)[0]:
+        if timeout_s:
+            select.select([self._socket], [], [], timeout_s)
+        try:
+            if data := self._socket.recv(CHUNK):
+                return data
+        except BlockingIOError:
             return b""
-        if data := self._socket.recv(CHUNK):
-            return data
         raise ConnectionError("the other end closed the connection")
 
     def write(self, data: bytes) -> None:

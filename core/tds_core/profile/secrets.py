@@ -60,6 +60,9 @@ class Secrets:
         longest_first = sorted(self._keys, key=len, reverse=True)
         self._whole = re.compile("|".join(map(_pattern, longest_first)))
 
+    def __bool__(self) -> bool:
+        return bool(self._keys)
+
     def hide(self, text: str) -> str:
         if not self._keys:
             return text
