@@ -283,18 +283,18 @@ class Builder:
         reached = self.bench.profile.at_point[str(given[1])] if given[0] == "wheel" else [model.element]
         self.given = [(self.moment(model.element), given)]
         for element in reached if self.running or given[0] in ("failure", "occupied", "power") else ():
-            its = self.plan(element).model
-            after, reactions = its.react(self.moment(element), given)
-            self._started |= {
-                (element.id, key): len(self.steps) for key, started in reactions[0].timers if started
-            }
-            at_once = its.wait(after, 0)
-            answered = answered and (its.is_answered(reactions[0]) or bool(at_once.seen))
-            self._moments[element.id] = plain(at_once.moment)
+            at_once = self.plan(element).model.at_once(self.moment(element), given)
+            for timer in at_once.started:
+                self._started[element.id, timer] = len(self.steps)
+            answered = answered and at_once.answered
+            self._moments[element.id] = at_once.moment
         if gap_ms is None and len(reached) > 1:
             gap_ms = model.silence_ms  # whether a neighbour answers depends on where other tests left it
-        pause_ms = model.answer_ms if answered else longest_pause_ms(step, self.bench.profile)
-        self.add(step._replace(gap_ms=gap_ms), pause_ms if gap_ms is None else gap_ms)
+        pause_ms = model.answer_ms if answered else model.pause_ms(given)
+        if gap_ms is None:
+            self.add(step, pause_ms)
+        else:
+            self.add(TestStep(step.op, step.arguments, gap_ms), gap_ms)
         if given[0] == "wheel" and not (answered and gap_ms is None):
             permitted = next(
                 (p.sweep_permitted for p in getattr(model.element, "points", ()) if p.id == given[1]), True

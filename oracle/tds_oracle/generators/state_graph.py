@@ -3,7 +3,7 @@
 from array import array
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from tds_model.behaviour import ElementState
@@ -11,6 +11,7 @@ from tds_model.sweep_rule import Sweep
 from tds_oracle.generators.timed_model import LATE, Moment, Move, TimedModel, plain
 
 COUNTS = range(-1, 4)
+_MOST_REMEMBERED = 8000
 _NO_WAY = 2**16 - 1
 _MOST_ROOM = 2  # stimuli without an answer that still fit before the next timer ends
 
@@ -65,12 +66,15 @@ class StateGraph:
                     if result and self.within_bounds(result.moment.state)
                 ]
             )
+        self.node = lru_cache(_MOST_REMEMBERED)(self._node)
+        self.moves_towards = lru_cache(_MOST_REMEMBERED)(self._moves_towards)
+        self._distances_to_node = lru_cache(None)(lambda node: self._distances_to(frozenset((node,))))
 
     @staticmethod
     def within_bounds(state: ElementState) -> bool:
         return state.axles in COUNTS and state.sweep.balance in COUNTS
 
-    def node(self, moment: Moment) -> int | None:
+    def _node(self, moment: Moment) -> int | None:
         """A count beyond the bounds is taken for the nearest one within them."""
         state = moment.state
         if state.axles not in COUNTS:
@@ -133,7 +137,7 @@ class StateGraph:
             any(key == "notification_delay_ms" for _, key in (*moment.timers, *after.timers)),
         )
 
-    def moves_towards(self, node: int, goal: frozenset[int]) -> list[Move]:
+    def _moves_towards(self, node: int, goal: frozenset[int]) -> list[Move]:
         """Those that begin a shortest way. A way that is certain counts as shorter than any other."""
         distances = self._distances_to(goal)
         closer = [edge for edge in self.edges[node] if distances[edge.target] < distances[node] < _NO_WAY]
@@ -142,7 +146,7 @@ class StateGraph:
         return [edge.move for edge in closer if distances[edge.target] == nearest]
 
     def nearest(self, node: int | None, goals: Iterable[int]) -> int:
-        return min(goals, key=lambda goal: self._distances_to(frozenset((goal,)))[node or 0])
+        return min(goals, key=lambda goal: self._distances_to_node(goal)[node or 0])
 
     def _distances_to(self, goal: frozenset[int]) -> Sequence[int]:
         if goal not in self._distances:

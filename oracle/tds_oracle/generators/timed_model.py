@@ -3,6 +3,7 @@ reference does. The generators plan with it. A device that goes another way is s
 """
 
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import NamedTuple
 
 from tds_core.profile import AxleCounter, Element, Tdp
@@ -20,7 +21,7 @@ EXPIRE: Move = ("wait", "until the next timer ends")
 LATE: Move = ("wait", "until late in the next timer")
 IDLE: Move = ("wait", "as long as the longest of its short timers")
 AXLE_GAP_MS = 50
-_MOST_REMEMBERED = 25_000
+_MOVES_REMEMBERED, _OTHERS_REMEMBERED = 25_000, 8000
 LATE_MS = 2 * NOTICE_MS + 150  # room for two stimuli that get no answer
 
 
@@ -37,6 +38,14 @@ class Result(NamedTuple):
     hurried: bool = False  # it follows the last wheel at the same point, before that is surely noticed
 
 
+class AtOnce(NamedTuple):
+    """What an input has done before any time has passed."""
+
+    moment: Moment
+    started: tuple[str, ...]  # timers
+    answered: bool
+
+
 class TimedModel:
     def __init__(self, element: Element, bench: TestBench) -> None:
         self.element, self.bench, self.behaviour = element, bench, Behaviour(element)
@@ -45,14 +54,24 @@ class TimedModel:
         self.silence_ms = longest_pause_ms(TestStep("wheel"), bench.profile)
         timers = ("inhibition_ms", "notification_delay_ms", "delay_ms", "undefined_pattern_delay_ms")
         self.idle_ms = max(getattr(element, key, 0) for key in timers) + self.silence_ms
-        self._known: dict[tuple[Moment, Move, bool], Result | None] = {}
+        # Tests come back to the same moments many times.
+        self.play = lru_cache(_MOVES_REMEMBERED)(self._play)
+        self.at_once = lru_cache(_OTHERS_REMEMBERED)(self._at_once)
+        self.wait = lru_cache(_OTHERS_REMEMBERED)(self._wait)
+        self.step = lru_cache(None)(self._step)
+        self.pause_ms = lru_cache(None)(lambda given: longest_pause_ms(self.step(given), bench.profile))
+        self._points = {
+            permitted: sorted(bench.points(element, permitted=permitted), key=bench.is_shared)
+            for permitted in (True, False)
+            if isinstance(element, AxleCounter)
+        }
 
     def points(self, move: Move, state: ElementState) -> list[str]:
         """Where a wheel may go. Those that reach no other element come first."""
         element = self.element
         if not isinstance(element, AxleCounter):
             return list(element.point_ids)
-        points = sorted(self.bench.points(element, permitted=bool(move[2])), key=self.bench.is_shared)
+        points = self._points[bool(move[2])]
         matched = state.sweep.succeeding
         if element.sweep_success == "declared" and self.behaviour.value(state, "sweeping"):
             due = element.sweep_succeeds[matched:][:1] if matched is not None else ()
@@ -68,7 +87,7 @@ class TimedModel:
             return ("wheel", point, ways.inward if move[1] == "in" else ways.outward)
         return ("wheel", point, move[1])
 
-    def step(self, given: Input) -> TestStep:
+    def _step(self, given: Input) -> TestStep:
         name = self.element.id
         match given:
             case ("wheel", point, direction):
@@ -84,17 +103,16 @@ class TimedModel:
                 return TestStep("track_circuit", {"section": name, "power_ok": ok})
         return TestStep("sweep_successful", {"section": name})
 
-    def play(self, moment: Moment, move: Move, hurried: bool = False) -> Result | None:
+    def _play(self, moment: Moment, move: Move) -> Result | None:
         """None if the move changes no input, or has no room."""
-        key = (moment, move, hurried)
-        try:
-            return self._known[key]
-        except KeyError:
-            if len(self._known) >= _MOST_REMEMBERED:
-                self._known.clear()
-            result = self._wait_move(moment, move) if move[0] == "wait" else self._give(*key)
-            self._known[key] = result = result and Result(plain(result.moment), *result[1:])
-            return result
+        result = self._wait_move(moment, move) if move[0] == "wait" else self._give(moment, move, False)
+        return result and Result(plain(result.moment), *result[1:])
+
+    def _at_once(self, moment: Moment, given: Input) -> AtOnce:
+        after, reactions = self.react(moment, given)
+        expired = self._wait(after, 0)
+        started = tuple(key for key, started in reactions[0].timers if started)
+        return AtOnce(plain(expired.moment), started, self.is_answered(reactions[0]) or bool(expired.seen))
 
     def react(self, moment: Moment, given: Input) -> tuple[Moment, tuple[Reaction, ...]]:
         reactions = self.behaviour.reactions(moment.state, given)
@@ -105,7 +123,9 @@ class TimedModel:
         assert isinstance(reactions[0].state, ElementState)
         return Moment(reactions[0].state, tuple(sorted(timers))), reactions
 
-    def wait(self, moment: Moment, ms: int) -> Result:
+    def _wait(self, moment: Moment, ms: int) -> Result:
+        if not moment.timers or moment.timers[0][0] > ms:
+            return Result(_later(moment, ms), (), ms)
         seen: list[Hashable] = []
         left = ms
         while moment.timers and moment.timers[0][0] <= left:
@@ -130,10 +150,10 @@ class TimedModel:
             moment = moment._replace(timers=tuple((left + saved_ms, key) for left, key in moment.timers))
         given = self.input(move, state)
         after, reactions = self.react(moment, given)
-        at_once = self.wait(after, 0)
+        at_once = self._wait(after, 0)
         shared = given[0] == "wheel" and self.bench.is_shared(str(given[1]))
         answered = (self.is_answered(reactions[0]) or bool(at_once.seen)) and not shared
-        ms = self.answer_ms if answered else longest_pause_ms(self.step(given), self.bench.profile)
+        ms = self.answer_ms if answered else self.pause_ms(given)
         room = moment.timers[0][0] - CLEAR_OF_TIE_MS - self.answer_ms if moment.timers else ms
         if room < min(ms, self.silence_ms) and not hurried and move[0] == "wheel":
             pattern = isinstance(self.element, AxleCounter) and self.element.sweep_success == "declared"
@@ -220,4 +240,4 @@ def plain(moment: Moment) -> Moment:
 
 
 def _later(moment: Moment, ms: int) -> Moment:
-    return Moment(moment.state, tuple((left - ms, key) for left, key in moment.timers))
+    return Moment(moment.state, tuple([(left - ms, key) for left, key in moment.timers]))
