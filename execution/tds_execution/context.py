@@ -78,8 +78,11 @@ class CaseContext:
 
     def at_point(self, arguments: Mapping[str, Any]) -> str | None:
         """Returns the element that a wheel was meant for, preferring those of this case."""
-        reached = [element.id for element in self.profile.at_point.get(arguments.get("point", ""), ())]
-        return next((name for name in reached if name in self.elements), reached[0] if reached else None)
+        reached = self.profile.at_point.get(arguments.get("point", ""), ())
+        for element in reached:
+            if element.id in self.elements:
+                return element.id
+        return reached[0].id if reached else None
 
     def request(self, op: str, text: str, **arguments: Any) -> Interval:
         return self.session.request(self, op, arguments, text)[0]

@@ -1,7 +1,8 @@
-"""Turns what arrives from a device into log entries. It keeps no state and judges nothing."""
+"""Turns what arrives from a device into log entries. It judges nothing."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Container, Mapping
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 from tds_core import telegrams as t
 from tds_core.codec import MalformedTelegram, decode, describe, element_sender
@@ -15,52 +16,57 @@ from tds_execution.judging.log import LogEntry
 _SECTION_TELEGRAMS = (t.OccupancyStatus, t.CommandRejected, t.FcPFailed, t.FcPAFailed)
 _DISTURBANCES = (Note.RUBBISH, Note.RETRANSMISSION, Note.RETRANSMISSION_COMPLETE, Note.SENT_AGAIN)
 _ADDITIONAL_INFORMATION = b"\x20\x12\x00"  # never judged, whatever it holds
+_TELEGRAMS_REMEMBERED = 1024
 
 
-def decode_arrival(arrival: Arrival, profile: Profile, capabilities: BenchCapabilities) -> LogEntry:
-    at = arrival.at
-    if arrival.kind == "sci":
-        return _telegram(profile, arrival.telegram, Interval(at.early - profile.sci_latency_ms, at.late))
-    if arrival.kind == "maintainer":
-        at = Interval(at.early - profile.bench.effective_latency_ms, at.late)
-        return _maintainer(profile, capabilities, arrival.body, at)
-    text = str(arrival.body.get("text", ""))[:500]
-    if arrival.kind == "note":
-        return LogEntry(
-            at,
-            "note",
-            "bench",
-            "bench",
-            text,
-            note=arrival.note,
-            op=LINK_DISTURBED if arrival.note in _DISTURBANCES else None,
-        )
-    text = "the safe connection is down" + f" ({text})" * bool(text)
-    return LogEntry(at, "event", "TDS", "EIL", text, link_end=arrival.kind, op=LINK_ENDED)
+class _Decoded(NamedTuple):
+    text: str
+    element: str | None
+    data: bytes
+    telegram: t.Telegram | None = None  # None if it is malformed, or is not to be judged
+    malformed: str | None = None
 
 
-def _telegram(profile: Profile, data: bytes, at: Interval) -> LogEntry:
+class ArrivalDecoder:
+    def __init__(self, profile: Profile, capabilities: BenchCapabilities) -> None:
+        self._sci_ms, self._bench_ms = profile.sci_latency_ms, profile.bench.effective_latency_ms
+        self._copied = profile.elements if "maintainer" in capabilities.events else {}
+        self._decoded = lru_cache(_TELEGRAMS_REMEMBERED)(partial(_decoded, profile))
+
+    def entry(self, arrival: Arrival) -> LogEntry:
+        at = arrival.at
+        if arrival.kind == "sci":
+            text, element, data, telegram, malformed = self._decoded(arrival.telegram)
+            at = Interval(at.early - self._sci_ms, at.late)
+            return LogEntry(at, "telegram", "TDS", "EIL", text, element, data, telegram, malformed=malformed)
+        if arrival.kind == "maintainer":
+            return _maintainer(self._copied, arrival.body, Interval(at.early - self._bench_ms, at.late))
+        text = str(arrival.body.get("text", ""))[:500]
+        if arrival.kind == "note":
+            op = LINK_DISTURBED if arrival.note in _DISTURBANCES else None
+            return LogEntry(at, "note", "bench", "bench", text, note=arrival.note, op=op)
+        text = "the safe connection is down" + f" ({text})" * bool(text)
+        return LogEntry(at, "event", "TDS", "EIL", text, link_end=arrival.kind, op=LINK_ENDED)
+
+
+def _decoded(profile: Profile, data: bytes) -> _Decoded:
     try:
         telegram = profile.respell(decode(data))
     except MalformedTelegram as error:
-        entry = LogEntry(at, "telegram", "TDS", "EIL", f"malformed telegram, {error.field}", data=data[:1024])
         sender = element_sender(data, profile.sci.interlocking)
         ours = {name.rstrip("_") for name in (*profile.elements, profile.sci.tds)}
-        if (sender is None or sender in ours) and not data.startswith(_ADDITIONAL_INFORMATION):
-            entry.malformed = str(error)
-        return entry
-    entry = LogEntry(at, "telegram", "TDS", "EIL", describe(telegram), telegram.sender, data)
-    element = profile.elements.get(telegram.sender)
+        judged = (sender is None or sender in ours) and not data.startswith(_ADDITIONAL_INFORMATION)
+        text = f"malformed telegram, {error.field}"
+        return _Decoded(text, None, data[:1024], malformed=str(error) if judged else None)
+    text, element = describe(telegram), profile.elements.get(telegram.sender)
     undeclared = (
         not element and not isinstance(telegram, TDS_TELEGRAMS) and telegram.sender != profile.sci.tds
     )
     if undeclared or isinstance(telegram, t.AdditionalInformation):
-        return entry
+        return _Decoded(text, telegram.sender, data)
     if problem := _misaddressed(profile, telegram, element):
-        entry.malformed = f"{problem} (bytes: {data.hex(' ')})"
-    else:
-        entry.telegram = telegram
-    return entry
+        return _Decoded(text, telegram.sender, data, malformed=f"{problem} (bytes: {data.hex(' ')})")
+    return _Decoded(text, telegram.sender, data, telegram)
 
 
 def _misaddressed(profile: Profile, telegram: t.Telegram, element: Element | None) -> str | None:
@@ -74,12 +80,10 @@ def _misaddressed(profile: Profile, telegram: t.Telegram, element: Element | Non
     return f"message type: '{telegram.sender}' cannot send {describe(telegram).split(':')[0]}"
 
 
-def _maintainer(
-    profile: Profile, capabilities: BenchCapabilities, event: Mapping[str, Any], at: Interval
-) -> LogEntry:
+def _maintainer(copied: Container[str], event: Mapping[str, Any], at: Interval) -> LogEntry:
     element, message = str(event.get("element")), str(event.get("message"))
     entry = LogEntry(at, "event", "TDS", "maintainer", message, element)
-    if element not in profile.elements or "maintainer" not in capabilities.events:
+    if element not in copied:
         return entry
     if message == "rejected":
         reason = str(event.get("reason"))

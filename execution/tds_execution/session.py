@@ -9,7 +9,7 @@ from tds_core.errors import LinkError
 from tds_core.ports import BenchCapabilities, Device, Interval
 from tds_core.profile import Profile
 from tds_core.record import Party, Phase
-from tds_execution.decoding import decode_arrival
+from tds_execution.decoding import ArrivalDecoder
 from tds_execution.invariants import first_violation
 from tds_execution.judging.log import Discrepancy, LogEntry
 from tds_execution.monitor_feed import MonitorFeed
@@ -64,6 +64,7 @@ class Session(SessionState):
         self.longest_advance_ms = LONGEST_ADVANCE_MS
         self.too_long_wait_ms = float("inf")  # the virtual clock needs too much real time for it
         self._commanded_tds = False  # it may reject that under its own name (OP-18)
+        self._decoder = ArrivalDecoder(profile, capabilities)
         self.feed: MonitorFeed | None = None
 
     def request(
@@ -166,7 +167,7 @@ class Session(SessionState):
         if not arrivals:
             self.heard_until = max(self.heard_until, until)
         for arrival in arrivals:
-            entry = decode_arrival(arrival, self.profile, self.capabilities)
+            entry = self._decoder.entry(arrival)
             if self._commanded_tds and entry.malformed and entry.element == self.profile.sci.tds:
                 entry.malformed = (
                     None if isinstance(decode(entry.data), t.CommandRejected) else entry.malformed

@@ -1,7 +1,7 @@
 """Plays test steps whose answers are left to the monitor. It knows nothing of what those have to be."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from functools import partial
 from math import ceil
@@ -77,7 +77,7 @@ class _StepPlayer:
         self._context, self._session, self._test = context, context.session, test
         self._monitor = context.session.feed.monitor
         self._first_entry = len(context.entries)
-        self._prepared: dict[int, tuple[str, bytes, int]] = {}  # of each step: text, telegram, longest pause
+        self._prepared: dict[Hashable, tuple[str, bytes, int]] = {}  # text, telegram and longest pause
         self._long_wait_seconds = 0.0
         self.discrepancies: list[Discrepancy] = []
 
@@ -91,7 +91,8 @@ class _StepPlayer:
                     if not (yield from self.play(each)):
                         return False
             return True
-        text, data, pause_ms = self._prepared.get(index) or self._prepare(index, step)
+        key = (step.op, *step.arguments.items())
+        text, data, pause_ms = self._prepared.get(key) or self._prepared.setdefault(key, self._prepare(step))
         test.played += 1
         test.began[index] = context.now()
         if step.op in (COMMAND, SEND):
@@ -116,7 +117,7 @@ class _StepPlayer:
     def _may_go_on(self) -> bool:
         return self._context.faulty or self._monitor.answered(self._context.now())
 
-    def _prepare(self, index: int, step: TestStep) -> tuple[str, bytes, int]:
+    def _prepare(self, step: TestStep) -> tuple[str, bytes, int]:
         profile, data = self._context.profile, b""
         if step.op == COMMAND:
             data = command_action(
@@ -124,8 +125,7 @@ class _StepPlayer:
             ).data
         elif step.op == SEND:
             data = telegram_bytes(step, profile)
-        self._prepared[index] = step_text(step), data, longest_pause_ms(step, profile)
-        return self._prepared[index]
+        return step_text(step), data, longest_pause_ms(step, profile)
 
     def _other(self, index: int, step: TestStep, text: str) -> Wait[None]:
         context = self._context

@@ -12,7 +12,7 @@ The device is wrong when no configuration is left.
 """
 
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any, NamedTuple
 
@@ -83,7 +83,8 @@ class Owed(NamedTuple):
         return self.optional or bool(ended and self.due >= ended.early)
 
 
-class Configuration(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Configuration:
     state: Hashable
     noticed: tuple[Given, ...]  # the last input of each channel that it has dealt with
     timers: tuple[RunningTimer, ...] = ()
@@ -91,6 +92,16 @@ class Configuration(NamedTuple):
     connection: Connection | None = None
     earliest: float = -inf  # of its last move
     path: Any = None  # its moves, as nested (earlier moves, state, input)
+
+    @property
+    def future(self) -> Hashable:
+        """Equal for two that can go on alike, but for the time of their last move."""
+        return self.state, self.noticed, self.timers, self.owed, self.connection
+
+    def owing(self, owed: tuple[Owed, ...]) -> "Configuration":
+        return Configuration(
+            self.state, self.noticed, self.timers, owed, self.connection, self.earliest, self.path
+        )
 
 
 class Match(NamedTuple):
@@ -128,7 +139,7 @@ class Search:
         if place is None:
             place = self._channels[channel] = len(self._last)
             self._last.append(first := Given((), given.at, inf))
-            self.configurations = [c._replace(noticed=(*c.noticed, first)) for c in self.configurations]
+            self.configurations = [replace(c, noticed=(*c.noticed, first)) for c in self.configurations]
         self._last[place].next = given
         self._last[place], self._last_place = given, place
         self.next_deadline = min(self.next_deadline, given.deadline)
@@ -169,7 +180,7 @@ class Search:
             first = None
             if configuration.owed:
                 owed = tuple(each for each in configuration.owed if each.due >= now or not each.dispensable)
-                configuration = configuration._replace(owed=owed)
+                configuration = configuration.owing(owed)
                 first = min(owed, key=lambda each: each.due, default=None)
             deadline = _deadline(configuration)
             if first and first.due < now:
@@ -189,28 +200,28 @@ class Search:
         kept, unmet, in_time, intermediate = [], [], False, False
         for configuration, work in self._explore():
             queue = configuration.owed
-            place = next((place for place, each in enumerate(queue) if _waits_on(each, stream)), None)
+            place = _first_on(stream, queue)
             if place is None:
                 work += self._moves(configuration, min(_deadline(configuration), at.late))
                 continue
-            owed = queue[place]
-            rest = configuration._replace(owed=queue[:place] + queue[place + 1 :])
-            timely = owed.at.early <= at.late and at.early <= owed.due
+            owed, rest = queue[place], configuration.owing(queue[:place] + queue[place + 1 :])
+            due = owed.due
+            timely = owed.at.early <= at.late and at.early <= due
             if timely and owed.connection and owed.connection.ended:  # noticed, and then sent, in the grace
                 timely = at.early <= owed.connection.ended.late + 2 * self._grace_ms
             if timely and owed.allowed.accepts(telegram):
                 kept.append(rest)
-                in_time |= at.late <= owed.due - (owed.at.late - owed.at.early)
+                in_time |= at.late <= due - (owed.at.late - owed.at.early)
             elif timely and owed.allowed.may_follow(telegram, self.last_status):
                 preceded = owed._replace(preceded_by=telegram)
-                kept.append(configuration._replace(owed=(*queue[:place], preceded, *queue[place + 1 :])))
+                kept.append(configuration.owing((*queue[:place], preceded, *queue[place + 1 :])))
                 in_time = intermediate = True
             else:
                 unmet.append(owed)
             if owed.dispensable:
                 work.append(rest)
             elif owed.combines:
-                work += self._moves(configuration, min(_deadline(configuration), at.late, owed.due))
+                work += self._moves(configuration, min(_deadline(configuration), at.late, due))
         self.next_deadline = -inf
         return Match(in_time, intermediate) if self._keep(kept, unmet) else None
 
@@ -235,17 +246,18 @@ class Search:
     def take_path(self) -> Iterator[tuple[Hashable, Input]]:
         """The moves of one configuration since the last call, last first."""
         path = self.configurations[0].path if self.configurations else None
-        self.configurations = [each._replace(path=None) for each in self.configurations]
+        self.configurations = [replace(each, path=None) for each in self.configurations]
         while path:
             path, state, given = path
             yield state, given
 
     def _explore(self) -> Iterator[tuple[Configuration, list[Configuration]]]:
         """Each configuration once, with the list to which its successors are to be added."""
-        work, seen = self.configurations[:], dict[Hashable, float]()
+        work = self.configurations[:]
+        seen: dict[Hashable, float] = {}
         for place, configuration in enumerate(work):
             if len(work) > place + 1 or seen:
-                key = configuration[:5]
+                key = configuration.future
                 if seen.get(key, inf) <= configuration.earliest:
                     continue
                 seen[key] = configuration.earliest
@@ -257,8 +269,8 @@ class Search:
         if len(kept) > 1:
             distinct: dict[Hashable, Configuration] = {}
             for each in kept:
-                if each.earliest < distinct.setdefault(each[:5], each).earliest:
-                    distinct[each[:5]] = each
+                if each.earliest < distinct.setdefault(each.future, each).earliest:
+                    distinct[each.future] = each
             kept = list(distinct.values())
         if kept:
             self.configurations = kept
@@ -279,10 +291,10 @@ class Search:
             for each in given.inputs:
                 moved += self._react(configuration, each, given.at, onward, given)
             if given.may_be_lost or (given.is_level and given.next and given.next.at.early <= given.deadline):
-                moved.append(configuration._replace(noticed=onward))
+                moved.append(replace(configuration, noticed=onward))
         for timer in configuration.timers:
-            at = Interval(timer.started.early + timer.ms, timer.started.late + timer.ms)
-            if at.early <= by:
+            if timer.started.early + timer.ms <= by:
+                at = Interval(timer.started.early + timer.ms, timer.started.late + timer.ms)
                 moved += self._react(configuration, ("expiry", timer.key), at, noticed, None)
         return moved
 
@@ -312,7 +324,7 @@ class Search:
                 combines = allowed.stream is Stream.STATUS and not (given and given.opens)
                 combines = combines and (self._combines or bool(on and at.early <= on.completed))
                 owed = Owed(allowed, cause, at, limit_ms, on, reaction.taken, optional, combines)
-                queues = [longer for queue in queues for longer in self._with(queue, owed, earliest)]
+                queues = self._with(queues, owed, earliest)
             for queue in queues:
                 yield Configuration(reaction.state, noticed, timers, queue, connection, earliest, path)
 
@@ -332,10 +344,16 @@ class Search:
             return False
         return connection.ended is None or at <= connection.ended.late + self._grace_ms
 
-    def _with(self, queue: tuple[Owed, ...], new: Owed, at: float) -> Iterator[tuple[Owed, ...]]:
-        yield (*queue, new)
-        if new.allowed.stream is not Stream.STATUS or not queue or new.optional:
-            return
+    def _with(self, queues: list[tuple[Owed, ...]], new: Owed, at: float) -> list[tuple[Owed, ...]]:
+        longer: list[tuple[Owed, ...]] = []
+        for queue in queues:
+            longer.append((*queue, new))
+            if queue and new.allowed.stream is Stream.STATUS and not new.optional:
+                longer += self._combined(queue, new, at)
+        return longer
+
+    def _combined(self, queue: tuple[Owed, ...], new: Owed, at: float) -> Iterator[tuple[Owed, ...]]:
+        """A new status may take the place of the last, or undo it."""
         statuses = [each for each in queue if _waits_on(each, Stream.STATUS)]
         if statuses and statuses[-1].combines and at <= statuses[-1].due:
             if len(statuses) > 1:
@@ -346,6 +364,13 @@ class Search:
             yield (*rest, new)
             if unchanged:
                 yield rest
+
+
+def _first_on(stream: Stream, queue: tuple[Owed, ...]) -> int | None:
+    for place, owed in enumerate(queue):
+        if _waits_on(owed, stream):
+            return place
+    return None
 
 
 def _waits_on(owed: Owed, stream: Stream) -> bool:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from copy import copy
-from typing import NamedTuple, Self
+from functools import lru_cache
+from typing import Any, NamedTuple, Self
 
 from tds_core import codec, introspection
 from tds_core import telegrams as t
@@ -23,6 +24,7 @@ from tds_reference.instance import ModelInstance
 
 Tracer = Callable[[str | None, Step], None]
 """Gets every step with the id of its element, or None for the connection."""
+_NO_SWEEP = Sweep()
 
 
 class _Timer(NamedTuple):
@@ -196,7 +198,8 @@ class DeviceRuntime:
     def _notice_wheel(self, point: str, direction: str) -> None:
         if not self.running:
             return
-        self._notify(introspection.WheelSeen(point, direction))
+        if self.watchers:
+            self._notify(introspection.WheelSeen(point, direction))
         for element in self.profile.at_point[point]:
             self.stimulate(element.id, inputs.wheel_signal(element, point, direction))
             unit = self.units[element.id]
@@ -229,7 +232,7 @@ class DeviceRuntime:
         if self.options.status_for_each_input:  # in the order that keeps the status between them occupied
             self.stimulate(circuit.id, Change((inputs[0 if detected else 1],)))
         self.stimulate(circuit.id, Change(inputs))
-        if detected != was_detected and self.running:
+        if detected != was_detected and self.watchers and self.running:
             self._notify(introspection.TrackCircuitChanged(circuit.id, detected))
 
     def stimulate(self, name: str, stimulus: Stimulus) -> Step:
@@ -238,7 +241,7 @@ class DeviceRuntime:
         counted = unit["occupancy"] if is_counter else None
         step = self._step(name, unit, stimulus)
         if is_counter and not unit["sweeping"]:
-            unit.sweep = Sweep()
+            unit.sweep = _NO_SWEEP
         if step.outputs:
             self._emit(element, step.outputs, counted)
         if self.options.copies_every_status and (status := self.status(name)):
@@ -282,7 +285,9 @@ class DeviceRuntime:
 
     def _telegrams(self, name: str, outputs: tuple[Output, ...]) -> list[t.Telegram]:
         receiver = self.profile.sci.interlocking
-        return [kind(name, receiver, *fields) for kind, fields in outputs if isinstance(kind, type)]
+        return [
+            _telegram(kind, name, receiver, *fields) for kind, fields in outputs if isinstance(kind, type)
+        ]
 
     def _emit(self, element: Element, outputs: tuple[Output, ...], counted: str | None) -> None:
         unit = self.units[element.id]
@@ -322,6 +327,12 @@ class DeviceRuntime:
                 self.events.append(_maintainer_event(outgoing.telegram))
         elif self.connected and outgoing.epoch == self._epoch:
             self.events.append({"event": "sci", "hex": codec.encode(outgoing.telegram).hex()})
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _telegram(kind: type[t.Telegram], *fields: Any) -> t.Telegram:
+    """Most telegrams come again and again, and it is faster to find one than to make it."""
+    return kind(*fields)
 
 
 def _maintainer_event(telegram: t.Telegram) -> Message:
