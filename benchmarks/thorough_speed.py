@@ -1,7 +1,8 @@
 """The cost of a thorough run: `python benchmarks/thorough_speed.py [run] [monitor]`
 
 `run` serves the reference with the vendor profile over TCP. Its baseline is a plain run of the first release,
-which it takes from the git history. `monitor` gives a recorded exchange to a monitor of its own.
+which it takes from the git history. A shared machine changes its speed, so the baseline runs before and after
+each thorough run. `monitor` gives a recorded exchange to a monitor of its own.
 """
 
 import gc
@@ -11,6 +12,7 @@ import tarfile
 import tempfile
 import time
 from io import BytesIO
+from itertools import count
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
@@ -23,6 +25,7 @@ from tds_oracle.monitor import Monitor
 from tds_reference import ReferenceDevice
 
 FIRST_RELEASE = "3c3fb3a"
+ROUNDS = 3
 FROM_FOLDER = """
 import glob, os, sys
 sys.path[:0] = [os.path.dirname(package) for package in glob.glob(sys.argv.pop(1) + "/*/tds_*")]
@@ -36,16 +39,24 @@ def run(scratch):
     with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
         files.extractall(scratch / "release", filter="data")
     with served(VENDOR_PROFILE.read_text(), scratch) as path:
-        options = ["run", f"--profile={path}"]
+        options, numbers = ["run", f"--profile={path}"], count()
         released = [sys.executable, "-c", FROM_FOLDER, scratch / "release", *options]
-        plain = median(cost([*released, f"--out=plain-{n}"], scratch).seconds for n in range(3))
-        print(f"a plain run of {FIRST_RELEASE}: {plain:.1f} s", flush=True)
-        for name, cap in (("whole", []), ("50,000 steps", ["--steps=50000"])):
-            took = cost([*PROGRAM, *options, "--thorough", *cap, f"--out={name}"], scratch)
-            record_mb = max(file.stat().st_size for file in (scratch / name).glob("*.jsonl*")) / 2**20
+
+        def plain_runs():
+            return [cost([*released, f"--out=plain-{next(numbers)}"], scratch).seconds for _ in range(3)]
+
+        before = plain_runs()
+        for cap in (["--steps=50000"], *[[]] * ROUNDS):
+            out = scratch / f"thorough-{next(numbers)}"
+            took, after = (
+                cost([*PROGRAM, *options, "--thorough", *cap, f"--out={out}"], scratch),
+                plain_runs(),
+            )
+            plain, before = median(before + after), after
+            record_mb = max(file.stat().st_size for file in out.glob("*.jsonl*")) / 2**20
             print(
-                f"thorough, {name}: {took.seconds:.0f} s, {took.seconds / plain:.1f} times as long, "
-                f"{took.megabytes:.0f} MB, record {record_mb:.1f} MB",
+                f"{' '.join(['--thorough', *cap])}: {took.seconds:.0f} s, {took.seconds / plain:.1f} times "
+                f"the {plain:.1f} s of {FIRST_RELEASE}, {took.megabytes:.0f} MB, record {record_mb:.1f} MB",
                 flush=True,
             )
 
