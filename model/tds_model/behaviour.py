@@ -6,7 +6,7 @@ stops timers.
 
 from collections.abc import Hashable, Iterator
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tds_core import telegrams as t
 from tds_core.profile import AxleCounter, Element, Tdp, TrackCircuit
@@ -67,6 +67,7 @@ class Behaviour:
             settings["commands"] = frozenset(COMMANDS)  # those that it lacks never reach the machines
         self.space = state_space(with_every_reading(tables).models[self.kind], tuple(settings.items()))
         self._known: dict[tuple[ElementState, Input], tuple[Reaction, ...]] = {}
+        self._parts: dict[Hashable, Any] = {}
 
     def reactions(self, state: ElementState, given: Input) -> tuple[Reaction, ...]:
         """The reference's own reaction comes first."""
@@ -74,9 +75,11 @@ class Behaviour:
         if known is None:
             if len(self._known) >= _MOST_REMEMBERED:
                 self._known.clear()
+                self._parts.clear()
             known = tuple(self._react(state, given))
             if abs(state.axles) <= _LARGEST_REMEMBERED_COUNT:
-                self._known[state, given] = known
+                known = tuple(Reaction(*map(self._shared, each)) for each in known)
+                self._known[self._shared(state), given] = known
         return known
 
     def after(self, state: ElementState, *inputs: Input) -> ElementState:
@@ -126,6 +129,10 @@ class Behaviour:
                 state._replace(trigger=status.trigger, sweep_asked=self.element.sweeps) for state in states
             ]
         return [state for state in dict.fromkeys(states) if self.status(state).has_state(status)]
+
+    def _shared(self, part: Hashable) -> Any:
+        """One copy of each, since thousands of reactions have the same few states and outputs."""
+        return self._parts.setdefault(part, part)
 
     def _react(self, state: ElementState, given: Input) -> Iterator[Reaction]:
         element = self.element

@@ -11,7 +11,7 @@ from tds_model.sweep_rule import Sweep
 from tds_oracle.generators.timed_model import LATE, Moment, Move, TimedModel, plain
 
 COUNTS = range(-1, 4)
-_MOST_REMEMBERED = 8000
+_MOST_REMEMBERED = 2000
 _NO_WAY = 2**16 - 1
 _MOST_ROOM = 2  # stimuli without an answer that still fit before the next timer ends
 

@@ -21,7 +21,7 @@ EXPIRE: Move = ("wait", "until the next timer ends")
 LATE: Move = ("wait", "until late in the next timer")
 IDLE: Move = ("wait", "as long as the longest of its short timers")
 AXLE_GAP_MS = 50
-_MOVES_REMEMBERED, _OTHERS_REMEMBERED = 25_000, 8000
+_MOVES_REMEMBERED, _OTHERS_REMEMBERED = 16_000, 2000
 LATE_MS = 2 * NOTICE_MS + 150  # room for two stimuli that get no answer
 
 
