@@ -1,8 +1,9 @@
-"""The cost of a thorough run: `python benchmarks/thorough_speed.py [run] [monitor]`
+"""The cost of a thorough run: `python benchmarks/thorough_speed.py [run] [memory] [monitor]`
 
 `run` serves the reference with the vendor profile over TCP. Its baseline is a plain run of the first release,
 which it takes from the git history. A shared machine changes its speed, so the baseline runs before and after
-each thorough run. `monitor` gives a recorded exchange to a monitor of its own.
+each thorough run. `memory` uses `explore`, which can give ten times the steps of a whole thorough run.
+`monitor` gives a recorded exchange to a monitor of its own.
 """
 
 import gc
@@ -61,6 +62,14 @@ def run(scratch):
             )
 
 
+def memory(scratch):
+    with served(VENDOR_PROFILE.read_text(), scratch) as path:
+        for steps in (500_000, 5_000_000):
+            options = [f"--profile={path}", "--seed=1", f"--steps={steps}", f"--out=explored-{steps}"]
+            took = cost([*PROGRAM, "explore", *options], scratch)
+            print(f"explore --steps={steps}: {took.seconds:.0f} s, {took.megabytes:.0f} MB", flush=True)
+
+
 def monitor(_):
     profile, calls = vendor_profile(), []
 
@@ -86,7 +95,7 @@ def monitor(_):
 
 if __name__ == "__main__":
     gc.set_threshold(200_000, 50)  # as in the program
-    for job in (run, monitor):
+    for job in (run, memory, monitor):
         if job.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as folder:
                 job(Path(folder))
