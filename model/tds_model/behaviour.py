@@ -31,7 +31,7 @@ REPORT: Input = ("report",)  # the interlocking asks for the initial status
 SUCCESS = "sweep_success"  # a timer of 0, after which the national rule raises its trigger
 FC_COMMANDS = ("FC-U", "FC-C", "FC-P", "FC-P-A", "ACK")
 _LARGEST_COUNT = 3  # the machines treat all larger counts alike
-_MOST_REMEMBERED = 50_000
+_MOST_REMEMBERED = 8000
 _LARGEST_REMEMBERED_COUNT = 20  # a long train meets each count once
 _REPORTING = (Signal("PDI_Closed"), Signal("Start_Status_Report"))
 

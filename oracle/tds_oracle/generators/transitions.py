@@ -32,25 +32,28 @@ class PlannedCheck:
     last_step: int = 0
 
 
-@lru_cache(maxsize=128)
 def transitions(plan: ElementPlan, seed: int) -> list[TransitionToCheck]:
+    found = list(_transitions_with_classes(plan))
+    Random(seed).shuffle(found)
+    firsts = {number: place for place, (number, _, _) in reversed(list(enumerate(found)))}
+    return [
+        TransitionToCheck(node, move, firsts[number] == place)
+        for place, (number, node, move) in enumerate(found)
+    ]
+
+
+@lru_cache(maxsize=128)
+def _transitions_with_classes(plan: ElementPlan) -> list[tuple[int, int, Move]]:
     """Of the smallest machine that looks like the element, each where it has the most room."""
     graph, classes = plan.graph, plan.identifier.classes
-    best: dict[Hashable, tuple[bool, int, Move]] = {}
+    best: dict[tuple[int, Hashable], tuple[bool, int, Move]] = {}
     for node, edges in enumerate(graph.edges):
         moment = graph.moments[node]
         for move, _, certain in edges:
             key = (classes[essence(moment.state)], moment.timers[0][1] if move == EXPIRE else move)
             if move != LATE and (key not in best or certain > best[key][0]):
                 best[key] = (certain, node, move)
-    found = list(best.values())
-    Random(seed).shuffle(found)
-    numbers = [classes[essence(graph.moments[node].state)] for _, node, _ in found]
-    firsts = {number: place for place, number in reversed(list(enumerate(numbers)))}
-    return [
-        TransitionToCheck(node, move, firsts[numbers[place]] == place)
-        for place, (_, node, move) in enumerate(found)
-    ]
+    return [(number, node, move) for (number, _), (_, node, move) in best.items()]
 
 
 def check_transitions(
