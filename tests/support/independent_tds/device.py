@@ -408,6 +408,7 @@ class IndependentTds:
         repaired_while_off = self.mode == "NO_OPERATING_VOLTAGE" and name in self.injected and not present
         if repaired_while_off and self.bug("repair_while_off_missed"):
             self.repaired_while_off.add(name)
+        failed_before = self._is_failed(name)
         (self.injected.add if present else self.injected.discard)(name)
         failed, card = self._is_failed(name), self._card(name)
 
@@ -431,7 +432,8 @@ class IndependentTds:
             if self.failure_changes[card[0]] == changes:
                 notice()
 
-        self.failure_changes[card[0]] = changes = self.failure_changes.get(card[0], 0) + 1
+        changes = self.failure_changes.get(card[0], 0) + (failed != failed_before)
+        self.failure_changes[card[0]] = changes
         if not failed and self.varies("repair_needs_self_test"):
             self._take(1900, pass_self_test)
         else:
