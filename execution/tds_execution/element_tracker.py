@@ -68,7 +68,7 @@ class ElementTracker(dict[str, TrackedElement]):
             for known in self.values():
                 known.timers_end = -inf
                 if isinstance(known.vacancy, CountedVacancy):
-                    known.vacancy.interrupt(at)
+                    known.vacancy.restart(at)
         elif "section" in arguments:
             self._on_section(self[arguments["section"]], op, arguments, at, connected)
 
@@ -122,6 +122,8 @@ class ElementTracker(dict[str, TrackedElement]):
                 known.vacancy.change(f"failure of {element}", present, at)
             elif known.vacancy and present:
                 known.vacancy.fail(at)
+            elif known.vacancy:
+                known.vacancy.repair(at)
 
     def _on_section(
         self, known: TrackedElement, op: str, given: Mapping[str, Any], at: float, connected: bool

@@ -4,16 +4,17 @@ import pytest
 
 from support.independent_tds import PROFILES
 from tds_core.telegrams import Occupancy
-from tds_execution.judging.safety_rule import CountedVacancy
+from tds_execution.judging.safety_rule import CountedVacancy, TrackCircuitVacancy
 
 SECTION = PROFILES["zero"].elements["N1"]  # it has no delay of notification
+SWEPT = PROFILES["line"].elements["G1"].model_copy(update={"points": SECTION.points})  # by the balanced rule
 INWARD = {"P1": ("reference", "against"), "P2": ("against", "reference")}
 CLEARED = "clear vacant +5000"
 
 
-def explained(script):
+def explained(script, section=SECTION):
     """Whether every "vacant" of the script has an explanation. `+MS` lets time pass."""
-    rule, now, connected, found = CountedVacancy(SECTION, 2000), 0, True, []
+    rule, now, connected, found = CountedVacancy(section, 2000), 0, True, []
     rule.reported(Occupancy.DISTURBED, now)
     for word in script.split():
         match word.split(":"):
@@ -23,6 +24,12 @@ def explained(script):
                 rule.wheel("undefined", "P1", now)
             case ["clear"]:
                 rule.clear_commanded(now, reportable=connected)
+            case ["sweep"]:
+                rule.other_commanded(now, sweeps=True)
+            case ["fail" | "repair" | "restart" as event]:
+                getattr(rule, event)(now)
+            case ["waiting"]:
+                rule.reported(Occupancy.WAITING_FOR_SWEEPING_TRAIN, now)
             case ["rejected"]:
                 rule.rejected()
             case ["close"]:
@@ -58,12 +65,47 @@ def explained(script):
         ("clear {} close +5000 in:P1 request occupied completed out:P2 vacant", "", "+2100"),
         ("close clear +600 pattern {} request +5000 completed vacant", "", "+2100"),
         ("close request clear +600 pattern +5000 disturbed completed {} vacant", "", "+2100"),
+        (CLEARED + " in:P1 +5000 fail {} repair +5000 out:P2 vacant", "", "+2100"),
+        (CLEARED + " in:P1 +5000 fail {} repair +5000 out:P2 vacant", "", "disturbed"),
     ],
 )
 def test_only_what_the_delays_allow_is_explained(script, close, apart):
     assert (explained(script.format(close)), explained(script.format(apart))) == (True, False)
 
 
+@pytest.mark.parametrize(
+    ("script", "close", "apart"),
+    [
+        ("sweep +600 in:P1 {} waiting +5000 out:P2 vacant", "+1900", "+2100"),
+        ("sweep +600 close in:P1 {} request +5000 waiting completed out:P2 vacant", "", "+2100"),
+        ("in:P1 {} sweep waiting +5000 out:P2 vacant", "", "+600"),
+        ("sweep {} in:P1 +5000 in:P1 +5000 out:P2 vacant", "", "+600"),
+        ("sweep +600 in:P1 +5000 {} close +600 in:P1 +5000 out:P2 vacant", "sweep", ""),
+        ("sweep +600 in:P1 +5000 in:P1 {} out:P2 vacant", "", "+600"),
+        ("sweep +600 out:P1 {} in:P2 vacant", "", "+600"),
+        ("sweep +600 in:P1 +5000 fail {} out:P2 vacant", "", "+2100"),
+        ("sweep +600 in:P1 +5000 fail {} repair +5000 out:P2 vacant", "", "disturbed"),
+        ("sweep +600 in:P1 +5000 {} out:P2 vacant", "", "restart"),
+        ("sweep {} clear vacant +600 out:P1 +5000 in:P1 +5000 in:P1 +5000 out:P2 vacant", "", "+2100"),
+    ],
+)
+def test_a_sweep_explains_what_the_delays_allow(script, close, apart):
+    assert [explained(script.format(each), SWEPT) for each in (close, apart)] == [True, False]
+
+
 def test_a_second_clear_explains_a_second_vacant_and_no_third():
     twice = "clear in:P1 out:P2 vacant disturbed +5000 clear +600 pattern vacant"
     assert (explained(twice), explained(twice + " vacant")) == (True, False)
+
+
+@pytest.mark.parametrize("changes", [1, 2, 3])
+def test_each_change_of_power_explains_one_vacant_after_the_circuit_is_occupied(changes):
+    rule, found = TrackCircuitVacancy(PROFILES["plain"].elements["TC_POM"], 2000), []
+    rule.reported(Occupancy.VACANT, 0)
+    for number in range(changes):
+        rule.change("no power", number % 2 == 0, 5000)
+    rule.change("wheel", True, 5000)
+    for _ in range(changes + 1):
+        found.append(rule.explains(6000, retold=False))
+        rule.reported(Occupancy.VACANT, 6000)
+    assert found == [True] * changes + [False]

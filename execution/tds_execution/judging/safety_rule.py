@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tds_core.profile import AxleCounter, TrackCircuit
 from tds_core.telegrams import Occupancy
 from tds_core.time_limits import NOTICE_MS
+from tds_execution.judging.sweep_balance import SweepBalance
 
 
 class PendingReports:
@@ -29,6 +30,10 @@ class PendingReports:
         if self.held_since <= self._until:
             self._until = max(self._until, at + self.slack_ms)
         self.held_since = inf
+
+    def oldest_shown(self, at: float) -> float:
+        """A status that arrives now shows the section as it was at this time or later."""
+        return min(at, self.held_since) - self.slack_ms
 
     def _in_time(self, at: float) -> bool:
         return min(at, self.held_since) <= self._until
@@ -64,12 +69,13 @@ class CountedVacancy:
         self._other_command_at = -inf
         self._gone_negative: dict[int, float] = {}  # counts that an entry elsewhere may still save
         self._negative_at = -inf
-        self._undisturbed: set[int] = set()  # the counts until a failure or an undefined pattern is noticed
-        self._disturbed_by = -inf
+        self._undisturbed: dict[int, float] = {}  # the counts until a failure or a pattern is noticed
+        self._disturbed_at = self._disturbed_by = -inf
+        self._failure_unreported = False
         self._unknown = True  # axles may have been counted before we looked
         self._reported = False
         self._wheel_left = False
-        self._sweep_count: int | None = None  # wheels in less wheels out since a sweep was commanded
+        self._sweep = SweepBalance()
 
     def wheel(self, direction: str, point: str, at: float) -> None:
         if direction == "none":
@@ -87,18 +93,35 @@ class CountedVacancy:
         at, change, _ = wheel
         self._leave_vacant(at)
         self._wheel_left |= change < 0
-        self._recent = [each for each in self._recent if at - each.at < NOTICE_MS] + [wheel]
+        self._recent = [*self._unnoticed(at), wheel]
         self._overtaken = {n + change for n in self._overtaken if n + change >= 0}
         self._shift_counts(wheel)
         if at <= self._disturbed_by:
-            self._undisturbed = {n + change for n in self._undisturbed if n + change >= 0}
+            self._undisturbed = _shifted(self._undisturbed, change)
+            self._undisturbed.pop(-1, None)
             if 0 in self._undisturbed:
                 self.pending.vacancy_ends(at)
-        if self._sweep_count is not None:
-            self._sweep_count += change
-            rule = self._section.sweep_success
-            if change < 0 and (rule == "declared" or (rule == "balanced" and self._sweep_count == 0)):
-                self._may_be_cleared(at, inf)
+        else:
+            self._sweep.ended(self._disturbed_at - NOTICE_MS)
+        self._sweep.wheel(change, at)
+        if self._may_complete_sweep(wheel):
+            self._may_be_cleared(at, inf)
+
+    def _unnoticed(self, at: float) -> list[_Wheel]:
+        return [each for each in self._recent if at - each.at < NOTICE_MS]
+
+    def _order_is_open(self) -> bool:
+        """Whether entries and exits of the recent wheels may overtake each other."""
+        _, changes, points = map(set, zip(*self._recent, strict=True))
+        return len(changes) > 1 and len(points) > 1
+
+    def _may_complete_sweep(self, wheel: _Wheel) -> bool:
+        rule, balances = self._section.sweep_success, self._sweep.possible
+        if rule == "bench" or not balances:
+            return False
+        overtaken = sum(each.change > 0 for each in self._recent) if self._order_is_open() else 0
+        may_leave_last = wheel.change < 0 or overtaken > 0
+        return may_leave_last and (rule == "declared" or any(0 <= n <= overtaken for n in balances))
 
     def _shift_counts(self, wheel: _Wheel) -> None:
         """In another order the count ends the same, but it may pass zero and need not go below it."""
@@ -108,8 +131,7 @@ class CountedVacancy:
         self._gone_negative = _shifted(self._gone_negative, change) if unnoticed else {}
         if -1 in counts:
             self._gone_negative[-1], self._negative_at = counts.pop(-1), at
-        _, changes, points = map(set, zip(*self._recent, strict=True))
-        if len(changes) > 1 and len(points) > 1:
+        if self._order_is_open():
             counts = {n: until for n, until in self._gone_negative.items() if n >= 0} | counts
             if any(0 < n < len(self._recent) and until >= at for n, until in counts.items()):
                 self._may_be_empty_for_a_moment(at)
@@ -127,7 +149,7 @@ class CountedVacancy:
         self._may_be_cleared(at, until)
 
     def _may_be_cleared(self, at: float, until: float) -> None:
-        unnoticed = [each for each in self._recent if at - each.at < NOTICE_MS]
+        unnoticed = self._unnoticed(at)
         exits = [each for each in unnoticed if each.change < 0]
         self._overtaken = set(range(1, len(unnoticed) - len(exits) + 1))
         self._counts |= {n: max(self._counts.get(n, -inf), until) for n in (0, *self._overtaken)}
@@ -139,7 +161,7 @@ class CountedVacancy:
     def other_commanded(self, at: float, *, sweeps: bool) -> None:
         self._other_command_at = at
         if sweeps:
-            self._sweep_count = self._sweep_count or 0
+            self._sweep.commanded(at, sum(each.change > 0 for each in self._unnoticed(at)))
 
     def rejected(self) -> None:
         """It answers a clear, unless it may be the answer to another command."""
@@ -152,16 +174,27 @@ class CountedVacancy:
 
     def fail(self, at: float) -> None:
         self._disturb(at, noticed_by=at + self.pending.slack_ms)
+        self._failure_unreported = True
+
+    def repair(self, at: float) -> None:
+        """A failure that was shorter than the grace may never be noticed (OP-24)."""
+        if self._failure_unreported and at <= self._disturbed_by:
+            self._counts = self._undisturbed | self._counts
+            self._disturbed_at = -inf
 
     def _disturb(self, at: float, noticed_by: float) -> None:
-        self._undisturbed = {*self._counts, *(self._undisturbed if at <= self._disturbed_by else ())}
-        self._disturbed_by = max(self._disturbed_by, noticed_by)
-        self.interrupt(at)
+        self._undisturbed = (self._undisturbed if at <= self._disturbed_by else {}) | self._counts
+        self._disturbed_at, self._disturbed_by = at, max(self._disturbed_by, noticed_by)
+        self._lose_count(at)
 
-    def interrupt(self, at: float) -> None:
-        """Notes an undefined pattern, a failure or a restart, after which the count is unknown."""
+    def restart(self, at: float) -> None:
+        self._lose_count(at)
+        self._sweep.ended(inf)
+
+    def _lose_count(self, at: float) -> None:
         self._leave_vacant(at)
-        self._counts, self._gone_negative, self._unknown, self._sweep_count = {}, {}, False, None
+        self._counts, self._gone_negative = {}, {}
+        self._unknown = self._failure_unreported = False
 
     def _leave_vacant(self, at: float) -> None:
         if self._counts.get(0, -inf) >= at or (self._unknown and self._wheel_left):
@@ -183,13 +216,15 @@ class CountedVacancy:
             self._counts |= dict.fromkeys(self._overtaken, inf)
             self._overtaken = set()
             del self._unanswered[:1]
-            self._unknown, self._sweep_count = False, None
+            self._unknown = False
+            self._sweep.ended(self.pending.oldest_shown(at))
         elif occupancy is Occupancy.WAITING_FOR_SWEEPING_TRAIN:
-            self._sweep_count = 0 if self._reported else None
+            self._sweep.train_awaited(self.pending.oldest_shown(at))
         elif occupancy is Occupancy.DISTURBED or (occupancy is Occupancy.OCCUPIED and not self._unknown):
             self._unknown = False  # no count makes a disturbed section vacant
             self._counts = {n: until for n, until in self._counts.items() if until >= at}
         self.pending.reported_vacant &= occupancy is Occupancy.VACANT
+        self._failure_unreported &= occupancy is not Occupancy.DISTURBED
         self._reported = True
 
 
@@ -216,9 +251,8 @@ class TrackCircuitVacancy:
     def _may_report_again(self, at: float) -> None:
         """The circuit is free for a device that has noticed none of the obstacles yet."""
         if at <= min(self._obstacles.values(), default=inf):
-            self.pending.reported_vacant = False
-            if self._obstacles:
-                self.pending.vacancy_ends(at)
+            self.pending.reported_vacant &= not self._obstacles
+            self.pending.vacancy_ends(at)  # each change has its own report, and they may all be under way
 
     def explains(self, at: float, *, retold: bool) -> bool:
         return not self._obstacles or self.pending.explains(at, retold)
