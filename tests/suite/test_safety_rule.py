@@ -109,3 +109,28 @@ def test_each_change_of_power_explains_one_vacant_after_the_circuit_is_occupied(
         found.append(rule.explains(6000, retold=False))
         rule.reported(Occupancy.VACANT, 6000)
     assert found == [True] * changes + [False]
+
+
+@pytest.mark.parametrize("obstacle", ["failure", "no power"])
+@pytest.mark.parametrize(("freed_at", "second_explained"), [(6000, True), (7100, False)])
+def test_a_change_under_a_vehicle_may_be_noticed_after_it_has_left(obstacle, freed_at, second_explained):
+    rule = TrackCircuitVacancy(PROFILES["plain"].elements["TC_POM"], 2000)
+    rule.change("wheel", True, 0)
+    rule.change(obstacle, True, 4500)
+    rule.change(obstacle, False, 5000)
+    rule.change("wheel", False, freed_at)
+    rule.reported(Occupancy.VACANT, freed_at)
+    rule.change("wheel", True, freed_at)
+    assert rule.explains(freed_at + 400, retold=False) is second_explained
+
+
+def test_a_vacant_of_a_track_circuit_belongs_to_the_earliest_vacancy_that_is_unreported():
+    rule, found = TrackCircuitVacancy(PROFILES["plain"].elements["TC_POM"], 2000), []
+    rule.change("failure", True, 0)
+    rule.change("failure", False, 1200)
+    rule.reported(Occupancy.VACANT, 1500)
+    rule.change("wheel", True, 2500)
+    for _ in range(2):
+        found.append(rule.explains(2700, retold=False))
+        rule.reported(Occupancy.VACANT, 2700)
+    assert found == [True, False]

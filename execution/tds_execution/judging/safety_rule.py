@@ -233,10 +233,12 @@ class TrackCircuitVacancy:
         self._needs_power = track_circuit.pom and not track_circuit.vacant_without_power
         self.pending = PendingReports(slack_ms)
         self._obstacles: dict[str, float] = {}  # each with the time by which the device has noticed it
+        self._hidden: list[float] = []  # changes under an obstacle; each may be noticed after its end
 
     def change(self, obstacle: str, present: bool, at: float) -> None:
         if obstacle == "no power" and not self._needs_power:
-            self._may_report_again(at)  # it stays vacant, and has to say so again
+            self._hidden.append(at)  # it stays vacant, and has to say so again
+            self._may_report_again(at)
             return
         if present and not self._obstacles:
             self.pending.vacancy_ends(at)
@@ -246,11 +248,14 @@ class TrackCircuitVacancy:
         elif obstacle in self._obstacles:
             del self._obstacles[obstacle]
             if self._obstacles:
-                self._may_report_again(at)
+                self._hidden.append(at)
+            self._may_report_again(at)
 
     def _may_report_again(self, at: float) -> None:
         """The circuit is free for a device that has noticed none of the obstacles yet."""
-        if at <= min(self._obstacles.values(), default=inf):
+        self._hidden = [each for each in self._hidden if at - each <= self.pending.slack_ms]
+        while self._hidden and at <= min(self._obstacles.values(), default=inf):
+            self._hidden.pop()
             self.pending.reported_vacant &= not self._obstacles
             self.pending.vacancy_ends(at)  # each change has its own report, and they may all be under way
 
@@ -259,4 +264,4 @@ class TrackCircuitVacancy:
 
     def reported(self, occupancy: Occupancy, at: float) -> None:
         if occupancy is Occupancy.VACANT:
-            self.pending.note_report(late=bool(self._obstacles))
+            self.pending.note_report(late=bool(self._obstacles) or self.pending.explains(at, retold=False))
