@@ -49,10 +49,8 @@ def run(scratch):
         before = plain_runs()
         for cap in (["--steps=50000"], *[[]] * ROUNDS):
             out = scratch / f"thorough-{next(numbers)}"
-            took, after = (
-                cost([*PROGRAM, *options, "--thorough", *cap, f"--out={out}"], scratch),
-                plain_runs(),
-            )
+            took = cost([*PROGRAM, *options, "--thorough", *cap, f"--out={out}"], scratch)
+            after = plain_runs()
             plain, before = median(before + after), after
             record_mb = max(file.stat().st_size for file in out.glob("*.jsonl*")) / 2**20
             print(

@@ -1,4 +1,4 @@
-"""Wheels in less wheels out since a sweep began, for the safety rule."""
+"""The balance of a sweep, for the safety rule: incoming wheels minus outgoing wheels since it began."""
 
 from math import inf
 
@@ -27,8 +27,9 @@ class SweepBalance:
     def wheel(self, change: int, at: float) -> None:
         before = self._first_wheel_at
         self._first_wheel_at = {n + change: min(first, at) for n, first in before.items()}
-        for n, first in before.items() if at - self._commanded_at <= NOTICE_MS else ():
-            self._first_wheel_at[n] = max(first, self._first_wheel_at.get(n, -inf))
+        if at - self._commanded_at <= NOTICE_MS:  # the device may count it before the sweep begins
+            for n, first in before.items():
+                self._first_wheel_at[n] = max(first, self._first_wheel_at.get(n, -inf))
 
     def train_awaited(self, at: float) -> None:
         """No wheel before this time belongs to the sweep."""

@@ -124,8 +124,6 @@ class TimedModel:
         return Moment(reactions[0].state, tuple(sorted(timers))), reactions
 
     def _wait(self, moment: Moment, ms: int) -> Result:
-        if not moment.timers or moment.timers[0][0] > ms:
-            return Result(_later(moment, ms), (), ms)
         seen: list[Hashable] = []
         left = ms
         while moment.timers and moment.timers[0][0] <= left:
